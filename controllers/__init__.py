@@ -1,0 +1,1 @@
+"""Gait, planners, stabilizer and inverse kinematics: measurements in, joint commands out."""

@@ -1,0 +1,1 @@
+"""Scenarios, sweeps, statistics and figures."""

@@ -1,0 +1,1 @@
+"""The exoskeleton, its patient, and the description of a robot."""

@@ -1,0 +1,54 @@
+"""What a user can say about the body and the world that it walks in."""
+
+from pathlib import Path
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class Settings(BaseModel):
+    """Base of all settings: immutable, hashable, finite, and with no unknown key."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Patient(Settings):
+    """The person in the exoskeleton. The machine's legs adjust to fit."""
+
+    height: float = Field(1.61, ge=1.55, le=1.90, description="m")
+    mass: float = Field(58.6, ge=45.0, le=100.0, description="kg")
+
+
+class RobotFile(Settings):
+    """The user's own biped, in place of the exoskeleton."""
+
+    mjcf: Path = Field(description="the MJCF file")
+    pelvis: str = Field(description="the body that both legs hang from")
+    left_joints: tuple[str, ...] = Field(min_length=6, max_length=6, description="in any order")
+    right_joints: tuple[str, ...] = Field(min_length=6, max_length=6, description="in any order")
+    left_sole: str = Field(description="the geom that the left foot stands on")
+    right_sole: str = Field(description="the geom that the right foot stands on")
+
+
+class Physics(Settings):
+    """The simulator's numerical settings. Control runs at 1 kHz whatever they are."""
+
+    substeps: int = Field(1, ge=1, le=10, description="physics steps per 1 ms control tick")
+    contact_time: float = Field(
+        0.01, ge=0.002, le=0.1, description="s, the contacts' time constant; less is stiffer"
+    )
+
+
+class Mismatch(Settings):
+    """How the simulated body and floor differ from the model that the controller has."""
+
+    mass_error: float = Field(0.0, ge=-0.5, le=1.0, description="share of the patient's mass")
+    com_error_x: float = Field(0.0, ge=-0.2, le=0.2, description="m, patient's CoM, forward")
+    com_error_y: float = Field(0.0, ge=-0.2, le=0.2, description="m, patient's CoM, leftward")
+    com_error_z: float = Field(0.0, ge=-0.2, le=0.2, description="m, patient's CoM, upward")
+    trunk_sway: float = Field(
+        0.0,
+        ge=0.0,
+        le=0.8,
+        description="rad that the trunk's spring would give under a sideways load of 1 g; 0: rigid",
+    )
+    friction: float = Field(1.0, gt=0.0, le=2.0, description="floor friction coefficient")

@@ -1,0 +1,1 @@
+"""Linear inverted pendulum maths: feasible step durations and the least-effort CoP."""

@@ -1,0 +1,1 @@
+"""The plant, its sensors, the closed loop, and what a run leaves behind."""

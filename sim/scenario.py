@@ -1,0 +1,65 @@
+"""What goes into a run: the set-up that many runs share, and one run's scenario."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from controllers.settings import Gains, Gait, GuardedSettings, ReplanSettings
+from models.settings import Mismatch, Patient, Physics, RobotFile, Settings
+
+MAX_SPEED = 10.0  # times nominal
+
+
+class Trace(Settings):
+    """A recorded request: linear between samples, nominal before the first and after the last."""
+
+    time: tuple[float, ...] = Field(description="s from the start of the run, increasing")
+    speed: tuple[float, ...] = Field(description="1 is nominal")
+
+
+class Setup(Settings):
+    """Everything that decides a run, apart from its scenario."""
+
+    planner: str = Field("replan", description="a built-in name, file.py:Class or module:Class")
+    stabilizer: str = Field("dcm", description="dcm, off, file.py:Class or module:Class")
+    gait: Gait = Gait()
+    patient: Patient = Patient()
+    robot: RobotFile | None = None
+    gains: Gains = Gains()
+    replan: ReplanSettings = ReplanSettings()
+    guarded: GuardedSettings = GuardedSettings()
+    physics: Physics = Physics()
+    trace: Trace | None = None
+    seconds: float = Field(10.0, ge=1.0, le=600.0, description="s simulated in each run")
+
+
+class Scenario(Mismatch):
+    """One run's request, push, patient and mismatch. Its fields are columns of `runs.csv`.
+
+    Every request but a trace begins when the third step's single support reaches phase `start`.
+
+    | request | speed asked for |
+    |---|---|
+    | square | `magnitude` for `duration` s |
+    | stop | 0 for `duration` s |
+    | sine | 1 + (`magnitude` - 1) sin(2πt / `duration`), to the end of the run |
+    | random | within 1 ± abs(`magnitude` - 1), drawn anew every `duration` s, to the end |
+    | trace | the set-up's trace |
+    """
+
+    request: Literal["square", "stop", "sine", "random", "trace"] = "square"
+    magnitude: float = Field(1.0, ge=0.0, le=MAX_SPEED, description="speed; 1 is nominal")
+    duration: float = Field(0.0, ge=0.0, le=600.0, description="s")
+    start: float = Field(0.0, ge=0.0, le=1.0, description="phase of the third step")
+    push_force: float = Field(0.0, ge=0.0, le=1e5, description="N, level, on the trunk")
+    push_direction: float = Field(0.0, ge=-360.0, le=360.0, description="deg; 0 forward, 90 left")
+    push_start: float = Field(0.0, ge=0.0, le=1.0, description="phase of the third step")
+    push_duration: float = Field(0.1, gt=0.0, le=10.0, description="s")
+    patient_height: float | None = Field(None, ge=1.55, le=1.90, description="m; else the set-up's")
+    patient_mass: float | None = Field(None, ge=45.0, le=100.0, description="kg; else the set-up's")
+    patient_torque: float = Field(0.0, ge=0.0, le=200.0, description="N·m RMS at hips and knees")
+    sensor_noise: float = Field(0.0, ge=0.0, le=50.0, description="1 is a realistic level")
+    sensor_bias: float = Field(0.0, ge=0.0, le=50.0, description="1 is a realistic level")
+    sensor_delay: float = Field(0.0, ge=0.0, le=0.05, description="s, in whole ticks")
+    jitter: float = Field(0.0, ge=0.0, le=1e-3, description="rad of noise in the first posture")
+    seed: int = Field(0, ge=0, lt=2**31, description="of all that is random in the run")
