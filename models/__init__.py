@@ -1,1 +1,7 @@
 """The exoskeleton, its patient, and the description of a robot."""
+
+from models.build import build_robot
+from models.robot import Robot
+from models.settings import Mismatch, Patient, Physics, RobotFile
+
+__all__ = ["Mismatch", "Patient", "Physics", "Robot", "RobotFile", "build_robot"]
