@@ -1,7 +1,18 @@
 """The exoskeleton, its patient, and the description of a robot."""
 
-from models.build import build_robot
+from models.build import build_robot, export_mjcf
+from models.own.files import robot_digest, robot_files
 from models.robot import Robot
 from models.settings import Mismatch, Patient, Physics, RobotFile
 
-__all__ = ["Mismatch", "Patient", "Physics", "Robot", "RobotFile", "build_robot"]
+__all__ = [
+    "Mismatch",
+    "Patient",
+    "Physics",
+    "Robot",
+    "RobotFile",
+    "build_robot",
+    "export_mjcf",
+    "robot_digest",
+    "robot_files",
+]

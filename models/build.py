@@ -1,19 +1,47 @@
 """From settings to a robot."""
 
 from models.exoskeleton import exoskeleton
-from models.rig import compile_robot, rig
+from models.looks import dress
+from models.rig import Biped, compile_robot, rig
 from models.robot import Robot
 from models.settings import Mismatch, Patient, Physics, RobotFile
+from models.stage import set_stage
 
 
 def build_robot(
     body: Patient | RobotFile = Patient(),
     physics: Physics = Physics(),
     mismatch: Mismatch = Mismatch(),
+    *,
+    visual: bool = False,
 ) -> Robot:
-    """The exoskeleton with a patient in it, on a floor."""
+    """The exoskeleton with a patient in it, or the user's own biped, on a floor.
+
+    `visual` adds what a film needs. The physics is the same to the bit, but slower.
+    Raises ValueError for a robot that cannot be used.
+    """
+    return compile_robot(_assemble(body, physics, mismatch, visual))
+
+
+def export_mjcf(body: Patient | RobotFile = Patient(), physics: Physics = Physics()) -> str:
+    """The model that is simulated, with its looks, as one MJCF text. Numbers are rounded."""
+    biped = _assemble(body, physics, Mismatch(), visual=True)
+    biped.spec.compile()
+    return str(biped.spec.to_xml())
+
+
+def _assemble(
+    body: Patient | RobotFile, physics: Physics, mismatch: Mismatch, visual: bool
+) -> Biped:
     if isinstance(body, RobotFile):
-        raise ValueError("only the exoskeleton can be built")
-    biped = exoskeleton(body, mismatch)
+        from models.own.rebuild import own_robot  # loads SciPy, which takes half a second
+
+        biped = own_robot(body, mismatch, visual)
+    else:
+        biped = exoskeleton(body, mismatch)
+        if visual:
+            dress(biped, body)
     rig(biped, physics, mismatch.friction)
-    return compile_robot(biped)
+    if visual:
+        set_stage(biped.spec)
+    return biped

@@ -13,7 +13,7 @@ import numpy as np
 
 from models import patient as human
 from models.inertia import Lump, Vector, block, set_inertia
-from models.rig import IMU, SOLES, Biped
+from models.rig import IMU, SOLES, Biped, blank_spec
 from models.robot import CROUCH, GRAVITY, SIDES
 from models.settings import Mismatch, Patient
 
@@ -50,11 +50,7 @@ _BACK = block(11.47, (-0.2, 0, 0.245), (0.12, 0.3, 0.5))
 
 def exoskeleton(patient: Patient, mismatch: Mismatch) -> Biped:
     """The machine, with its legs set to the patient's length, and the patient in it."""
-    spec = mujoco.MjSpec()
-    spec.modelname = "Atalante-like exoskeleton"
-    spec.compiler.degree = False
-    spec.default.geom.conaffinity = 0
-    spec.default.geom.group = spec.default.site.group = 3  # hidden in viewers
+    spec = blank_spec("Atalante-like exoskeleton")
     segments = human.segments(patient, mismatch)
 
     hip_height = ANKLE_HEIGHT + (human.THIGH + human.SHANK) * patient.height
@@ -70,6 +66,7 @@ def exoskeleton(patient: Patient, mismatch: Mismatch) -> Biped:
 
     return Biped(
         spec=spec,
+        solids=[geom.name for geom in spec.geoms],
         pelvis=pelvis.name,
         trunk=trunk.name,
         joints=[[f"{side}_{joint.name}" for joint in LEG] for side in SIDES],
@@ -157,4 +154,9 @@ def _add_waist(trunk: mujoco.MjsBody, lump: Lump, waist: Vector, sway: float) ->
 
 def _add_capsule(body: mujoco.MjsBody, radius: float, start: Vector, end: Vector) -> None:
     """A coarse shape, there to meet the floor in a fall."""
-    body.add_geom(type=mujoco.mjtGeom.mjGEOM_CAPSULE, size=(radius, 0, 0), fromto=(*start, *end))
+    body.add_geom(
+        name=body.name,
+        type=mujoco.mjtGeom.mjGEOM_CAPSULE,
+        size=(radius, 0, 0),
+        fromto=(*start, *end),
+    )

@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import mujoco
 import numpy as np
+from numpy.typing import ArrayLike
 
 Vector = tuple[float, float, float]
 
 
 class Lump(NamedTuple):
-    """A rigid part whose principal axes are those of the body that carries it."""
+    """A rigid part of a body."""
 
     mass: float  # kg
     centre: Vector  # m, in the body's frame
-    gyration: Vector  # m, the radii of gyration about x, y and z through the centre
+    gyration: Vector  # m, the radii of gyration about its principal axes
+    axes: ArrayLike = np.eye(3)  # the principal axes, as columns
 
     def moved(self, shift: Vector) -> "Lump":
         x, y, z = (here + by for here, by in zip(self.centre, shift, strict=True))
@@ -29,11 +31,12 @@ def block(mass: float, centre: Vector, size: Vector) -> Lump:
 
 def set_inertia(body: mujoco.MjsBody, lumps: Sequence[Lump]) -> None:
     """Give a body the mass, centre of mass and inertia of the lumps together."""
-    masses, centres, gyrations = (np.array(column) for column in zip(*lumps, strict=True))
+    masses, centres, gyrations, axes = (np.array(column) for column in zip(*lumps, strict=True))
     centre = masses @ centres / masses.sum()
     arms = centres - centre
     spread = arms.T * masses @ arms
-    tensor = np.diag(masses @ gyrations**2 + spread.trace()) - spread
+    own = np.einsum("n,nij,nj,nkj->ik", masses, axes, gyrations**2, axes)
+    tensor = own + spread.trace() * np.eye(3) - spread
     body.explicitinertial = True
     body.mass = masses.sum()
     body.ipos = centre

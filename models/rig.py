@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from models.robot import GRAVITY, SIDES, Robot, Sensors
 from models.settings import Physics
 
-# The prefix keeps these apart from the names in a user's file.
-FLOOR = "exowalk_floor"
-IMU = "exowalk_imu"
-SOLES = ("exowalk_left_sole", "exowalk_right_sole")
+FLOOR = "floor"
+IMU = "imu"
+SOLES = ("left_sole", "right_sole")
+VISIBLE, HIDDEN = 0, 3  # geom groups, as MuJoCo's viewer starts
 
 _CONTACT = mujoco.mjtConDataField
 _FOUND = 1 << int(_CONTACT.mjCONDATA_FOUND)
@@ -27,11 +27,11 @@ _NO_REDUCTION, _NET_FORCE = 0, 3  # a contact sensor's `reduce`
 class Biped:
     """A bare body: it has the sites `IMU` and `SOLES`, and no floor, actuator or sensor.
 
-    Its solid geoms have `contype` 1 and `conaffinity` 0, so they touch nothing but the floor.
     The fields are as in `Robot`, with names for ids.
     """
 
     spec: mujoco.MjSpec
+    solids: list[str]  # the geoms that can touch the floor; nothing else collides
     pelvis: str
     trunk: str
     joints: list[list[str]]
@@ -44,19 +44,20 @@ class Biped:
     sole_half_size: tuple[float, float]
 
 
+def blank_spec(name: str) -> mujoco.MjSpec:
+    """A model to build a biped in. Its geoms and sites are hidden unless given another group."""
+    spec = mujoco.MjSpec()
+    spec.modelname = name
+    spec.compiler.degree = False
+    spec.default.geom.contype = spec.default.geom.conaffinity = 0
+    spec.default.geom.group = spec.default.site.group = HIDDEN
+    return spec
+
+
 def rig(biped: Biped, physics: Physics, friction: float) -> None:
     """Add to the biped's spec all that a simulation needs."""
     _set_options(biped.spec, physics)
-    biped.spec.worldbody.add_geom(
-        name=FLOOR,
-        type=mujoco.mjtGeom.mjGEOM_PLANE,
-        size=(0, 0, 1),
-        contype=0,
-        conaffinity=1,
-        priority=1,  # the floor's friction and stiffness hold, whatever touches it
-        friction=(friction, 0.005, 0.0001),
-        solref=(physics.contact_time, 1),
-    )
+    _add_floor(biped, physics, friction)
     _add_servos(biped)
     _add_sensors(biped)
 
@@ -89,7 +90,21 @@ def _set_options(spec: mujoco.MjSpec, physics: Physics) -> None:
     option.timestep = 0.001 / physics.substeps
     option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
     option.gravity = (0, 0, -GRAVITY)
-    option.disableflags = mujoco.mjtDisableBit.mjDSBL_ISLAND
+    option.disableflags = mujoco.mjtDisableBit.mjDSBL_ISLAND  # there is only ever one
+
+
+def _add_floor(biped: Biped, physics: Physics, friction: float) -> None:
+    """Listing the pairs that can touch is quicker than MuJoCo's search for them."""
+    biped.spec.worldbody.add_geom(
+        name=FLOOR, type=mujoco.mjtGeom.mjGEOM_PLANE, size=(0, 0, 1), group=VISIBLE
+    )
+    for geom in biped.solids:
+        biped.spec.add_pair(
+            geomname1=FLOOR,
+            geomname2=geom,
+            friction=(friction, friction, 0.005, 0.0001, 0.0001),
+            solref=(physics.contact_time, 1),
+        )
 
 
 def _add_servos(biped: Biped) -> None:

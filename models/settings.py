@@ -1,8 +1,11 @@
 """What a user can say about the body and the world that it walks in."""
 
 from pathlib import Path
+from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
+
+_PerJoint = Annotated[tuple[PositiveFloat, ...], Field(min_length=6, max_length=6)]
 
 
 class Settings(BaseModel):
@@ -25,8 +28,12 @@ class RobotFile(Settings):
     pelvis: str = Field(description="the body that both legs hang from")
     left_joints: tuple[str, ...] = Field(min_length=6, max_length=6, description="in any order")
     right_joints: tuple[str, ...] = Field(min_length=6, max_length=6, description="in any order")
-    left_sole: str = Field(description="the geom that the left foot stands on")
-    right_sole: str = Field(description="the geom that the right foot stands on")
+    left_sole: str = Field(description="the geom, or body, that the left foot stands on")
+    right_sole: str = Field(description="the geom, or body, that the right foot stands on")
+    keyframe: str | None = Field(None, description="an upright pose; else the file's own pose")
+    torque_limits: _PerJoint | None = Field(None, description="N·m, hip to ankle; else the file's")
+    stiffness: _PerJoint | None = Field(None, description="N·m/rad, hip to ankle; else derived")
+    damping: _PerJoint | None = Field(None, description="N·m·s/rad, hip to ankle; else derived")
 
 
 class Physics(Settings):

@@ -1,0 +1,150 @@
+"""How the exoskeleton and its patient look. Nothing here has mass or touches anything."""
+
+import mujoco
+import numpy as np
+
+from models import patient as human
+from models.exoskeleton import ANKLE_HEIGHT, HIP_WIDTH, OUTBOARD, SOLE_AHEAD, SOLE_HALF_SIZE
+from models.inertia import Vector
+from models.rig import VISIBLE, Biped
+from models.robot import SIDES
+from models.settings import Patient
+
+_SHAPE = mujoco.mjtGeom
+_COLOURS = {
+    "skin": (0.80, 0.60, 0.47),
+    "hair": (0.20, 0.13, 0.09),
+    "shirt": (0.10, 0.50, 0.66),
+    "trousers": (0.20, 0.25, 0.38),
+    "shoe": (0.88, 0.88, 0.86),
+    "shell": (0.93, 0.94, 0.96),
+    "frame": (0.16, 0.17, 0.19),
+    "motor": (0.92, 0.48, 0.10),
+}
+
+
+def dress(biped: Biped, patient: Patient) -> None:
+    """Draw the person and the machine."""
+    spec = biped.spec
+    for name, colour in _COLOURS.items():
+        spec.add_material(name=name, rgba=(*colour, 1), specular=0.2)
+    usual = Patient()
+    girth = (patient.mass / patient.height / (usual.mass / usual.height)) ** 0.5
+    _draw_back(_Pen(spec.body(biped.pelvis)), girth)
+    _draw_trunk(_Pen(spec.body(biped.trunk)), patient.height, girth)
+    for side, out in zip(SIDES, (1, -1), strict=True):
+        _draw_hip(
+            _Pen(spec.body(f"{side}_hip_back"), out), _Pen(spec.body(f"{side}_hip_side"), out)
+        )
+        _draw_thigh(_Pen(spec.body(f"{side}_thigh"), out), human.THIGH * patient.height, girth)
+        _draw_shank(_Pen(spec.body(f"{side}_shank"), out), human.SHANK * patient.height, girth)
+        _draw_foot(_Pen(spec.body(f"{side}_foot"), out))
+
+
+class _Pen:
+    """Draws on a body. With `out` -1 it mirrors the left side's drawing to the right."""
+
+    def __init__(self, body: mujoco.MjsBody, out: int = 1) -> None:
+        self.body = body
+        self._mirror = np.array([1, out, 1])
+
+    def limb(self, material: str, radius: float, start: Vector, end: Vector) -> None:
+        self._between(_SHAPE.mjGEOM_CAPSULE, material, radius, start, end)
+
+    def drum(self, material: str, radius: float, start: Vector, end: Vector) -> None:
+        self._between(_SHAPE.mjGEOM_CYLINDER, material, radius, start, end)
+
+    def egg(self, material: str, centre: Vector, radii: Vector) -> None:
+        self._add(_SHAPE.mjGEOM_ELLIPSOID, material, size=radii, pos=self._mirror * centre)
+
+    def box(self, material: str, centre: Vector, half_size: Vector) -> None:
+        self._add(_SHAPE.mjGEOM_BOX, material, size=half_size, pos=self._mirror * centre)
+
+    def _between(
+        self, shape: mujoco.mjtGeom, material: str, radius: float, start: Vector, end: Vector
+    ) -> None:
+        ends = (*self._mirror * start, *self._mirror * end)
+        self._add(shape, material, size=(radius, 0, 0), fromto=ends)
+
+    def _add(self, shape: mujoco.mjtGeom, material: str, **place: object) -> None:
+        self.body.add_geom(type=shape, material=material, group=VISIBLE, **place)
+
+
+def _draw_back(pen: _Pen, girth: float) -> None:
+    pen.egg("trousers", (-0.01, 0, 0.03), (0.105 * girth, 0.165 * girth, 0.12))
+    pen.box("shell", (-0.2, 0, 0.24), (0.05, 0.13, 0.18))
+    pen.box("frame", (-0.135, 0, 0.2), (0.02, 0.11, 0.2))
+    pen.box("motor", (-0.25, 0, 0.33), (0.004, 0.08, 0.015))
+    pen.box("frame", (-0.2, 0, 0.03), (0.04, HIP_WIDTH / 2 + 0.03, 0.04))
+
+
+def _draw_trunk(pen: _Pen, height: float, girth: float) -> None:
+    shoulder, x = human.TORSO * height, -0.02
+    deep, wide = 0.105 * girth, 0.15 * girth
+    pen.egg("shirt", (x, 0, 0.42 * shoulder), (0.95 * deep, 0.95 * wide, 0.42 * shoulder))
+    pen.egg("shirt", (x, 0, 0.7 * shoulder), (1.05 * deep, 1.05 * wide, 0.38 * shoulder))
+    pen.limb("shirt", 0.055, (x, -wide, shoulder - 0.03), (x, wide, shoulder - 0.03))
+    pen.egg("frame", (x, 0, 0.3 * shoulder), (1.03 * deep, 1.02 * wide, 0.075))  # the belt
+
+    head = shoulder + 0.17
+    pen.limb("skin", 0.042, (x, 0, shoulder), (x + 0.005, 0, head - 0.05))
+    pen.egg("skin", (x + 0.015, 0, head), (0.088, 0.074, 0.108))
+    pen.egg("hair", (x - 0.002, 0, head + 0.025), (0.092, 0.08, 0.092))
+    pen.egg("skin", (x + 0.1, 0, head - 0.012), (0.014, 0.012, 0.022))
+    for out in (1, -1):
+        half = _Pen(pen.body, out)
+        half.egg("hair", (x + 0.093, 0.029, head + 0.012), (0.006, 0.009, 0.006))  # an eye
+        top = (x, wide + 0.025, shoulder - 0.035)
+        sleeve = (x + 0.005, wide + 0.045, shoulder - 0.09 * height)
+        elbow = (x + 0.01, wide + 0.06, shoulder - 0.18 * height)
+        wrist = (x + 0.135 * height, wide - 0.01, shoulder - 0.195 * height)
+        half.limb("shirt", 0.048 * girth, top, sleeve)
+        half.limb("skin", 0.038 * girth, sleeve, elbow)
+        half.limb("skin", 0.031 * girth, elbow, wrist)
+        half.egg("skin", (wrist[0] + 0.05, wrist[1] - 0.01, wrist[2]), (0.058, 0.024, 0.04))
+
+
+def _draw_hip(back: _Pen, side: _Pen) -> None:
+    corner = (-0.16, OUTBOARD - 0.02, 0)
+    back.drum("motor", 0.055, (-0.26, 0, 0), (-0.14, 0, 0))
+    back.limb("shell", 0.038, (-0.18, 0, 0), corner)
+    side.drum("frame", 0.05, (*corner[:2], -0.06), (*corner[:2], 0.06))
+    side.limb("shell", 0.036, corner, (0, OUTBOARD - 0.02, 0))
+
+
+def _draw_thigh(pen: _Pen, length: float, girth: float) -> None:
+    pen.limb("trousers", 0.073 * girth, (0, 0, -0.02), (0, 0, -0.55 * length))
+    pen.limb("trousers", 0.06 * girth, (0, 0, -0.5 * length), (0, 0, -length))
+    _draw_motor(pen)
+    pen.box("shell", (0, OUTBOARD - 0.02, -length / 2), (0.048, 0.026, length / 2))
+    _draw_cuff(pen, 0.079 * girth, -0.55 * length)
+
+
+def _draw_shank(pen: _Pen, length: float, girth: float) -> None:
+    pen.limb("trousers", 0.054 * girth, (0, 0, 0), (0, 0, -0.45 * length))
+    pen.limb("trousers", 0.042 * girth, (0, 0, -0.4 * length), (0, 0, -length))
+    _draw_motor(pen)
+    bend = (0, OUTBOARD - 0.025, -0.55 * length)
+    pen.limb("shell", 0.042, (0, OUTBOARD - 0.025, -0.04), bend)
+    pen.limb("shell", 0.033, bend, (0, 0.08, -length))
+    pen.drum("motor", 0.04, (0, 0.05, -length), (0, 0.12, -length))
+    _draw_cuff(pen, 0.061 * girth, -0.35 * length)
+
+
+def _draw_motor(pen: _Pen) -> None:
+    pen.drum("frame", 0.072, (0, OUTBOARD - 0.06, 0), (0, OUTBOARD + 0.025, 0))
+    pen.drum("motor", 0.048, (0, OUTBOARD, 0), (0, OUTBOARD + 0.032, 0))
+
+
+def _draw_cuff(pen: _Pen, radius: float, z: float) -> None:
+    pen.drum("frame", radius, (0, 0, z - 0.03), (0, 0, z + 0.03))
+    pen.box("frame", (0, OUTBOARD / 2, z), (0.02, OUTBOARD / 2 - 0.02, 0.02))
+
+
+def _draw_foot(pen: _Pen) -> None:
+    length, width, thickness = SOLE_HALF_SIZE
+    pen.box("frame", (SOLE_AHEAD, 0, thickness - ANKLE_HEIGHT), SOLE_HALF_SIZE)
+    pen.box("shell", (SOLE_AHEAD, 0, 0.045 - ANKLE_HEIGHT), (length - 0.01, width - 0.005, 0.025))
+    pen.box("frame", (-0.01, width, -0.065), (0.03, 0.008, 0.075))
+    pen.limb("shoe", 0.04, (-0.02, 0, -0.07), (0.14, 0, -0.085))
+    pen.egg("shoe", (0.02, 0, -0.05), (0.08, 0.045, 0.05))

@@ -1,0 +1,133 @@
+"""Finds the legs in a user's model, and checks that they are legs."""
+
+from dataclasses import dataclass
+
+import mujoco
+import numpy as np
+from numpy.typing import NDArray
+
+from models.own.files import find, names
+from models.robot import KNEE, SIDES
+from models.settings import RobotFile
+
+ROOT = -1  # the link that no leg joint moves: the pelvis and all that it carries
+
+
+@dataclass(frozen=True, eq=False)
+class Anatomy:
+    """A user's model, standing. Ids are that model's."""
+
+    model: mujoco.MjModel
+    standing: mujoco.MjData
+    joints: NDArray[np.int64]  # (2, 6), hip to ankle
+    links: dict[int, int]  # for each of the robot's bodies, the last leg joint that moves it
+    hips: NDArray[np.int64]  # in each leg, the hip joint that swings it forward
+    ankles: NDArray[np.int64]  # and the ankle joint that does
+    origin: NDArray[np.float64]  # m, midway between the hips
+    axes: NDArray[np.float64]  # forward, left and up, as columns
+
+
+def study(model: mujoco.MjModel, robot: RobotFile) -> Anatomy:
+    """Raises ValueError unless the named joints make two legs of hip, knee and ankle."""
+    joints = _find_joints(model, robot)
+    links = _assign_links(model, joints, find(names(model, "body"), robot.pelvis, "body"))
+    _refuse_closed_loops(model, joints, links)
+
+    standing = mujoco.MjData(model)
+    if robot.keyframe is not None:
+        key = find(names(model, "key"), robot.keyframe, "keyframe")
+        mujoco.mj_resetDataKeyframe(model, standing, key)
+    mujoco.mj_kinematics(model, standing)
+
+    anchors = standing.xanchor[joints]
+    across = anchors[0, :KNEE].mean(axis=0) - anchors[1, :KNEE].mean(axis=0)
+    legs = anchors[:, 0] - anchors[:, -1]
+    if abs(across[2]) >= 0.1 * np.linalg.norm(across) or np.any(
+        legs[:, 2] <= 0.7 * np.linalg.norm(legs, axis=1)
+    ):
+        raise ValueError(
+            "the robot must stand with its hips side by side above its feet, z up: "
+            "set `keyframe` to a pose in which it does"
+        )
+    up = np.array([0.0, 0.0, 1.0])
+    forward = np.cross(across, up) / np.hypot(*across[:2])
+    left = np.cross(up, forward)
+
+    def most_sagittal(group: NDArray[np.int64]) -> NDArray[np.int64]:
+        return group[(0, 1), np.abs(standing.xaxis[group] @ left).argmax(axis=1)]
+
+    for knee in joints[:, KNEE]:
+        if abs(standing.xaxis[knee] @ left) < 0.7:
+            raise ValueError(
+                f"a leg needs three hip joints, a knee and two ankle joints, but its fourth joint, "
+                f"{model.joint(knee).name!r}, does not bend like a knee"
+            )
+    hips, ankles = most_sagittal(joints[:, :KNEE]), most_sagittal(joints[:, KNEE + 1 :])
+    origin = standing.xanchor[hips].mean(axis=0)
+    return Anatomy(
+        model, standing, joints, links, hips, ankles, origin, np.column_stack([forward, left, up])
+    )
+
+
+def _find_joints(model: mujoco.MjModel, robot: RobotFile) -> NDArray[np.int64]:
+    known, named = names(model, "joint"), robot.left_joints + robot.right_joints
+    for name in named:
+        if model.jnt_type[find(known, name, "joint")] != mujoco.mjtJoint.mjJNT_HINGE:
+            raise ValueError(f"joint {name!r} is not a hinge")
+        if named.count(name) > 1:
+            raise ValueError(f"joint {name!r} is named twice")
+    # MuJoCo numbers joints from the root outward.
+    joints = np.sort(np.reshape([known.index(name) for name in named], (2, 6)))
+    for side, leg in zip(SIDES, joints, strict=True):
+        above_foot = _joints_above(model, model.jnt_bodyid[leg[-1]])
+        if [joint for joint in above_foot if joint in joints] != list(leg):
+            listed = ", ".join(known[joint] for joint in leg)
+            raise ValueError(f"{side}_joints are not one leg of their own, hip to foot: {listed}")
+    return joints
+
+
+def _assign_links(model: mujoco.MjModel, joints: NDArray[np.int64], pelvis: int) -> dict[int, int]:
+    for side, leg in zip(SIDES, joints, strict=True):
+        hip = model.jnt_bodyid[leg[0]]
+        if pelvis == 0 or pelvis not in _ancestors(model, hip)[1:]:
+            raise ValueError(
+                f"the {side} leg does not hang from {model.body(pelvis).name!r}; "
+                f"it hangs from {model.body(model.body_parentid[hip]).name!r}"
+                + (", which is not a body of the robot" if model.body_parentid[hip] == 0 else "")
+            )
+    return {
+        body: max((joint for joint in _joints_above(model, body) if joint in joints), default=ROOT)
+        for body in range(model.nbody)
+        if model.body_rootid[body] == model.body_rootid[pelvis]
+    }
+
+
+def _refuse_closed_loops(
+    model: mujoco.MjModel, joints: NDArray[np.int64], links: dict[int, int]
+) -> None:
+    for index in np.flatnonzero(model.eq_active0):
+        ends = model.eq_obj1id[index], model.eq_obj2id[index]
+        kind = mujoco.mjtEq(model.eq_type[index])
+        if kind == mujoco.mjtEq.mjEQ_JOINT:
+            ties_a_leg = all(end in joints or end < 0 for end in ends)
+        elif kind in (mujoco.mjtEq.mjEQ_CONNECT, mujoco.mjtEq.mjEQ_WELD):
+            on_sites = model.eq_objtype[index] == mujoco.mjtObj.mjOBJ_SITE
+            bodies = model.site_bodyid[list(ends)] if on_sites else ends
+            ties_a_leg = len({links[body] for body in bodies if body in links}) == 2
+        else:
+            continue
+        if ties_a_leg:
+            raise ValueError(
+                f"equality constraint {model.equality(index).name or int(index)!r} ties a leg: "
+                "closed loops are not supported, so model each leg as six free hinges"
+            )
+
+
+def _ancestors(model: mujoco.MjModel, body: int) -> list[int]:
+    """A body, its parent and so on, without the world."""
+    return [body, *_ancestors(model, model.body_parentid[body])] if body else []
+
+
+def _joints_above(model: mujoco.MjModel, body: int) -> list[int]:
+    """The joints that move a body, from the root outward."""
+    return np.flatnonzero(np.isin(model.jnt_bodyid, _ancestors(model, body))).tolist()

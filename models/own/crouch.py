@@ -1,0 +1,48 @@
+"""A bent-knee stand for any pair of legs, which also proves that they can be walked on."""
+
+import mujoco
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
+from scipy.spatial.transform import Rotation
+
+from models.own.anatomy import Anatomy
+from models.own.sole import Sole
+from models.robot import CROUCH, KNEE, SIDES
+
+
+def crouch(
+    anatomy: Anatomy, leg: int, sole: Sole, ranges: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """One leg's angles with the sole level and straight, under the hip, and the knee forward."""
+    model, standing, joints = anatomy.model, anatomy.standing, anatomy.joints[leg]
+    addresses, foot = model.jnt_qposadr[joints], model.jnt_bodyid[joints[-1]]
+    landmarks = [anatomy.hips[leg], joints[KNEE], anatomy.ankles[leg]]
+    sole_in_foot = standing.xmat[foot].reshape(3, 3).T @ sole.axes
+    data = mujoco.MjData(model)
+    data.qpos = standing.qpos
+
+    def error(angles: NDArray[np.float64]) -> NDArray[np.float64]:
+        data.qpos[addresses] = angles
+        mujoco.mj_kinematics(model, data)
+        thigh, shank = np.diff(data.xanchor[landmarks], axis=0) @ anatomy.axes
+        flexion = np.arctan2(thigh[0], -thigh[2]) - np.arctan2(shank[0], -shank[2])
+        sideways = (data.xanchor[landmarks[2]] - standing.xanchor[landmarks[2]]) @ anatomy.axes[
+            :, 1
+        ]
+        tilt = anatomy.axes.T @ data.xmat[foot].reshape(3, 3) @ sole_in_foot
+        turn = Rotation.from_matrix(tilt).as_rotvec()
+        return np.array([flexion - CROUCH, thigh[0] + shank[0], sideways, *turn])
+
+    fit = least_squares(error, standing.qpos[addresses], method="lm", xtol=1e-14, ftol=1e-14)
+    if np.abs(fit.fun).max() > 1e-6 or np.linalg.cond(fit.jac) > 1e4:
+        raise ValueError(f"the {SIDES[leg]} leg's joints cannot move and turn its foot every way")
+    for place in (KNEE, 0, 1, 2, 4, 5):
+        angle, (low, high) = fit.x[place], ranges[place]
+        if not low <= angle <= high:
+            hint = "; knees must bend forward: are left and right swapped?" * (place == KNEE)
+            raise ValueError(
+                f"to stand with bent knees, {model.joint(joints[place]).name!r} must reach "
+                f"{angle:.3f} rad, but its range is {low:.3f} to {high:.3f} rad{hint}"
+            )
+    return fit.x

@@ -1,0 +1,41 @@
+"""Copies geoms from a user's compiled model."""
+
+import mujoco
+import numpy as np
+from numpy.typing import NDArray
+
+from models.rig import VISIBLE
+
+_MESHES = (mujoco.mjtGeom.mjGEOM_MESH, mujoco.mjtGeom.mjGEOM_SDF)
+
+
+def is_solid(model: mujoco.MjModel, geom: int) -> bool:
+    """Whether the file lets the geom touch anything."""
+    paired = geom in model.pair_geom1 or geom in model.pair_geom2
+    return bool(model.geom_contype[geom] or model.geom_conaffinity[geom] or paired)
+
+
+def mesh_vertices(model: mujoco.MjModel, geom: int) -> NDArray[np.float64]:
+    """In the geom's frame."""
+    mesh = model.mesh(model.geom_dataid[geom])
+    return model.mesh_vert[mesh.vertadr[0] :][: mesh.vertnum[0]].astype(float)
+
+
+def copy_shape(
+    model: mujoco.MjModel, geom: int, spec: mujoco.MjSpec, copy: mujoco.MjsGeom, drawn: bool
+) -> None:
+    """Give `copy` the geom's shape, and its colour if it is drawn."""
+    shape = mujoco.mjtGeom(model.geom_type[geom])
+    if shape in _MESHES:
+        mesh = spec.add_mesh(name=f"mesh_{len(spec.meshes)}")
+        mesh.inertia = mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL  # needs no volume
+        mesh.uservert = mesh_vertices(model, geom).ravel()
+        source = model.mesh(model.geom_dataid[geom])
+        mesh.userface = model.mesh_face[source.faceadr[0] :][: source.facenum[0]].ravel()
+        copy.type, copy.meshname = mujoco.mjtGeom.mjGEOM_MESH, mesh.name
+    else:
+        copy.type, copy.size = shape, model.geom_size[geom]
+    if drawn:
+        material = model.geom_matid[geom]
+        copy.rgba = model.mat_rgba[material] if material >= 0 else model.geom_rgba[geom]
+        copy.group = VISIBLE

@@ -1,0 +1,141 @@
+"""The flat rectangle that a user's foot stands on, whatever its geoms' shapes and frames."""
+
+import itertools
+from typing import NamedTuple
+
+import mujoco
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import ConvexHull, QhullError
+
+from models.own.anatomy import Anatomy
+from models.own.files import find, names
+from models.own.shapes import is_solid, mesh_vertices
+from models.robot import SIDES
+
+_SHAPE = mujoco.mjtGeom
+_FLATNESS = 0.002  # m; points this near the underside's plane bear weight
+_SMALLEST = 0.005  # m, the least half length and half width
+
+
+class Sole(NamedTuple):
+    """In the world's frame, with the robot standing."""
+
+    centre: NDArray[np.float64]  # m, of the underside
+    axes: NDArray[np.float64]  # forward, left and up, as columns
+    half_size: NDArray[np.float64]  # m, lengthwise and sideways
+
+
+def find_sole(anatomy: Anatomy, leg: int, name: str) -> Sole:
+    """The largest rectangle in the footprint of the named geom, or of a body's solid geoms."""
+    geoms = _sole_geoms(anatomy, leg, name)
+    points = np.vstack([_outline(anatomy, geom) for geom in geoms])
+    try:
+        up = _underside_normal(points, anatomy.standing.xanchor[anatomy.joints[leg, 0]])
+        heights = points @ up
+        footprint = points[heights < heights.min() + _FLATNESS]
+        forward = _lengthwise(anatomy, geoms, up)
+        axes = np.column_stack([forward, np.cross(up, forward), up])
+        centre, half_size = _inscribed_rectangle(footprint @ axes[:, :2])
+        if half_size.min() >= _SMALLEST:
+            return Sole(axes @ (*centre, heights.min()), axes, half_size)
+    except (QhullError, ValueError):  # a point, a line, or no face that looks down
+        pass
+    raise ValueError(
+        f"sole {name!r} has no flat underside to stand on; "
+        "for a foot made of several geoms, name their body"
+    )
+
+
+def check_clearance(anatomy: Anatomy, leg: int, sole: Sole) -> None:
+    """A shin that reaches the floor would count as a fall at the first tick."""
+    model = anatomy.model
+    for geom, body in enumerate(model.geom_bodyid):
+        on_leg = anatomy.links.get(body) in anatomy.joints[leg, :-2].tolist()
+        if not (on_leg and is_solid(model, geom)):
+            continue
+        if ((_outline(anatomy, geom) - sole.centre) @ sole.axes[:, 2]).min() <= 0:
+            raise ValueError(
+                f"geom {model.geom(geom).name or geom!r} of body {model.body(body).name!r} reaches "
+                f"below the {SIDES[leg]} sole: shorten it, or set its contype and conaffinity to 0"
+            )
+
+
+def _sole_geoms(anatomy: Anatomy, leg: int, name: str) -> list[int]:
+    model = anatomy.model
+    place = find(names(model, "geom") + names(model, "body"), name, "geom or body")
+    if place < model.ngeom:
+        geoms = [place]
+    else:
+        own = np.flatnonzero(model.geom_bodyid == place - model.ngeom).tolist()
+        geoms = [geom for geom in own if is_solid(model, geom)] or own
+    if not geoms:
+        raise ValueError(f"sole {name!r} is a body with no geom")
+    ankle = anatomy.joints[leg, -1]
+    if anatomy.links.get(model.geom_bodyid[geoms[0]]) != ankle:
+        raise ValueError(
+            f"sole {name!r} is not on the {SIDES[leg]} foot, beyond {model.joint(ankle).name!r}"
+        )
+    return geoms
+
+
+def _outline(anatomy: Anatomy, geom: int) -> NDArray[np.float64]:
+    """Points of a geom, among them all that can touch a floor beneath it."""
+    model, data = anatomy.model, anatomy.standing
+    size, shape = model.geom_size[geom], model.geom_type[geom]
+    axes = data.geom_xmat[geom].reshape(3, 3)
+    down = -axes[2]  # in the geom's frame
+    ends = np.array([[0, 0, size[1]], [0, 0, -size[1]]])
+    if shape == _SHAPE.mjGEOM_BOX:
+        local = size * np.array(list(itertools.product((-1, 1), repeat=3)))
+    elif shape == _SHAPE.mjGEOM_CAPSULE:
+        local = ends + size[0] * down
+    elif shape == _SHAPE.mjGEOM_CYLINDER:
+        turn = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+        rim = size[0] * np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])
+        local = np.vstack([rim + end for end in ends])
+    elif shape == _SHAPE.mjGEOM_SPHERE:
+        local = size[0] * down[None]
+    elif shape == _SHAPE.mjGEOM_ELLIPSOID:
+        local = (size**2 * down / np.linalg.norm(size * down))[None]
+    else:
+        local = mesh_vertices(model, geom)
+    return data.geom_xpos[geom] + local @ axes.T
+
+
+def _underside_normal(points: NDArray[np.float64], hip: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Upward, from the largest downward face of the points' hull. The hip gives the hull volume."""
+    hull = ConvexHull(np.vstack([points, hip]))
+    corners = hull.points[hull.simplices]
+    areas = np.linalg.norm(
+        np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1
+    )
+    downward = hull.equations[:, 2] < -0.7
+    normals, areas = hull.equations[downward, :3], areas[downward]
+    _, face = np.unique(normals.round(3) + 0.0, axis=0, return_inverse=True)
+    face = face.ravel()
+    normal = areas @ (normals * (face == np.bincount(face, areas).argmax())[:, None])
+    return -normal / np.linalg.norm(normal)
+
+
+def _lengthwise(anatomy: Anatomy, geoms: list[int], up: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Along a box's own edge, since toes may point outward; for other shapes, straight ahead."""
+    forward = anatomy.axes[:, 0]
+    if anatomy.model.geom_type[geoms[0]] == _SHAPE.mjGEOM_BOX:
+        edges = anatomy.standing.geom_xmat[geoms[0]].reshape(3, 3).T
+        edges = np.vstack([edges, -edges])
+        forward = edges[(edges @ forward).argmax()]
+    forward = forward - (forward @ up) * up
+    return forward / np.linalg.norm(forward)
+
+
+def _inscribed_rectangle(
+    points: NDArray[np.float64],
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Centre and half size of the largest upright rectangle at the middle of a convex outline."""
+    centre, extent = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0) / 2
+    edges = ConvexHull(points - centre).equations
+    shapes = np.column_stack([np.ones(201), np.geomspace(0.25, 4, 201)]) * extent
+    scales = (-edges[:, 2] / (shapes @ np.abs(edges[:, :2]).T)).min(axis=1)
+    fitted = shapes * scales[:, None]
+    return centre, fitted[fitted.prod(axis=1).argmax()]

@@ -1,0 +1,38 @@
+import pytest
+
+from models import build_robot, robot_digest, robot_files
+
+
+def test_the_digest_follows_every_file_but_not_the_folder(biped):
+    robot, usual = biped(), robot_digest(biped())
+    files = robot_files(robot)
+    assert [path.name for path in files] == ["biped.xml", "legs.xml", "chest.obj"]
+    digests = [robot_digest(robot)]
+    for path in files:
+        path.write_text(path.read_text().replace("0 ", "0.0 ", 1))
+        digests.append(robot_digest(robot))
+    assert digests[0] == usual
+    assert len(set(digests)) == 4
+
+
+def test_an_edited_include_is_read_again(biped):
+    robot = biped()
+    before = build_robot(robot).model.body_mass.sum()
+    legs = robot.mjcf.with_name("legs.xml")
+    legs.write_text(legs.read_text().replace('mass="2.2"', 'mass="3.2"'))
+    assert build_robot(robot).model.body_mass.sum() == pytest.approx(before + 2)
+
+
+def test_files_saved_on_windows_are_the_same_robot(biped):
+    robot, usual = biped(), biped()
+    for path in robot.mjcf.parent.glob("*.xml"):
+        path.write_text(path.read_text(), encoding="utf-8-sig", newline="\r\n")
+    assert robot_digest(robot) == robot_digest(usual)
+    assert (build_robot(robot).model.body_mass == build_robot(usual).model.body_mass).all()
+
+
+def test_utf16_is_refused_by_name(biped):
+    robot = biped()
+    robot.mjcf.write_text(robot.mjcf.read_text(), encoding="utf-16")
+    with pytest.raises(ValueError, match="save it as UTF-8"):
+        build_robot(robot)
