@@ -1,1 +1,25 @@
-"""Scenarios, sweeps, statistics and figures."""
+"""Scenarios, sweeps, statistics and figures.
+
+The names below are imported on first use, so that `exowalk --help` and the workers stay light.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from experiments.version import __version__
+
+_EXPORTS = {  # public name: module, and name there
+    "Config": ("config", "Config"),
+    "load_config": ("config", "load_config"),
+    "Results": ("storage", "Results"),
+    "load_results": ("storage", "load_results"),
+}
+
+__all__ = ["__version__", *_EXPORTS]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module, attribute = _EXPORTS[name]
+    return getattr(import_module(f"{__name__}.{module}"), attribute)
