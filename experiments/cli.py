@@ -14,6 +14,7 @@ from experiments.version import __version__
 COMMANDS: list[str] = [
     # Running
     # Reading results
+    "report",
     # The replanner alone
 ]
 

@@ -1,0 +1,101 @@
+"""The look that all figures share, and how they are saved."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterable
+from functools import wraps
+from itertools import cycle
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+SCALE = "viridis"  # dark is bad
+DIFFERENCE_SCALE = "RdBu"  # red is worse
+NO_VALUE = "#d9d9d9"
+ERROR_MARK = "#e8175d"
+FORMATS = ("png", "pdf", "svg")
+
+_RC: dict[Any, Any] = {
+    "text.parse_math": False,  # a $ in a user's name stays a $
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "svg.fonttype": "none",
+    "svg.hashsalt": "exowalk",
+}
+_UNDATED: dict[str, dict[str, Any]] = {
+    "pdf": {"CreationDate": None},
+    "svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]),
+}
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+_BUILT_IN = {
+    "naive": ("#d55e00", "o"),
+    "replan": ("#0072b2", "s"),
+    "guarded": ("#009e73", "^"),
+    "ignore": ("#777777", "x"),
+}
+_OTHER_COLOURS = ("#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_OTHER_MARKERS = "DvP<>"
+_LONGEST_NAME = 36
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+
+def styled(draw: Callable[_P, _T]) -> Callable[_P, _T]:
+    """Run a function under our settings, and leave the user's own as they were."""
+
+    @wraps(draw)
+    def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+        with rc_context(_RC), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            return draw(*args, **kwargs)
+
+    return wrapper
+
+
+def line_styles(planners: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A colour and a marker for each planner; a built-in one has the same in every figure."""
+    others = zip(cycle(_OTHER_COLOURS), cycle(_OTHER_MARKERS))
+    chosen = {name: _BUILT_IN.get(name) or next(others) for name in planners}
+    return {
+        name: {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.3}
+        for name, (colour, marker) in chosen.items()
+    }
+
+
+def short(name: str) -> str:
+    """A name that fits above a panel. A plug-in's class is at its end, so the end is kept."""
+    name = "".join(c if c.isprintable() else " " for c in name)
+    return name if len(name) <= _LONGEST_NAME else "…" + name[1 - _LONGEST_NAME :]
+
+
+def format_of(path: str | Path) -> str:
+    """The figure format that a file's ending names."""
+    ending = Path(path).suffix.lower().removeprefix(".")
+    if ending not in FORMATS:
+        raise ValueError(f"{path}: a figure's name must end in one of .{', .'.join(FORMATS)}")
+    return ending
+
+
+@styled
+def render(figure: Figure, file_format: str) -> bytes:
+    """The figure as a file's bytes, the same on every day."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, dpi=130, metadata=_UNDATED.get(file_format))
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: str | Path) -> Path:
+    """Save as PNG, PDF or SVG, by the name's ending."""
+    path = Path(path)
+    content = render(figure, format_of(path))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    return path

@@ -1,0 +1,79 @@
+"""The data behind the page's heatmaps: each cell's values and a bounded list of its runs."""
+
+import re
+from collections.abc import Sequence
+from math import isfinite
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments.cells import MEASURES, Cells, varying
+from experiments.statistics import events
+
+_MOST_PER_CELL = 200
+_LONGEST_CAUSE = 300  # characters
+_CHARACTERS_PER_VALUE = 5
+_FOLDERS = re.compile(r"""(?:^|(?<=[\s'"(=]))(?:[A-Za-z]:)?[/\\](?:[^/\\\n'":,]+[/\\])+""")
+
+
+def without_local_paths(text: str) -> str:
+    """Cut the folders off absolute paths: a page is passed on, and a home folder is private."""
+    return _FOLDERS.sub("…/", text)
+
+
+def map_data(cells: Cells, planners: Sequence[str], budget: int) -> dict[str, Any]:
+    """One map for the page's script, with lists of about `budget` values in all."""
+    factors = varying(cells.runs)
+    if "seed" in cells.runs and cells.runs["seed"].nunique() > 1:
+        factors.append("seed")
+    listed = _listed(cells, factors, budget)
+    causes = {cause: number for number, cause in enumerate(listed["cause"].unique())}
+    listed["cause"] = listed["cause"].map(causes)
+    numbers = ["compliance", "fall_time", *factors]
+    rows: dict[str, dict[int, list[list[Any]]]] = {planner: {} for planner in planners}
+    columns = listed[["planner", "cell", "gravity", "cause", *numbers]]
+    for row, planner, cell, gravity, cause, *values in columns.itertuples(name=None):
+        rows[planner].setdefault(cell, []).append([row, gravity, cause, *map(_compact, values)])
+    errors = cells.runs["outcome"] == "error"
+    return {
+        "title": cells.title,
+        "x": {"label": cells.x.label, "ticks": cells.x.ticks},
+        "y": {"label": cells.y.label, "ticks": cells.y.ticks},
+        "impossible": np.flatnonzero(cells.impossible).tolist(),
+        "factors": factors,
+        "causes": [without_local_paths(cause) for cause in causes],
+        "planners": [
+            {
+                "runs": cells.total(planner).astype(int).ravel().tolist(),
+                "errors": cells.total(planner, errors).astype(int).ravel().tolist(),
+                **{m: list(map(_compact, cells.measure(planner, m).ravel())) for m in MEASURES},
+                "rows": rows[planner],
+            }
+            for planner in planners
+        ],
+    }
+
+
+def _listed(cells: Cells, factors: Sequence[str], budget: int) -> pd.DataFrame:
+    """The runs to list, gravest first. Every cell gets one before any gets a second, and so on."""
+    runs = cells.runs
+    happened = events(runs)
+    kinds = [happened["error"], runs["outcome"] == "fall", happened["fall"], happened["stumble"]]
+    table = runs[["planner", "compliance", "fall_time", "cause", *factors]].assign(
+        cell=cells.cell,
+        gravity=np.select(kinds, range(4), 4),  # the script's OUTCOMES has this order
+    )
+    table = table.sort_values("gravity", kind="stable")
+    table["rank"] = table.groupby(["planner", "cell"], observed=True).cumcount()
+    table = table[table["rank"] < _MOST_PER_CELL].sort_values(["rank", "gravity"], kind="stable")
+    table["cause"] = table["cause"].fillna("").astype(str).str[:_LONGEST_CAUSE]
+    new_text = table["cause"].str.len().mask(table["cause"].duplicated(), 0)
+    cost = 5 + len(factors) + new_text / _CHARACTERS_PER_VALUE
+    return table[cost.cumsum() <= budget].copy()
+
+
+def _compact(value: float) -> float | None:
+    if not isfinite(value):
+        return None
+    return int(value) if value == int(value) else float(f"{value:.4g}")

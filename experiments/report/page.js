@@ -1,0 +1,121 @@
+// Draws the heatmaps and lists a cell's runs. Data only ever enters the page as text nodes.
+"use strict";
+
+const OUTCOMES = ["error", "fall", "stalled", "stumble", "success"];
+const MOST_WRITTEN = 8; // cells along an axis up to which each shows its value
+const data = JSON.parse(document.getElementById("data").textContent);
+const drawer = document.getElementById("runs");
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+// Rounded towards the middle, so that one fall in a thousand does not read as 100%.
+function percent(value) {
+  const rounded = Math.round(100 * value);
+  return `${value > 0 && value < 1 ? Math.min(Math.max(rounded, 1), 99) : rounded}%`;
+}
+
+function describe(map, planner, cell) {
+  const columns = map.x.ticks.length;
+  const levels = [[map.x, cell % columns], [map.y, Math.floor(cell / columns)]]
+    .filter(([axis]) => axis.label)
+    .map(([axis, level]) => `${axis.label} ${axis.ticks[level]}`);
+  return [data.planners[planner], ...levels].join(", ");
+}
+
+function close() {
+  drawer.hidden = true;
+  document.querySelector(".chosen")?.classList.remove("chosen");
+}
+
+function runRow(map, [row, gravity, cause, compliance, fallTime, ...factors]) {
+  const number = (value) => element("td", "", value ?? "–");
+  return element(
+    "tr",
+    "",
+    element("td", gravity === 0 ? "error" : "", OUTCOMES[gravity]),
+    element("td", "", element("code", "", data.command + row)),
+    element("td", "cause", map.causes[cause]),
+    ...[fallTime, compliance, ...factors].map(number),
+  );
+}
+
+function listRuns(map, planner, cell) {
+  const rows = map.planners[planner].rows[cell] ?? [];
+  const count = map.planners[planner].runs[cell];
+  const note =
+    rows.length < count
+      ? `The gravest ${rows.length} of ${count} runs; runs.csv has them all.`
+      : `${count} ${count === 1 ? "run" : "runs, gravest first"}.`;
+  const headings = ["outcome", "replay", "cause", "fall_time", "compliance", ...map.factors];
+  const closer = element("button", "", "Close");
+  closer.onclick = close;
+  drawer.replaceChildren(
+    closer,
+    element("h3", "", describe(map, planner, cell)),
+    element("p", "note", note),
+    element(
+      "table",
+      "lined",
+      element("thead", "", element("tr", "", ...headings.map((name) => element("th", "", name)))),
+      element("tbody", "", ...rows.map((row) => runRow(map, row))),
+    ),
+  );
+  drawer.hidden = false;
+  drawer.scrollTop = 0;
+}
+
+function cellElement(map, planner, measure, cell) {
+  const { runs, errors, [measure]: values } = map.planners[planner];
+  if (!runs[cell]) return element("div", map.impossible.includes(cell) ? "impossible" : "none");
+  const value = values[cell];
+  const button = element("button", value === null ? "none" : "");
+  if (value !== null) {
+    button.style.background = data.scale[Math.round(100 * Math.max(value, 0))];
+    button.style.color = value > 0.6 ? "black" : "white";
+    const longest = Math.max(map.x.ticks.length, map.y.ticks.length);
+    if (longest <= MOST_WRITTEN) button.append(percent(value));
+  }
+  if (errors[cell]) button.append(element("b", "error", "×"));
+  const shown = value === null ? "no value" : percent(value);
+  button.title = button.ariaLabel = `${describe(map, planner, cell)}: ${shown}`;
+  button.onclick = () => {
+    close();
+    button.classList.add("chosen");
+    listRuns(map, planner, cell);
+  };
+  return button;
+}
+
+function panel(map, planner, measure) {
+  const [columns, rows] = [map.x.ticks.length, map.y.ticks.length];
+  const grid = element("div", "map");
+  grid.style.gridTemplateColumns = `auto auto repeat(${columns}, minmax(0, 1fr))`;
+  grid.style.gridTemplateRows = `repeat(${rows}, ${Math.min(50, Math.max(14, 280 / rows))}px)`;
+  const yLabel = element("span", "y-label upright", map.y.label);
+  yLabel.style.gridRow = `1 / span ${rows + 2}`;
+  grid.append(yLabel);
+  for (let y = rows - 1; y >= 0; y--) {
+    grid.append(element("span", "y-tick", map.y.ticks[y]));
+    for (let x = 0; x < columns; x++) grid.append(cellElement(map, planner, measure, y * columns + x));
+  }
+  const crowded = map.x.ticks.join(" ").length > 48;
+  const every = Math.ceil(columns / 24);
+  const ticks = map.x.ticks.map((tick, x) => element("span", crowded ? "upright" : "", x % every ? "" : tick));
+  grid.append(element("span", ""), ...ticks, element("span", "x-label", map.x.label));
+  return element("figure", "panel", element("h4", "", data.planners[planner]), grid);
+}
+
+for (const map of data.maps) {
+  for (const [measure, name] of data.measures) {
+    if (map.planners.every((values) => values[measure].every((value) => value === null))) continue;
+    const panels = data.planners.map((_, planner) => panel(map, planner, measure));
+    const title = element("h3", "", `${map.title}: ${name.toLowerCase()}`);
+    document.getElementById("maps").append(element("section", measure, title, element("div", "panels", ...panels)));
+  }
+}
+document.addEventListener("keydown", (event) => event.key === "Escape" && close());

@@ -1,0 +1,84 @@
+"""The report's HTML page: one file that needs no network."""
+
+import base64
+from collections.abc import Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from experiments import wording
+from experiments.cells import MEASURES, lay_out, varying
+from experiments.figures import rate_curves
+from experiments.figures.style import ERROR_MARK, NO_VALUE, SCALE, render
+from experiments.report.listing import map_data, without_local_paths
+from experiments.statistics import rates
+
+PAPER_FALL_RATES = {"naive": "over 30%", "replan": "under 8%"}
+_LISTED_VALUES = 140_000  # in all the cells' lists together; keeps a page near 1 MB
+_MOST_CURVES = 5  # factors; each costs about 0.1 s to draw
+
+
+def report_page(
+    runs: pd.DataFrame, summary: Mapping[str, Any], folder: str | Path, single_support: float
+) -> str:
+    """The page for a folder's rows, which are in the order of its `runs.csv`."""
+    runs = runs.reset_index(drop=True)
+    planners = list(runs["planner"].unique())
+    maps = lay_out(runs, single_support)
+    data = {
+        "planners": [without_local_paths(name) for name in planners],
+        "measures": list(MEASURES.items()),
+        "scale": [to_hex(colour) for colour in colormaps[SCALE](np.linspace(0, 1, 101))],
+        "command": wording.replay_command(folder, 0).removesuffix("0"),
+        "maps": [map_data(cells, planners, _LISTED_VALUES // len(maps)) for cells in maps],
+    }
+    factors = sorted(varying(runs), key=lambda name: name != "start")
+    return _template().render(
+        title=Path(folder).resolve().name,
+        runs=len(runs),
+        gaits=list(runs["gait"].unique()),
+        rates=rates(runs),
+        paper=PAPER_FALL_RATES,
+        by_start=_curves(runs, ["start"]) if "start" in factors else None,
+        by_others=_curves(runs, [name for name in factors if name != "start"][:_MOST_CURVES]),
+        undrawn=[name for name in factors if name != "start"][_MOST_CURVES:],
+        settings=wording.flatten(summary["settings"]),
+        versions=wording.flatten(summary["versions"]),
+        colours={"none": NO_VALUE, "error": ERROR_MARK},
+        data=data,
+    )
+
+
+def _curves(runs: pd.DataFrame, factors: list[str]) -> str | None:
+    """An SVG image's address. As an image, nothing in it can act on the page."""
+    if not factors:
+        return None
+    names = {name: without_local_paths(name) for name in runs["planner"].unique()}
+    if len(set(names.values())) == len(names):
+        runs = runs.assign(planner=runs["planner"].map(names))
+    svg = render(rate_curves(runs, factors), "svg")
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (files(__package__) / name).read_text("utf-8")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters.update(
+        brief=wording.brief,
+        decimal=wording.decimal,
+        rate=wording.rate_with_interval,
+        portable=without_local_paths,
+    )
+    return environment.get_template("page.html")

@@ -1,0 +1,65 @@
+"""Results as text: the same words in the terminal and in the report."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+NO_VALUE = "–"
+
+
+def percent(rate: float | None) -> str:
+    """A rate that is not zero never reads as zero."""
+    if rate is None:
+        return NO_VALUE
+    if 0 < rate < 0.001:
+        return f"{100 * rate:.{1 if rate < 0.0001 else 2}g}%"
+    return f"{rate:.1%}"
+
+
+def decimal(value: float | None, digits: int = 3) -> str:
+    return NO_VALUE if value is None else f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+def rate_with_interval(rates: Mapping[str, Any], event: str) -> str:
+    """Such as "2.7% (2.1% to 3.3%)", from one planner's `rates`."""
+    if rates[f"{event}_rate"] is None:
+        return NO_VALUE
+    low, high = map(percent, rates[f"{event}_interval"])
+    return f"{percent(rates[f'{event}_rate'])} ({low} to {high})"
+
+
+def replay_command(folder: str | Path, row: int | str) -> str:
+    """The command that replays a row, quoted for this system's shell."""
+    name = str(folder)
+    words = ["exowalk", "replay", f"./{name}" if name.startswith("-") else name, "--row", str(row)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings under dotted keys, such as `gains.dcm_feedback`."""
+    flat = {}
+    for key, value in settings.items():
+        if isinstance(value, Mapping) and value:
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def brief(value: Any) -> str:
+    """A setting on one line. A long list, such as a trace, shows its ends and its length."""
+    if isinstance(value, list | tuple):
+        if len(value) > 12:
+            return f"{brief(value[:3])}, …, {brief(value[-1])} ({len(value):,} values)"
+        return ", ".join(map(brief, value)) or "none"
+    return "none" if value is None or value == {} else str(value)
+
+
+def aligned(rows: Iterable[Sequence[str]]) -> str:
+    """Rows as plain columns, which survive a pipe, a log and a narrow terminal."""
+    rows = list(rows)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
