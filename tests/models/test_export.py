@@ -33,7 +33,7 @@ def test_the_shipped_file_is_current():
         "sensor_type",
     ]:
         wanted = approx(getattr(built, field), rel=1e-5, abs=1e-9)
-        assert getattr(shipped, field) == wanted, "run: exowalk export models/exoskeleton.xml"
+        assert getattr(shipped, field) == wanted, "run: exowalk export > models/exoskeleton.xml"
 
 
 def test_the_shipped_file_stands_as_it_opens():

@@ -1,0 +1,46 @@
+"""What is written on a film's frames."""
+
+import functools
+
+from PIL import Image, ImageDraw, ImageFont
+
+from sim.result import Log
+
+INK, ASKED, GRANTED, ALARM, PAPER = "#1c1f24", "#777777", "#0072b2", "#c1121f", "#ffffff"
+_FULL_BAR = 2.0  # times nominal speed
+_LONGEST_TITLE = 24
+_ENDINGS = {"fall": "fell", "error": "error", "stalled": "stalled"}
+
+
+def caption(picture: Image.Image, title: str, log: Log, tick: int, time: float) -> None:
+    """Add the planner, the time, the speeds asked for and granted, and any trouble so far."""
+    draw, unit = ImageDraw.Draw(picture), picture.width / 360
+    large, small = _font(round(22 * unit)), _font(round(13 * unit))
+    if len(title) > _LONGEST_TITLE:
+        title = "..." + title[3 - _LONGEST_TITLE :]
+    draw.text((10 * unit, 6 * unit), title, INK, large)
+    draw.text((10 * unit, 34 * unit), f"{time:.2f} s", INK, small)
+    for row, (label, signal, colour) in enumerate(
+        (("asked", "requested_speed", ASKED), ("granted", "granted_speed", GRANTED))
+    ):
+        speed, y = log.signals[signal][tick], (14 + 17 * row) * unit
+        filled = min(speed / _FULL_BAR, 1) if speed > 0 else 0
+        draw.text((270 * unit, y), label, INK, small, anchor="rm")
+        draw.rectangle((275 * unit, y - 4 * unit, (275 + 50 * filled) * unit, y + 4 * unit), colour)
+        draw.text((354 * unit, y), f"{speed:.1f}", INK, small, anchor="rm")
+    if trouble := _trouble(log, time):
+        draw.rectangle((0, picture.height - 24 * unit, picture.width, picture.height), ALARM)
+        middle = (picture.width / 2, picture.height - 12 * unit)
+        draw.text(middle, trouble, PAPER, _font(round(15 * unit)), anchor="mm")
+
+
+def _trouble(log: Log, time: float) -> str:
+    result, last = log.result, log.signals["time"][-1]
+    if result.outcome in _ENDINGS and time >= last:
+        return f"{_ENDINGS[result.outcome]} at {last:.2f} s"
+    return f"stumbled at {result.trouble_time:.2f} s" if time >= result.trouble_time else ""
+
+
+@functools.cache
+def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    return ImageFont.load_default(size)

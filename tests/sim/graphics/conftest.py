@@ -1,0 +1,42 @@
+import mujoco
+import numpy as np
+import pytest
+
+from models import build_robot
+from sim.result import Log, Result
+
+
+@pytest.fixture(scope="session")
+def model():
+    return build_robot(visual=True).model
+
+
+@pytest.fixture(scope="session")
+def shoved(model):
+    """Makes the log of the standing exoskeleton, thrown forward at a speed, with no controller."""
+
+    def make(speed, ticks, result):
+        data = mujoco.MjData(model)
+        data.qvel[0] = speed
+        poses = []
+        for _ in range(ticks):
+            poses.append(data.qpos.copy())
+            mujoco.mj_step(model, data)
+        signals = {
+            "time": np.arange(ticks) / 1000,
+            "requested_speed": np.full(ticks, 2.0),
+            "granted_speed": np.full(ticks, 1.0),
+        }
+        return Log(result, signals, np.array(poses), model, (0.1375, 0.06), 1310.0)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def standing(shoved):
+    return shoved(0, 1001, Result("success"))
+
+
+@pytest.fixture(scope="session")
+def falling(shoved):
+    return shoved(1.5, 501, Result("fall", fall_time=0.5, trouble_time=0.5))
