@@ -56,7 +56,7 @@ def _aim(model: mujoco.MjModel, poses: NDArray[np.float64]) -> dict[str, NDArray
     else:
         progress = np.linspace(0, 1, len(path))
         fit = np.polynomial.polynomial.polyfit(progress, path, min(3, len(path) - 1))
-        path = np.polynomial.polynomial.polyval(progress, fit).T
+        path = np.polynomial.polynomial.polyval(progress, fit).T.astype(float)
     return {
         "lookat": np.column_stack([path, np.full(len(path), 0.54 * height)]),
         "view": np.array([1.75 * height, _AZIMUTH, _ELEVATION]),

@@ -69,7 +69,7 @@ def _panel(
 
 
 def _side_by_side(panels: Sequence[Image.Image]) -> Image.Image:
-    pixels = np.hstack(panels)
+    pixels = np.hstack([np.asarray(panel) for panel in panels])
     for seam in range(panels[0].width, pixels.shape[1], panels[0].width):
         pixels[:, seam - 1 : seam + 1] = 255
     return Image.fromarray(pixels)

@@ -36,7 +36,7 @@ def robot_digest(robot: RobotFile) -> str:
     digest = hashlib.sha256()
     for path in robot_files(robot):
         contents = path.read_bytes()
-        if path.suffix.lower() == ".xml":  # a checkout on Windows is the same robot
+        if path.suffix.lower() in (".xml", ".mjcf"):  # a checkout on Windows is the same robot
             contents = contents.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
         digest.update(hashlib.sha256(contents).digest())
     return digest.hexdigest()
@@ -50,7 +50,9 @@ def load(robot: RobotFile) -> mujoco.MjModel:
 @functools.lru_cache(maxsize=2)
 def _compile(path: Path, _digest: str) -> mujoco.MjModel:
     try:
-        spec = mujoco.MjSpec.from_file(str(path))
+        alias = path.with_suffix(".xml")  # MuJoCo opens no `.mjcf` or `.XML`
+        contents = None if alias == path else {alias.name: path.read_bytes()}
+        spec = mujoco.MjSpec.from_file(str(alias), include=contents)
         spec.compiler.fusestatic = False  # it would melt a pelvis with no free joint into the world
         return spec.compile()
     except (ValueError, mujoco.FatalError) as error:

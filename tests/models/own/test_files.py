@@ -36,3 +36,13 @@ def test_utf16_is_refused_by_name(biped):
     robot.mjcf.write_text(robot.mjcf.read_text(), encoding="utf-16")
     with pytest.raises(ValueError, match="save it as UTF-8"):
         build_robot(robot)
+
+
+@pytest.mark.parametrize("name", ["biped.mjcf", "BIPED.XML", "bipède 2.xml"])
+def test_the_files_name_does_not_matter(biped, name):
+    robot = biped()
+    path = robot.mjcf.rename(robot.mjcf.with_name(name))
+    if name == "biped.mjcf":
+        robot.mjcf.write_text("<mujoco/>")  # a neighbour that must not be read in its place
+    model = build_robot(robot.model_copy(update={"mjcf": path})).model
+    assert model.body_mass.sum() == pytest.approx(32.5)
