@@ -33,7 +33,12 @@ class Gains(Settings):
     dcm_feedback: float = Field(10.0, ge=0.0, le=100.0, description="1/s, DCM error decay rate")
     foot_damping: float = Field(19.0, ge=0.0, le=200.0, description="1/s, foot admittance")
     force_difference: float = Field(0.13, ge=0.0, le=2.0, description="m/s per body weight")
-    com_admittance: float = Field(5.0, ge=0.0, le=100.0, description="1/s², per m of CoP error")
+    com_admittance: float = Field(5.0, ge=0.0, le=100.0, description="m/s² per m of CoP error")
+    foot_leak: float = Field(2.0, ge=0.0, le=100.0, description="1/s, a sole's return to level")
+    lift_leak: float = Field(2.0, ge=0.0, le=100.0, description="1/s, the feet's return to height")
+    com_leak: float = Field(5.0, ge=0.0, le=100.0, description="1/s, the CoM offset's return")
+    dcm_filter: float = Field(0.01, ge=0.001, le=1.0, description="s, low-pass on the DCM error")
+    force_filter: float = Field(0.02, ge=0.001, le=1.0, description="s, low-pass on wrench errors")
 
 
 class ReplanSettings(Settings):

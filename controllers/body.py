@@ -1,0 +1,89 @@
+"""The controller's own model of the body, read once from the robot's description."""
+
+import math
+
+import mujoco
+import numpy as np
+from numpy.typing import NDArray
+
+from controllers.state import BODY, Record, blank
+from models import Robot
+
+Array = NDArray[np.float64]
+
+
+def describe_body(robot: Robot) -> Record:
+    """A `BODY` record, in the robot's crouch."""
+    model, data = robot.model, _at_rest(robot)
+    axes, imu = data.site_xmat[robot.imu].reshape(3, 3), data.site_xpos[robot.imu]
+    body = blank(BODY)
+    root = model.body_rootid[robot.pelvis]
+    body.mass = model.body_subtreemass[root]
+    trunk_moment = body.mass * (data.subtree_com[root] - imu)
+    for side, leg in enumerate(body.legs):
+        joints, sole = robot.joints[side], robot.soles[side]
+        masses, moments = _carried(model, data, joints, imu)
+        trunk_moment -= moments[0]
+        origins = data.xanchor[joints] - imu
+        for index, link in enumerate(leg.links):
+            link.mass = masses[index] - masses[index + 1]
+            moment = moments[index] - moments[index + 1] - link.mass * origins[index]
+            link.rest_moment = tuple(moment @ axes)
+            link.rest_axis = tuple(data.xaxis[joints[index]] @ axes)
+            link.rest_offset = tuple((origins[index] - (origins[index - 1] if index else 0)) @ axes)
+            link.low, link.high = robot.joint_range[side, index]
+            link.stiffness, link.damping = robot.stiffness[side, index], robot.damping[side, index]
+            link.angle = robot.crouch[side, index]
+        sole_axes = data.site_xmat[sole].reshape(3, 3)
+        leg.rest_sole = tuple((data.site_xpos[sole] - imu - origins[5]) @ axes)
+        leg.rest_forward = tuple(sole_axes[:, 0] @ axes)
+        leg.rest_normal = tuple(sole_axes[:, 2] @ axes)
+        straight = _straight_knee(origins, data.xaxis[joints[3]])
+        bend = math.remainder(robot.crouch[side, 3] - straight, math.tau)
+        leg.straight_knee, leg.knee_sign = robot.crouch[side, 3] - bend, math.copysign(1.0, bend)
+    body.trunk_moment = tuple(trunk_moment @ axes)
+    body.lean_cos, body.lean_sin = (f(robot.pelvis_pitch / 2) for f in (math.cos, math.sin))
+    body.half_sole = complex(*robot.sole_half_size)
+    body.ankle_stiffness = robot.stiffness[:, 4:].min()
+    return body
+
+
+def configurations(robot: Robot, imu_positions: Array, angles: Array) -> Array:
+    """MuJoCo's qpos for each IMU position (n, 3) and posture (n, 2, 6), at the walking pitch."""
+    model, data = robot.model, _at_rest(robot)
+    root = model.body_rootid[robot.pelvis]
+    cos, sin = math.cos(robot.pelvis_pitch), math.sin(robot.pelvis_pitch)
+    lean = np.array([[cos, 0.0, sin], [0.0, 1.0, 0.0], [-sin, 0.0, cos]])
+    turn = lean @ data.site_xmat[robot.imu].reshape(3, 3).T
+    orientation = np.empty(4)
+    mujoco.mju_mat2Quat(orientation, (turn @ data.xmat[root].reshape(3, 3)).ravel())
+    qpos = np.tile(model.qpos0, (len(angles), 1))
+    qpos[:, :3] = imu_positions + turn @ (data.xpos[root] - data.site_xpos[robot.imu])
+    qpos[:, 3:7] = orientation
+    qpos[:, model.jnt_qposadr[robot.joints]] = angles
+    return qpos
+
+
+def _at_rest(robot: Robot) -> mujoco.MjData:
+    data = mujoco.MjData(robot.model)
+    data.qpos[robot.model.jnt_qposadr[robot.joints]] = 0.0
+    mujoco.mj_kinematics(robot.model, data)
+    mujoco.mj_comPos(robot.model, data)
+    return data
+
+
+def _carried(
+    model: mujoco.MjModel, data: mujoco.MjData, joints: NDArray[np.int_], origin: Array
+) -> tuple[Array, Array]:
+    """The mass, and its moment about `origin`, beyond each joint and (nothing) beyond the foot."""
+    bodies = model.jnt_bodyid[joints]
+    masses = model.body_subtreemass[bodies]
+    moments = masses[:, None] * (data.subtree_com[bodies] - origin)
+    return np.append(masses, 0.0), np.vstack([moments, np.zeros(3)])
+
+
+def _straight_knee(origins: Array, axis: Array) -> float:
+    """The knee angle that puts the ankle furthest from the hip."""
+    thigh, shank = origins[3] - origins[2], origins[4] - origins[3]
+    in_plane = thigh @ shank - (thigh @ axis) * (shank @ axis)
+    return math.atan2(np.cross(shank, thigh) @ axis, in_plane)

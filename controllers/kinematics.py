@@ -1,0 +1,63 @@
+"""Forward kinematics of the controller's own model of the body."""
+
+import math
+
+from controllers.state import Record
+from controllers.vectors import (
+    Rotation,
+    add,
+    add_scaled,
+    compose,
+    cross,
+    load,
+    rotate,
+    scale,
+    store,
+    subtract,
+)
+from replanner.jit import compiled, inlined
+
+
+@inlined
+def lean(body: Record) -> Rotation:
+    """From the IMU's axes to the step frame's, with the pelvis at its reference pitch."""
+    return body.lean_cos, (0.0, body.lean_sin, 0.0)
+
+
+@compiled
+def update_kinematics(body: Record) -> None:
+    """Place the soles and the CoM for the commanded angles, with their Jacobians."""
+    moment = rotate(lean(body), load(body.trunk_moment))
+    for side in range(2):
+        leg = body.legs[side]
+        _place_links(leg, lean(body))
+        # Each joint carries all the links after it.
+        carried_mass = 0.0
+        carried = (0.0, 0.0, 0.0)
+        for joint in range(5, -1, -1):
+            link = leg.links[joint]
+            axis, origin = load(link.axis), load(link.origin)
+            carried_mass += link.mass
+            carried = add(carried, add_scaled(load(link.moment), link.mass, origin))
+            arm = scale(1.0 / body.mass, add_scaled(carried, -carried_mass, origin))
+            store(link.com_column, cross(axis, arm))
+            store(link.sole_column, cross(axis, subtract(load(leg.sole), origin)))
+        moment = add(moment, carried)
+    store(body.com, scale(1.0 / body.mass, moment))
+
+
+@inlined
+def _place_links(leg: Record, rotation: Rotation) -> None:
+    origin = (0.0, 0.0, 0.0)
+    for joint in range(6):
+        link = leg.links[joint]
+        axis, half = load(link.rest_axis), 0.5 * link.angle
+        origin = add(origin, rotate(rotation, load(link.rest_offset)))
+        rotation = compose(rotation, (math.cos(half), scale(math.sin(half), axis)))
+        store(link.origin, origin)
+        store(link.axis, rotate(rotation, axis))
+        store(link.moment, rotate(rotation, load(link.rest_moment)))
+    store(leg.sole, add(origin, rotate(rotation, load(leg.rest_sole))))
+    normal = rotate(rotation, load(leg.rest_normal))
+    forward = rotate(rotation, load(leg.rest_forward))
+    store(leg.turn, (-normal[1], normal[0], forward[1]))

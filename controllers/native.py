@@ -1,0 +1,23 @@
+"""Calling a C function by its address from compiled code.
+
+numba cannot cache code that names a ctypes function, since the address changes from one process to
+the next. An address that arrives as data has no such trouble.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+
+@intrinsic
+def call_address(_context: Any, address: Any, first: Any, second: Any) -> Any:
+    """Call `void function(void*, void*)`. All three arguments are integers."""
+
+    def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        word = arguments[0].type
+        function = ir.FunctionType(ir.VoidType(), [word, word])
+        builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
+
+    return types.void(types.intp, types.intp, types.intp), generate

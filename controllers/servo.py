@@ -1,0 +1,43 @@
+"""From the stabilized references to the twelve servos' set-points."""
+
+from controllers.inverse_kinematics import SoleTarget, track
+from controllers.state import GRAVITY, Record
+from controllers.vectors import clip, dot, load, raised, scale
+from replanner.jit import compiled, inlined
+
+
+@compiled
+def command_joints(controller: Record) -> None:
+    """Inverse kinematics, with the velocity and the expected torque fed forward."""
+    body, reference, correction = controller.body, controller.reference, controller.correction
+    track(body, _sole_target(controller, 0), _sole_target(controller, 1), True)
+    acceleration = reference.acceleration + controller.gait.omega**2 * (
+        reference.cop - correction.cop
+    )
+    net_force = scale(body.mass, raised(acceleration, GRAVITY))
+    for side in range(2):
+        foot = correction.feet[side]
+        force = scale(foot.share, net_force)
+        moment = raised(-1j * foot.cop * force[2], 0.0)
+        for joint in range(6):
+            link = body.legs[side].links[joint]
+            torque = (
+                dot(load(link.com_column), net_force)
+                - dot(load(link.sole_column), force)
+                - dot(load(link.axis), moment)
+            )
+            angle = clip(link.angle, link.low, link.high)
+            if angle == link.angle:
+                torque += link.damping * link.rate
+            controller.command[side, joint] = angle + torque / link.stiffness
+
+
+@inlined
+def _sole_target(controller: Record, side: int) -> SoleTarget:
+    reference, foot = controller.reference, controller.correction.feet[side]
+    place = -reference.com - controller.correction.com_offset
+    height = foot.lift - controller.gait.height
+    if side != controller.step.stance:
+        place += reference.other_foot
+        height += reference.other_height
+    return raised(place, height), foot.tilt

@@ -1,0 +1,91 @@
+"""The admittance DCM stabilizer of Caron, Kheddar and Tempier (2019), a function for each stage."""
+
+from controllers.state import GRAVITY, TICK, Record
+from controllers.vectors import clip, clip_to_box, share_along
+from replanner.jit import compiled, inlined
+
+_SOLE_USED = 0.92  # of its half size: a CoP on the very edge rolls the foot over
+_MOST_TILT = 0.2 + 0.2j  # rad
+_MOST_LIFT = 0.03  # m
+_LEAST_LOAD = 0.3  # body weights; under this the measured CoP is noise
+
+
+@compiled
+def stabilize(controller: Record) -> None:
+    distribute_wrench(controller, dcm_feedback(controller))
+    foot_damping(controller)
+    foot_force_difference(controller)
+    com_admittance(controller)
+
+
+@inlined
+def dcm_feedback(controller: Record) -> complex:
+    """The CoP that makes the DCM error decay at the rate of the gain."""
+    gain = 1.0 + controller.gains.dcm_feedback / controller.gait.omega
+    return controller.reference.cop + gain * controller.estimate.dcm_error
+
+
+@compiled
+def distribute_wrench(controller: Record, cop: complex) -> None:
+    """Share the weight for the least ankle torque, and keep each foot's CoP on its sole."""
+    step, correction = controller.step, controller.correction
+    # The share may stray from the plan's, but not as a foot is about to lift or has just landed.
+    least, most = max(2.0 * step.load - 1.0, 0.0), min(2.0 * step.load, 1.0)
+    share = clip(share_along(cop, step.lift_off), least, most)
+    between = (1.0 - share) * step.lift_off
+    on_sole = clip_to_box(cop - between, _SOLE_USED * controller.body.half_sole)
+    correction.at_edge = on_sole != cop - between
+    correction.cop = between + on_sole
+    for side in range(2):
+        foot = correction.feet[side]
+        foot.share = share if side == step.stance else 1.0 - share
+        foot.cop = on_sole
+
+
+@inlined
+def foot_damping(controller: Record) -> None:
+    """Tilt each sole away from the side that presses harder than commanded."""
+    gains = controller.gains
+    admittance = gains.foot_damping / controller.body.ankle_stiffness
+    for side in range(2):
+        foot, sensor = controller.correction.feet[side], controller.measurement.feet[side]
+        error = sensor.moment + 1j * foot.cop * sensor.force
+        foot.moment_error += TICK / gains.force_filter * (error - foot.moment_error)
+        rate = admittance * foot.moment_error - gains.foot_leak * foot.tilt
+        foot.tilt = clip_to_box(foot.tilt + TICK * rate, _MOST_TILT)
+
+
+@inlined
+def foot_force_difference(controller: Record) -> None:
+    """Draw up the foot that carries more than its share, and push the other down."""
+    gains, correction = controller.gains, controller.correction
+    left, right = correction.feet[0], correction.feet[1]
+    sensors = controller.measurement.feet
+    excess = sensors[0].force * right.share - sensors[1].force * left.share
+    error = 2.0 * excess / (controller.body.mass * GRAVITY)
+    correction.force_error += TICK / gains.force_filter * (error - correction.force_error)
+    rate = 0.5 * gains.force_difference * correction.force_error - gains.lift_leak * left.lift
+    left.lift = clip(left.lift + TICK * rate, -_MOST_LIFT, _MOST_LIFT)
+    right.lift = -left.lift
+
+
+@inlined
+def com_admittance(controller: Record) -> None:
+    """Accelerate the CoM toward where the CoP is too far, which pushes the CoP back."""
+    gains, step, correction = controller.gains, controller.step, controller.correction
+    force, moment = 0.0, 0j
+    for side in range(2):
+        # A swinging foot's sensor reads only noise.
+        if side == step.stance or not step.single:
+            sensor = controller.measurement.feet[side]
+            place = 0j if side == step.stance else step.lift_off
+            force += sensor.force
+            moment += 1j * sensor.moment + place * sensor.force
+    error = 0j
+    if force > _LEAST_LOAD * controller.body.mass * GRAVITY:
+        error = moment * (1.0 / force) - correction.cop
+    correction.cop_error += TICK / gains.force_filter * (error - correction.cop_error)
+    leak = gains.com_leak
+    spring = leak * (leak * correction.com_offset + 2.0 * correction.com_offset_velocity)
+    correction.com_offset_velocity += TICK * (gains.com_admittance * correction.cop_error - spring)
+    correction.com_offset += TICK * correction.com_offset_velocity
