@@ -20,8 +20,8 @@ SoleTarget = tuple[Vector, complex]  # m from the CoM; rad about x and y
 
 
 @compiled
-def track(body: Record, left: SoleTarget, right: SoleTarget, may_sag: bool) -> None:
-    """One Newton step. With `may_sag` the CoM sinks rather than let a knee lock."""
+def track(body: Record, left: SoleTarget, right: SoleTarget) -> None:
+    """One Newton step. With `body.may_sag` the CoM sinks rather than let a knee lock."""
     targets = (left, right)
     # The CoM's motion m about the pelvis satisfies m = free + (I - columns) m.
     free = (0.0, 0.0, 0.0)
@@ -36,7 +36,7 @@ def track(body: Record, left: SoleTarget, right: SoleTarget, may_sag: bool) -> N
             y = add_scaled(y, -row[_UNIT + 1], column)
             z = add_scaled(z, -row[_UNIT + 2], column)
     motion = _solve_three(x, y, z, free)
-    if may_sag:
+    if body.may_sag:
         per_sag = _solve_three(x, y, z, (0.0, 0.0, 1.0))
         motion = add_scaled(motion, _sag(body, motion, per_sag), per_sag)
     _move_joints(body, motion)

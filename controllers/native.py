@@ -10,6 +10,9 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from controllers.state import Record
+from replanner.jit import inlined
+
 
 @intrinsic
 def call_address(_context: Any, address: Any, first: Any, second: Any) -> Any:
@@ -21,3 +24,11 @@ def call_address(_context: Any, address: Any, first: Any, second: Any) -> Any:
         builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
 
     return types.void(types.intp, types.intp, types.intp), generate
+
+
+@inlined
+def call_hook(hooks: Record, address: int) -> None:
+    if not hooks.failed:
+        hooks.answered = False
+        call_address(address, 0, 0)
+        hooks.failed = not hooks.answered

@@ -1,10 +1,11 @@
 """The paper's planner: the nearest feasible duration, then the least-effort CoP, on every tick."""
 
-from controllers.native import call_address
+from replanner.kernels import Axis, plan_state, solve_bisection, solve_exact
+
+from controllers.native import call_hook
 from controllers.state import TICK, Record
 from controllers.stepping import INTERVALS, follow_gait, support_samples
 from replanner.jit import compiled, inlined
-from replanner.kernels import Axis, plan_state, solve_bisection, solve_exact
 
 _FREEZE = 0.03  # s before touchdown; a plan this short has no room left to change
 _LONGEST_TARGET = 1e3  # s, what a request to stop asks for
@@ -50,7 +51,7 @@ def pose_axes(controller: Record) -> tuple[Axis, Axis]:
 def _solve(controller: Record) -> bool:
     replan, omega = controller.replan, controller.gait.omega
     if controller.hooks.solver:
-        call_address(controller.hooks.solver, 0, 0)
+        call_hook(controller.hooks, controller.hooks.solver)
         return replan.solved
     x, y = pose_axes(controller)
     if replan.exact:

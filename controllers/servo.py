@@ -1,8 +1,9 @@
 """From the stabilized references to the twelve servos' set-points."""
 
 from controllers.inverse_kinematics import SoleTarget, track
-from controllers.state import GRAVITY, Record
+from controllers.state import Record
 from controllers.vectors import clip, dot, load, raised, scale
+from models.robot import GRAVITY
 from replanner.jit import compiled, inlined
 
 
@@ -10,7 +11,7 @@ from replanner.jit import compiled, inlined
 def command_joints(controller: Record) -> None:
     """Inverse kinematics, with the velocity and the expected torque fed forward."""
     body, reference, correction = controller.body, controller.reference, controller.correction
-    track(body, _sole_target(controller, 0), _sole_target(controller, 1), True)
+    track(body, _sole_target(controller, 0), _sole_target(controller, 1))
     acceleration = reference.acceleration + controller.gait.omega**2 * (
         reference.cop - correction.cop
     )

@@ -7,6 +7,7 @@ from pydantic import Field
 from models.settings import Settings
 
 PLANNERS = ("naive", "replan", "guarded", "ignore")
+STABILIZERS = ("dcm", "off")
 
 
 class Gait(Settings):
@@ -57,3 +58,14 @@ class GuardedSettings(Settings):
 
     margin_x: float = Field(0.22, ge=-2.0, le=0.9, description="share of the half sole kept free")
     margin_y: float = Field(0.33, ge=-2.0, le=0.9, description="share of the half sole kept free")
+
+
+class ControllerSettings(Settings):
+    """A whole controller."""
+
+    planner: str = Field("replan", description="a built-in name, file.py:Class or module:Class")
+    stabilizer: str = Field("dcm", description="dcm, off, file.py:Class or module:Class")
+    gait: Gait = Gait()
+    gains: Gains = Gains()
+    replan: ReplanSettings = ReplanSettings()
+    guarded: GuardedSettings = GuardedSettings()

@@ -1,8 +1,10 @@
 """The admittance DCM stabilizer of Caron, Kheddar and Tempier (2019), a function for each stage."""
 
-from controllers.state import GRAVITY, TICK, Record
+from controllers.native import call_hook
+from controllers.state import TICK, Record
 from controllers.vectors import clip, clip_to_box, share_along
-from replanner.jit import compiled, inlined
+from models.robot import GRAVITY
+from replanner.jit import inlined
 
 _SOLE_USED = 0.92  # of its half size: a CoP on the very edge rolls the foot over
 _MOST_TILT = 0.2 + 0.2j  # rad
@@ -10,12 +12,19 @@ _MOST_LIFT = 0.03  # m
 _LEAST_LOAD = 0.3  # body weights; under this the measured CoP is noise
 
 
-@compiled
+@inlined
 def stabilize(controller: Record) -> None:
-    distribute_wrench(controller, dcm_feedback(controller))
-    foot_damping(controller)
-    foot_force_difference(controller)
-    com_admittance(controller)
+    """Switched off, it only shares out the reference wrench."""
+    if controller.hooks.stabilizer:
+        call_hook(controller.hooks, controller.hooks.stabilizer)
+        cop = controller.correction.cop
+    else:
+        cop = dcm_feedback(controller) if controller.stabilized else controller.reference.cop
+    distribute_wrench(controller, cop)
+    if controller.stabilized:
+        foot_damping(controller)
+        foot_force_difference(controller)
+        com_admittance(controller)
 
 
 @inlined
@@ -25,7 +34,7 @@ def dcm_feedback(controller: Record) -> complex:
     return controller.reference.cop + gain * controller.estimate.dcm_error
 
 
-@compiled
+@inlined
 def distribute_wrench(controller: Record, cop: complex) -> None:
     """Share the weight for the least ankle torque, and keep each foot's CoP on its sole."""
     step, correction = controller.step, controller.correction

@@ -8,13 +8,13 @@ the robot has walked. Level vectors are complex numbers, x + iy. Legs are 0 (lef
 from typing import Any
 
 import numpy as np
+from replanner.kernels import PLAN
 
 from controllers.settings import Gains, GuardedSettings
 from models.settings import Settings
-from replanner.kernels import PLAN
 
 TICK = 0.001  # s
-GRAVITY = 9.81  # m/s²
+
 
 Record = Any  # one element of a record array
 
@@ -87,6 +87,7 @@ BODY = layout(
     half_sole=complex,  # m
     ankle_stiffness=float,  # N·m/rad, of the softer ankle servo
     com=VECTOR,  # m, commanded, from the IMU
+    may_sag=np.bool_,
     sag=float,  # m, how far the CoM has been lowered to keep the feet in reach
     sag_rate=float,  # m/s
 )
@@ -184,8 +185,15 @@ REPLAN = layout(
     solved=np.bool_,
 )
 
-# Addresses of Python callbacks that stand in for a stage; 0 where there is none.
-HOOKS = layout(planner=np.intp, solver=np.intp, stabilizer=np.intp)
+HOOKS = layout(
+    # Addresses of Python callbacks that stand in for a stage; 0 where there is none.
+    planner=np.intp,
+    solver=np.intp,
+    stabilizer=np.intp,
+    answered=np.bool_,  # the last callback ran to its end
+    failed=np.bool_,  # one of them did not
+    on_gait=np.bool_,  # the planner left the CoM to the gait
+)
 
 NAIVE, REPLAN_PLANNER, GUARDED, IGNORE = range(4)  # in the order of `settings.PLANNERS`
 

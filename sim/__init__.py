@@ -1,1 +1,7 @@
 """The plant, its sensors, the closed loop, and what a run leaves behind."""
+
+from sim.result import Log, Result
+from sim.scenario import Scenario, Setup, Trace
+from sim.simulator import Simulator
+
+__all__ = ["Log", "Result", "Scenario", "Setup", "Simulator", "Trace"]

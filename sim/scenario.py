@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from controllers.settings import Gains, Gait, GuardedSettings, ReplanSettings
+from controllers.settings import ControllerSettings
 from models.settings import Mismatch, Patient, Physics, RobotFile, Settings
 
 MAX_SPEED = 10.0  # times nominal
@@ -17,20 +17,23 @@ class Trace(Settings):
     speed: tuple[float, ...] = Field(description="1 is nominal")
 
 
-class Setup(Settings):
+class Setup(ControllerSettings):
     """Everything that decides a run, apart from its scenario."""
 
-    planner: str = Field("replan", description="a built-in name, file.py:Class or module:Class")
-    stabilizer: str = Field("dcm", description="dcm, off, file.py:Class or module:Class")
-    gait: Gait = Gait()
     patient: Patient = Patient()
     robot: RobotFile | None = None
-    gains: Gains = Gains()
-    replan: ReplanSettings = ReplanSettings()
-    guarded: GuardedSettings = GuardedSettings()
     physics: Physics = Physics()
     trace: Trace | None = None
     seconds: float = Field(10.0, ge=1.0, le=600.0, description="s simulated in each run")
+
+    def body(self, scenario: "Scenario") -> Patient | RobotFile:
+        """Who walks in this scenario, as the controller is told."""
+        height, mass = scenario.patient_height, scenario.patient_mass
+        if self.robot is None:
+            return Patient(height=height or self.patient.height, mass=mass or self.patient.mass)
+        if height or mass:
+            raise ValueError("patient_height and patient_mass do not apply to your own robot")
+        return self.robot
 
 
 class Scenario(Mismatch):

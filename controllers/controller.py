@@ -1,0 +1,94 @@
+"""A controller as the user chose it: checked, and set up at the start of each run."""
+
+from functools import partial
+
+from controllers.gait import NominalGait, design_gait
+from controllers.hooks import Hooks, ask_planner, ask_quadprog, ask_stabilizer
+from controllers.plugins import load_class
+from controllers.settings import (
+    GAITS,
+    PLANNERS,
+    STABILIZERS,
+    ControllerSettings,
+    Gait,
+    ReplanSettings,
+)
+from controllers.state import Record
+from controllers.stepping import INTERVALS, nominal_foothold
+from models import build_robot
+from replanner import Problem
+
+
+class Controller:
+    """Raises ValueError for an unknown name or a plug-in that does not load."""
+
+    def __init__(self, settings: ControllerSettings) -> None:
+        self._settings = settings
+        self._planner = _plug_in("planner", settings.planner, PLANNERS, "plan")
+        self._stabilizer = _plug_in("stabilizer", settings.stabilizer, STABILIZERS, "stabilize")
+
+    @property
+    def has_plug_in(self) -> bool:
+        """If so, part of a run's state is in Python objects, which cannot be saved and restored."""
+        return bool(self._planner or self._stabilizer)
+
+    def reset(self, state: Record, gait: NominalGait) -> None:
+        """Fill a blank `CONTROLLER` record for the start of the walk."""
+        settings = self._settings
+        state.planner = -1 if self._planner else PLANNERS.index(settings.planner)
+        state.stabilized = settings.stabilizer != "off"
+        state.gains = tuple(settings.gains.model_dump().values())
+        state.guarded = tuple(settings.guarded.model_dump().values())
+        state.gait, state.body = gait.constants, gait.body
+        state.body.may_sag = True
+        replan = state.replan
+        replan.exact = settings.replan.method == "exact"
+        replan.nodes, replan.iterations = settings.replan.nodes, settings.replan.iterations
+        replan.box = _cop_box(gait, settings.replan)
+        step = state.step
+        step.number, step.speed = 1, 1.0
+        step.foothold = nominal_foothold(state.gait, step)
+        step.lift_off = 1j * step.foothold.imag
+        step.com = gait.table["com"][0, 0, 0]
+
+    def attach(self, state: Record, gait: NominalGait) -> Hooks:
+        """Make this run's plug-ins. Keep the answer for as long as the run lasts."""
+        hooks = Hooks(state)
+        if self._planner:
+            hooks.attach("planner", partial(ask_planner, self._planner(), state, gait.table))
+        if self._stabilizer:
+            hooks.attach("stabilizer", partial(ask_stabilizer, self._stabilizer(), state))
+        if self._settings.replan.solver == "quadprog":
+            hooks.attach("solver", partial(ask_quadprog, state))
+        return hooks
+
+
+def nominal_step(gait: Gait = GAITS["standard"]) -> tuple[Problem, float]:
+    """The default exoskeleton's replanning problem at a steady lift-off, and its duration in s."""
+    nominal = design_gait(build_robot(), gait)
+    start, end = nominal.table[-1, 1, ::INTERVALS]
+    box = _cop_box(nominal, ReplanSettings())
+    vectors = {
+        "com": start["com"],
+        "com_velocity": start["velocity"],
+        "final_com": end["com"],
+        "final_com_velocity": end["velocity"],
+        "cop_min": -box,
+        "cop_max": box,
+    }
+    pairs = {name: (float(v.real), float(v.imag)) for name, v in vectors.items()}
+    return Problem(omega=float(nominal.constants.omega), **pairs), gait.single_support
+
+
+def _cop_box(gait: NominalGait, settings: ReplanSettings) -> complex:
+    half = gait.body.half_sole
+    return complex((1.0 - settings.margin_x) * half.real, (1.0 - settings.margin_y) * half.imag)
+
+
+def _plug_in(role: str, name: str, built_in: tuple[str, ...], method: str) -> type | None:
+    if name in built_in:
+        return None
+    if ":" not in name:
+        choices = ", ".join(built_in)
+        raise ValueError(f"unknown {role} {name!r}: use {choices}, file.py:Class or module:Class")
+    return load_class(name, method)

@@ -1,0 +1,87 @@
+"""The closed loop at 1 kHz. Every run, with any controller, goes through it."""
+
+from controllers.native import call_address
+from controllers.state import Record
+from controllers.stepping import advance
+from controllers.tick import control
+from replanner.jit import inlined, kernel
+from sim.referee import judge, keep_tally
+from sim.sensors import sense
+from sim.signals import log_tick
+from sim.state import (
+    DISTURBED_STEP,
+    FINISHED,
+    HOOK_FAILED,
+    NOT_YET,
+    PAUSED,
+    Script,
+    Views,
+)
+
+
+@kernel
+def run_loop(
+    run: Record, table: Record, views: Views, script: Script, pause: float, log: Record
+) -> int:
+    """Go on to the end, or to phase `pause` of the disturbed step, and say why it stopped.
+
+    The controller's measurement is taken at the end of the tick before, so that `run` and MuJoCo's
+    integration state are all that a paused run needs.
+    """
+    controller = run.controller
+    if run.tick == 0:
+        sense(run, views, script.sensor_errors)
+    while run.tick < run.ticks:
+        if _has_reached(controller.step, pause):
+            return PAUSED
+        in_request = _disturb(run, views, script)
+        control(controller, table)
+        if controller.hooks.failed:
+            return HOOK_FAILED
+        _actuate(run, views)
+        ending = judge(run, views)
+        keep_tally(run, views, in_request, script.whole_run)
+        if len(log[0]):
+            log_tick(run, views, log)
+        advance(controller)
+        run.tick += 1
+        if ending:
+            return ending
+        sense(run, views, script.sensor_errors)
+    return FINISHED
+
+
+@inlined
+def _has_reached(step: Record, phase: float) -> bool:
+    if step.number == DISTURBED_STEP:
+        return step.single and step.phase >= phase - 1e-9
+    return step.number > DISTURBED_STEP and phase <= 1.0
+
+
+@inlined
+def _disturb(run: Record, views: Views, script: Script) -> bool:
+    """Apply the request, the push and the patient's torques. True while the request lasts."""
+    controller, plant = run.controller, run.plant
+    if run.request_tick == NOT_YET and _has_reached(controller.step, script.request_start):
+        run.request_tick = run.tick
+    if run.push_tick == NOT_YET and _has_reached(controller.step, script.push_start):
+        run.push_tick = run.tick
+    pushing = run.push_tick != NOT_YET and run.tick - run.push_tick < script.push_ticks
+    views.xfrc_applied[plant.trunk, 0] = script.push.real if pushing else 0.0
+    views.xfrc_applied[plant.trunk, 1] = script.push.imag if pushing else 0.0
+    if len(script.patient_torques):
+        for joint in range(12):
+            views.qfrc_applied[plant.dofs[joint]] = script.patient_torques[run.tick, joint]
+    in_request = run.request_tick != NOT_YET and run.tick - run.request_tick < len(script.speeds)
+    controller.request = script.speeds[run.tick - run.request_tick] if in_request else 1.0
+    return in_request
+
+
+@inlined
+def _actuate(run: Record, views: Views) -> None:
+    plant = run.plant
+    for side in range(2):
+        for joint in range(6):
+            views.ctrl[6 * side + joint] = run.controller.command[side, joint]
+    for _ in range(plant.substeps):
+        call_address(plant.step_function, plant.model, plant.data)

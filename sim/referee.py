@@ -1,0 +1,93 @@
+"""The protocol's outcomes and metrics, judged from the simulator's true state."""
+
+import math
+
+from controllers.state import TICK, Record
+from controllers.vectors import level
+from replanner.jit import compiled, inlined
+from sim.sensors import foot_sensor, site_axis, site_position
+from sim.state import BLEW_UP, DROPPED, ROCKED, SCUFFED, TILTED, TOUCHED, Views
+
+FALL_TILT = 0.5  # rad, of the pelvis from upright
+FALL_HEIGHT = 0.7  # of the pelvis's nominal height
+SCUFF_LOAD = 0.2  # of the weight, on the swing foot
+SCUFF_FROM, SCUFF_TO = 0.2, 0.9  # phase
+ROCK_TILT = 0.05  # rad, of the stance sole
+
+
+@compiled
+def judge(run: Record, views: Views) -> int:
+    """Why the run ends with this tick, or 0."""
+    plant, readings = run.plant, views.sensordata
+    for kind in range(len(views.warnings)):
+        if views.warnings[kind]:
+            return BLEW_UP
+    if not math.isfinite(views.qpos[2]):
+        return BLEW_UP
+    if site_axis(views, plant.imu, 2)[2] < math.cos(FALL_TILT):
+        return TILTED
+    if site_position(views, plant.imu)[2] < FALL_HEIGHT * plant.pelvis_height:
+        return DROPPED
+    on_feet = readings[plant.sensors.left_foot] + readings[plant.sensors.right_foot]
+    return TOUCHED if readings[plant.sensors.floor_contacts] > on_feet else 0
+
+
+@compiled
+def keep_tally(run: Record, views: Views, in_request: bool, whole_run: bool) -> None:
+    tally, controller, plant = run.tally, run.controller, run.plant
+    asked, granted = controller.request, controller.step.speed
+    tally.gait_time += asked * TICK
+    if in_request or whole_run:
+        tally.refused += abs(granted - asked) * TICK
+        tally.requested += abs(1.0 - asked) * TICK
+    if not in_request:
+        tally.pace_error += abs(granted - 1.0) * TICK
+    tally.edge_ticks += controller.correction.at_edge
+    for joint in range(12):
+        share = abs(views.torque[joint]) / plant.torque_limit[joint]
+        tally.peak_torque = max(tally.peak_torque, share)
+        angle = views.sensordata[plant.sensors.angles + joint]
+        room = min(angle - plant.joint_range[joint, 0], plant.joint_range[joint, 1] - angle)
+        tally.joint_margin = min(tally.joint_margin, room)
+    _track_dcm(run, views)
+    if not tally.stumble:
+        tally.stumble, tally.stumble_tick = _stumble(run, views), run.tick
+
+
+@inlined
+def to_world(run: Record, views: Views, point: complex) -> complex:
+    """From the step frame, laid on the real stance sole."""
+    sole = run.plant.soles[run.controller.step.stance]
+    return level(site_position(views, sole)) + run.tally.heading * point
+
+
+@inlined
+def _track_dcm(run: Record, views: Views) -> None:
+    tally, controller, root = run.tally, run.controller, run.plant.root
+    com = complex(views.subtree_com[root, 0], views.subtree_com[root, 1])
+    tally.dcm = com + (com - tally.com) * (1.0 / (TICK * controller.gait.omega))
+    tally.com = com
+    forward = level(site_axis(views, run.plant.soles[controller.step.stance], 0))
+    tally.heading = forward * (1.0 / _length(forward))
+    error = _length(tally.dcm - to_world(run, views, controller.reference.dcm))
+    tally.peak_dcm_error = max(tally.peak_dcm_error, error)
+
+
+@inlined
+def _stumble(run: Record, views: Views) -> int:
+    """In double support the stance sole is the one that carries more of the weight."""
+    step, plant = run.controller.step, run.plant
+    stance = step.stance
+    stance_load = views.sensordata[foot_sensor(plant, stance) + 3]
+    other_load = views.sensordata[foot_sensor(plant, 1 - stance) + 3]
+    if step.single:
+        if SCUFF_FROM <= step.phase <= SCUFF_TO and other_load > SCUFF_LOAD * plant.weight:
+            return SCUFFED
+    elif other_load > stance_load:
+        stance = 1 - stance
+    return ROCKED if site_axis(views, plant.soles[stance], 2)[2] < math.cos(ROCK_TILT) else 0
+
+
+@inlined
+def _length(v: complex) -> float:
+    return math.sqrt(v.real * v.real + v.imag * v.imag)  # abs() is several times slower

@@ -1,0 +1,66 @@
+"""A scenario, spelled out tick by tick."""
+
+import cmath
+import math
+
+import numpy as np
+
+from controllers.state import TICK
+from sim.scenario import Scenario, Trace
+from sim.sensors import sensor_errors
+from sim.state import Array, Script
+
+_TORQUE_SPACING = 0.25  # s between the patient's changes of mind
+_TORQUE_SHARES = np.tile([0.5, 0.25, 1.0, 1.0, 0.5, 0.1], 2)  # hip to ankle
+
+
+def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
+    # A stream for each, so that switching one on leaves the others as they were.
+    request, sensors, torques = (np.random.default_rng([scenario.seed, n]) for n in range(3))
+    time = np.arange(ticks) * TICK
+    return Script(
+        speeds=_speeds(scenario, trace, time, request),
+        request_start=scenario.start,
+        whole_run=scenario.request != "square",
+        push=cmath.rect(scenario.push_force, math.radians(scenario.push_direction)),
+        push_start=scenario.push_start,
+        push_ticks=round(scenario.push_duration / TICK),
+        sensor_errors=sensor_errors(
+            ticks + 1, scenario.sensor_noise, scenario.sensor_bias, sensors
+        ),
+        patient_torques=_patient_torques(scenario.patient_torque, time, torques),
+    )
+
+
+def _speeds(
+    scenario: Scenario, trace: Trace | None, time: Array, random: np.random.Generator
+) -> Array:
+    swing, ticks = scenario.magnitude - 1.0, min(round(scenario.duration / TICK), len(time))
+    if scenario.request == "trace":
+        if trace is None:
+            raise ValueError("the request is a trace, but the set-up has none")
+        return np.interp(time[time <= trace.time[-1]], trace.time, trace.speed, left=1.0)
+    if scenario.request in ("square", "stop") or not ticks:
+        return np.full(ticks, scenario.magnitude if scenario.request == "square" else 0.0)
+    if scenario.request == "sine":
+        effort = np.sin(2.0 * np.pi * time / scenario.duration)
+    else:
+        knots = random.uniform(-1.0, 1.0, int(time[-1] / scenario.duration) + 2)
+        effort = _wander(knots, time / scenario.duration)
+    return np.maximum(1.0 + swing * effort, 0.0)
+
+
+def _patient_torques(size: float, time: Array, random: np.random.Generator) -> Array:
+    if not size:
+        return np.empty((0, 12))
+    knots = random.standard_normal((int(time[-1] / _TORQUE_SPACING) + 2, 12))
+    # Blending two draws leaves 26/35 of their variance, on average.
+    return size * math.sqrt(35 / 26) * _TORQUE_SHARES * _wander(knots, time / _TORQUE_SPACING)
+
+
+def _wander(knots: Array, place: Array) -> Array:
+    """From 0, smoothly through each later knot at a whole `place`."""
+    knots[0] = 0.0
+    index = place.astype(int)
+    t = (place - index).reshape(-1, *[1] * (knots.ndim - 1))
+    return knots[index] + t * t * (3.0 - 2.0 * t) * (knots[index + 1] - knots[index])

@@ -1,0 +1,95 @@
+"""What the controller is told: encoders, IMU and foot sensors, with noise, bias and delay."""
+
+import numpy as np
+
+from controllers.state import MEASUREMENT, Record
+from controllers.vectors import Vector, add, cross, dot, subtract
+from replanner.jit import compiled, inlined
+from sim.state import CHANNELS, HISTORY, Array, Views
+
+# One standard deviation at level 1: white noise at 1 kHz, and a bias that lasts the run.
+_NOISE, _BIAS = np.array(
+    [
+        (1e-4, 1e-3),  # rad, encoders
+        (1e-2, 0.0),  # rad/s, joint rates
+        (1e-3, 4e-3),  # rad, the IMU's orientation
+        (5e-3, 2e-3),  # rad/s, gyro
+        (5.0, 5.0),  # N, foot force
+        (0.5, 0.5),  # N·m, foot moment
+    ]
+).T
+
+
+def sensor_errors(ticks: int, noise: float, bias: float, random: np.random.Generator) -> Array:
+    """What is added to each tick's measurement, (ticks, CHANNELS); empty for perfect sensors."""
+    if not noise and not bias:
+        return np.empty((0, CHANNELS))
+    offsets = bias * _per_channel(_BIAS) * random.standard_normal(CHANNELS)
+    return offsets + noise * _per_channel(_NOISE) * random.standard_normal((ticks, CHANNELS))
+
+
+def _per_channel(levels: Array) -> Array:
+    angle, rate, orientation, gyro, force, moment = levels
+    sizes = np.zeros(1, MEASUREMENT)
+    sizes["angles"], sizes["rates"], sizes["gyro"] = angle, rate, gyro
+    sizes["orientation"][0, 1:] = orientation / 2  # a quaternion holds half angles
+    sizes["feet"] = (force, complex(moment, moment))
+    return sizes.view(float)
+
+
+@compiled
+def sense(run: Record, views: Views, errors: Array) -> None:
+    plant, measurement, readings = run.plant, run.controller.measurement, views.sensordata
+    at = plant.sensors
+    for side in range(2):
+        for joint in range(6):
+            measurement.angles[side, joint] = readings[at.angles + 6 * side + joint]
+            measurement.rates[side, joint] = readings[at.rates + 6 * side + joint]
+        # A plate under the sole measures in the sole's axes, about its centre.
+        force, moment = sole_wrench(plant, views, side)
+        site = plant.soles[side]
+        x, y, z = site_axis(views, site, 0), site_axis(views, site, 1), site_axis(views, site, 2)
+        measurement.feet[side].force = dot(force, z)
+        measurement.feet[side].moment = complex(dot(moment, x), dot(moment, y))
+    for part in range(4):
+        measurement.orientation[part] = readings[at.orientation + part]
+    measurement.gyro.x, measurement.gyro.y, measurement.gyro.z = _three(readings, at.gyro)
+
+    if len(errors):
+        for channel in range(CHANNELS):
+            views.measurement[channel] += errors[run.tick, channel]
+    if plant.delay:
+        now, then = run.tick % HISTORY, max(run.tick - plant.delay, 0) % HISTORY
+        for channel in range(CHANNELS):
+            run.history[now, channel] = views.measurement[channel]
+            views.measurement[channel] = run.history[then, channel]
+
+
+@inlined
+def foot_sensor(plant: Record, side: int) -> int:
+    return plant.sensors.left_foot if side == 0 else plant.sensors.right_foot
+
+
+@compiled
+def sole_wrench(plant: Record, views: Views, side: int) -> tuple[Vector, Vector]:
+    """The floor's true force on a foot, and its moment about the sole's centre, in the world."""
+    at, readings = foot_sensor(plant, side), views.sensordata
+    force = _three(readings, at + 1)
+    arm = subtract(_three(readings, at + 7), site_position(views, plant.soles[side]))
+    return force, add(_three(readings, at + 4), cross(arm, force))
+
+
+@inlined
+def site_position(views: Views, site: int) -> Vector:
+    return views.site_xpos[site, 0], views.site_xpos[site, 1], views.site_xpos[site, 2]
+
+
+@inlined
+def site_axis(views: Views, site: int, axis: int) -> Vector:
+    matrix = views.site_xmat
+    return matrix[site, axis], matrix[site, 3 + axis], matrix[site, 6 + axis]
+
+
+@inlined
+def _three(readings: Array, at: int) -> Vector:
+    return readings[at], readings[at + 1], readings[at + 2]

@@ -1,0 +1,128 @@
+"""Running scenarios: the same scenario gives the same bits, whatever ran before it."""
+
+import functools
+import math
+import traceback
+from pathlib import Path
+
+import numpy as np
+
+from controllers.controller import Controller
+from controllers.gait import NominalGait, design_gait
+from controllers.settings import Gait
+from controllers.state import TICK, Record
+from models import build_robot
+from models.settings import Mismatch, Patient, RobotFile
+from sim.loop import run_loop
+from sim.plant import Plant, Snapshot
+from sim.result import Log, Result
+from sim.scenario import Scenario, Setup
+from sim.script import write_script
+from sim.signals import ROW, name_signals
+from sim.state import BLEW_UP, HOOK_FAILED, NOT_YET, PAUSED, Array, Script
+from sim.verdict import verdict
+
+# The fields that have no effect before the disturbed step.
+_LATE = {"request", "magnitude", "duration", "start"} | {
+    name for name in Scenario.model_fields if name.startswith("push_")
+}
+_SNAPSHOTS = 64  # kept at most, of 30 kB each
+_NO_LOG = (np.zeros(0, ROW), np.zeros((0, 0)))
+
+
+class Simulator:
+    """Raises ValueError for an unknown planner, a bad plug-in or robot, or a gait out of reach."""
+
+    def __init__(self, setup: Setup | None = None) -> None:
+        self.setup = setup = setup or Setup()
+        self._controller = Controller(setup)
+        self._ticks = round(setup.seconds / TICK)
+        self._built: tuple[Patient | RobotFile, Mismatch] | None = None
+        self._beginning: object = None
+        self._snapshots: dict[float, Snapshot] = {}  # by the phase that they are paused at
+        self._build(Scenario())
+
+    def run(self, scenario: Scenario | None = None) -> Result:
+        """A run that goes wrong comes out as `error`, with its cause."""
+        try:
+            return self._simulate(scenario or Scenario(), _NO_LOG)
+        except Exception as error:
+            return Result("error", cause=_describe(error))
+
+    def record(self, scenario: Scenario | None = None) -> Log:
+        """As `run`, keeping every tick. Raises ValueError if the run cannot even start."""
+        scenario = scenario or Scenario()
+        self._build(scenario)
+        robot, run = self._plant.robot, self._plant.run
+        rows, qpos = np.zeros(self._ticks, ROW), np.zeros((self._ticks, robot.model.nq))
+        result = self._simulate(scenario, (rows, qpos))
+        signals, weight = name_signals(rows[: run.tick]), float(run.plant.weight)
+        return Log(result, signals, qpos[: run.tick], robot.model, robot.sole_half_size, weight)
+
+    def _build(self, scenario: Scenario) -> None:
+        """The controller's gait is made for the body as described, the plant with its mismatch."""
+        setup, body = self.setup, self.setup.body(scenario)
+        mismatch = Mismatch(**scenario.model_dump(include=set(Mismatch.model_fields)))
+        if self._built == (body, mismatch):
+            return
+        plant = Plant(build_robot(body, setup.physics, mismatch))
+        if self._built is None or self._built[0] != body:
+            # A file can change between two simulators; a patient cannot.
+            design = _patient_gait if isinstance(body, Patient) else _patient_gait.__wrapped__
+            self._gait = design(body, setup.gait)
+        self._plant, self._built, self._beginning = plant, (body, mismatch), None
+
+    def _simulate(self, scenario: Scenario, log: tuple[Record, Array]) -> Result:
+        self._build(scenario)
+        script = write_script(scenario, self.setup.trace, self._ticks)
+        self._stand(scenario)
+        if not (log[0].size or scenario.request == "trace" or self._controller.has_plug_in):
+            self._skip_beginning(scenario, script)
+        ending, failure = self._go_on(script, math.inf, log)
+        cause = self._plant.warning() if ending == BLEW_UP else failure
+        return verdict(self._plant.run, self._plant.views, script, ending, cause)
+
+    def _stand(self, scenario: Scenario) -> None:
+        jitter = scenario.jitter * np.random.default_rng(scenario.seed).standard_normal((2, 6))
+        self._plant.stand(self._gait, jitter, round(scenario.sensor_delay / TICK))
+        self._controller.reset(self._plant.run.controller, self._gait)
+        self._plant.run.ticks = self._ticks
+        if scenario.request == "trace":
+            self._plant.run.request_tick = 0
+
+    def _skip_beginning(self, scenario: Scenario, script: Script) -> None:
+        """Go to where the scenario first differs from an undisturbed walk, by the nearest save."""
+        beginning = scenario.model_dump(exclude=_LATE), script.whole_run
+        if beginning != self._beginning or len(self._snapshots) >= _SNAPSHOTS:
+            self._beginning, self._snapshots = beginning, {}
+        phase = min(scenario.start, scenario.push_start) if script.push else scenario.start
+        for pause in (0.0, phase):
+            if pause not in self._snapshots:
+                if earlier := [saved for saved in self._snapshots if saved < pause]:
+                    self._plant.restore(self._snapshots[max(earlier)])
+                if self._go_on(script, pause, _NO_LOG)[0] != PAUSED:
+                    return self._stand(scenario)  # the run ends before it is disturbed
+                self._snapshots[pause] = self._plant.save()
+        self._plant.restore(self._snapshots[phase])
+        self._plant.run.push_tick = NOT_YET  # a save may be past the start of a push of 0 N
+
+    def _go_on(self, script: Script, pause: float, log: tuple[Record, Array]) -> tuple[int, str]:
+        run, views = self._plant.run, self._plant.views
+        hooks = self._controller.attach(run.controller, self._gait)
+        ending = run_loop(run, self._gait.table, views, script, pause, log)
+        if ending != HOOK_FAILED:
+            return ending, ""
+        if not isinstance(hooks.failure, Exception | SystemExit):
+            raise KeyboardInterrupt from hooks.failure
+        return ending, _describe(hooks.failure)
+
+
+@functools.lru_cache(maxsize=8)
+def _patient_gait(body: Patient | RobotFile, gait: Gait) -> NominalGait:
+    return design_gait(build_robot(body), gait)
+
+
+def _describe(error: BaseException) -> str:
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    text = " ".join(str(error).split())
+    return f"{type(error).__name__}: {text} ({Path(place.filename).name}:{place.lineno})"

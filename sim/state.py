@@ -1,0 +1,94 @@
+"""A run's state outside MuJoCo, as one record: saving it and MuJoCo's state saves the run."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from controllers.state import CONTROLLER, MEASUREMENT, layout
+from models.robot import Sensors
+
+Array = NDArray[np.float64]
+
+DISTURBED_STEP = 3
+CHANNELS = MEASUREMENT.itemsize // 8  # a measurement is so many floats
+HISTORY = 64  # ticks of measurements kept, more than the longest delay
+NOT_YET = -1  # in place of a tick
+
+# Why the loop stopped, and then why a run that goes on has stumbled.
+(FINISHED, PAUSED, TILTED, DROPPED, TOUCHED, BLEW_UP, HOOK_FAILED, SCUFFED, ROCKED) = range(1, 10)
+
+PLANT = layout(
+    step_function=np.intp,  # the address of mj_step
+    model=np.intp,
+    data=np.intp,
+    substeps=np.int64,
+    sensors=layout(**dict.fromkeys(Sensors._fields, np.int64)),
+    imu=np.int64,
+    soles=(np.int64, (2,)),
+    trunk=np.int64,
+    root=np.int64,
+    dofs=(np.int64, (12,)),
+    torque_limit=(float, (12,)),  # N·m
+    joint_range=(float, (12, 2)),  # rad
+    weight=float,  # N
+    pelvis_height=float,  # m, nominal
+    pelvis_start=float,  # m, its x at tick 0
+    delay=np.int64,  # ticks
+)
+
+TALLY = layout(
+    refused=float,  # s
+    requested=float,  # s
+    pace_error=float,  # s
+    gait_time=float,  # s, ∫v dt
+    peak_dcm_error=float,  # m
+    edge_ticks=np.int64,
+    peak_torque=float,  # share of the limit
+    joint_margin=float,  # rad
+    stumble=np.int64,  # SCUFFED, ROCKED or 0
+    stumble_tick=np.int64,
+    com=complex,  # m, true, in the world
+    dcm=complex,  # m, true, in the world
+    heading=complex,  # the stance sole's x axis in the world
+)
+
+RUN = layout(
+    tick=np.int64,
+    ticks=np.int64,  # in the whole run
+    request_tick=np.int64,  # when the request began
+    push_tick=np.int64,
+    plant=PLANT,
+    controller=CONTROLLER,
+    tally=TALLY,
+    history=(float, (HISTORY, CHANNELS)),
+)
+
+
+class Views(NamedTuple):
+    """The memory that the loop reads and writes in place; all but the first is MuJoCo's."""
+
+    measurement: Array  # the controller's, as floats
+    sensordata: Array
+    ctrl: Array
+    torque: Array
+    qpos: Array
+    site_xpos: Array
+    site_xmat: Array
+    subtree_com: Array
+    qfrc_applied: Array
+    xfrc_applied: Array
+    warnings: NDArray[np.int32]
+
+
+class Script(NamedTuple):
+    """What happens to the robot in one scenario. An empty array means "nothing"."""
+
+    speeds: Array  # asked for on each tick from the request's start; nominal after
+    request_start: float  # phase of the disturbed step
+    whole_run: bool  # compliance is over the whole run, not only the request
+    push: complex  # N, in the world
+    push_start: float
+    push_ticks: int
+    sensor_errors: Array  # (ticks, CHANNELS)
+    patient_torques: Array  # N·m, (ticks, 12)

@@ -1,0 +1,58 @@
+"""A finished run's tally, as the protocol's result."""
+
+from math import nan
+
+from controllers.state import TICK, Record
+from sim.referee import FALL_HEIGHT, FALL_TILT, ROCK_TILT, SCUFF_LOAD
+from sim.result import Outcome, Result
+from sim.state import DROPPED, FINISHED, ROCKED, SCUFFED, TILTED, TOUCHED, Script, Views
+
+_FALLS = {
+    TILTED: f"the pelvis tilted past {FALL_TILT} rad",
+    DROPPED: f"the pelvis dropped under {FALL_HEIGHT:.0%} of its height",
+    TOUCHED: "something other than a foot touched the ground",
+}
+_STUMBLES = {
+    0: "",
+    SCUFFED: f"the swing foot carried over {SCUFF_LOAD:.0%} of the weight",
+    ROCKED: f"the stance sole tilted past {ROCK_TILT} rad",
+}
+
+
+def verdict(run: Record, views: Views, script: Script, ending: int, error: str) -> Result:
+    tally, seconds = run.tally, round(int(run.tick) * TICK, 3)
+    stumbled_at = round(int(tally.stumble_tick) * TICK, 3) if tally.stumble else nan
+    trouble_time = stumbled_at if tally.stumble else seconds
+    if ending != FINISHED and ending not in _FALLS:
+        return Result("error", trouble_time=trouble_time, cause=error)
+    distance = float(views.site_xpos[run.plant.imu, 0] - run.plant.pelvis_start)
+    outcome: Outcome = "success"
+    cause = _STUMBLES[tally.stumble]
+    if ending in _FALLS:
+        outcome, cause = "fall", _FALLS[ending]
+    elif (due := _distance_due(run.controller.gait, tally.gait_time)) > 0 and distance < due / 2:
+        outcome, cause = "stalled", f"the pelvis covered {distance:.2f} m of {due:.2f} m"
+    # A request that lasts to the end leaves no "afterwards" to pay in.
+    endless = script.whole_run and len(script.speeds) >= run.ticks
+    return Result(
+        outcome=outcome,
+        fall_time=seconds if outcome == "fall" else nan,
+        stumble=int(outcome == "success" and tally.stumble != 0),
+        compliance=float(1.0 - tally.refused / tally.requested) if tally.requested else nan,
+        pace_error=nan if endless else float(tally.pace_error),
+        refused=float(tally.refused),
+        requested=float(tally.requested),
+        peak_dcm_error=float(tally.peak_dcm_error),
+        cop_edge_share=float(tally.edge_ticks / run.tick),
+        peak_torque=float(tally.peak_torque),
+        joint_margin=float(tally.joint_margin),
+        distance=distance,
+        trouble_time=stumbled_at if outcome == "success" else trouble_time,
+        cause=cause,
+    )
+
+
+def _distance_due(gait: Record, gait_time: float) -> float:
+    """How far the steady gait goes in this time, m; it starts halfway through the first swing."""
+    walking = gait_time - gait.first_support - gait.single_support / 2
+    return float(gait.step_length * walking / (gait.single_support + gait.double_support))
