@@ -1,4 +1,4 @@
-"""Where the CoM is and how it moves, from encoders and IMU, about the feet that carry the weight."""
+"""The CoM and its velocity, from encoders and IMU, about the feet that carry the weight."""
 
 from controllers.kinematics import lean
 from controllers.state import TICK, Record
