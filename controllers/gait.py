@@ -30,7 +30,8 @@ Level = NDArray[np.complex128]  # x + iy, (supports, samples), in the world's fr
 
 FIRST_SUPPORT = 0.8  # s, to shift the weight from rest
 _WALKING_BEND = 0.4  # rad, of the straightest knee; it decides the CoM's height
-_HORIZON = STEPS + 2  # steps: the DCM of the last one kept depends on those after it
+_HORIZON = STEPS + 6  # steps: the DCM of the last one kept depends on those after it
+_KEPT = 2 * STEPS  # supports
 _HEIGHT_PASSES, _SHIFT_PASSES = 4, 4
 
 
@@ -61,8 +62,8 @@ class _Footsteps:
         self.behind = np.repeat(places[:-2], 2)[:, None]
         self.cop = self.behind + self.load * (self.stance - self.behind)
         way, height = np.transpose([swing_profile(s) for s in phase])
-        self.soles = np.zeros((*self.cop.shape, 2, 3))
-        for n in range(1, _HORIZON + 1):
+        self.soles = np.zeros((_KEPT, INTERVALS + 1, 2, 3))
+        for n in range(1, STEPS + 1):
             double, single = self.soles[2 * n - 2], self.soles[2 * n - 1]
             stance, other = (n + 1) % 2, n % 2
             double[:, stance] = single[:, stance] = _raised(np.array(places[n]), 0.0)
@@ -83,10 +84,11 @@ def design_gait(robot: Robot, gait: Gait) -> NominalGait:
 
     shift = shift_velocity = np.zeros_like(cop)
     for passes in range(_SHIFT_PASSES + 1):
-        com = _raised(pendulum + shift, height)
+        com, spans = _raised(pendulum + shift, height)[:_KEPT], steps.spans[:_KEPT]
         postures = _reach(gait, body, steps.soles - com[:, :, None])
         # How far the full model's CoP is from that of a point mass on the same path.
-        stray = full_model_cop(robot, com, postures, steps.spans) - _point_cop(com, steps, omega)
+        stray = full_model_cop(robot, com, postures, spans) - _point_cop(com, spans, omega)
+        stray = np.vstack([stray, np.tile(stray[-4:], ((_HORIZON - STEPS) // 2, 1))])
         if passes < _SHIFT_PASSES:
             shift, shift_velocity = _fade_in(steps, *_pendulum(-stray, steps.spans, omega))
     _check_ranges(robot, gait, postures)
@@ -102,7 +104,7 @@ def design_gait(robot: Robot, gait: Gait) -> NominalGait:
     for name in ("step_length", "step_width", "clearance", "single_support", "double_support"):
         constants[name] = getattr(gait, name)
     take_posture(body, postures.angles[0, 0])
-    return NominalGait(body, constants, np.asarray(table[: 2 * STEPS]).reshape(STEPS, 2, -1))
+    return NominalGait(body, constants, np.asarray(table[:_KEPT]).reshape(STEPS, 2, -1))
 
 
 def _height_and_omega(
@@ -119,7 +121,7 @@ def _height_and_omega(
     for _ in range(_HEIGHT_PASSES):
         omega = _natural_frequency(robot, gait, body, steps, height)
         com = _raised(_pendulum(_start_from_rest(steps, omega), steps.spans, omega)[0], height)
-        legs = _reach(gait, body, (steps.soles - com[:, :, None])[: 2 * STEPS, ::4]).legs
+        legs = _reach(gait, body, (steps.soles - com[:_KEPT, :, None])[:, ::4]).legs
         upright = np.sqrt(np.maximum(reach_squared - legs[..., 0] ** 2 - legs[..., 1] ** 2, 0.0))
         height += 0.7 * (upright + legs[..., 2]).min()  # the CoM rises less than the hips do
     return height, omega
@@ -170,9 +172,9 @@ def _fade_in(steps: _Footsteps, shift: Level, velocity: Level) -> tuple[Level, L
     return shift, velocity
 
 
-def _point_cop(com: Array, steps: _Footsteps, omega: float) -> Level:
+def _point_cop(com: Array, spans: Array, omega: float) -> Level:
     path = com[..., 0] + 1j * com[..., 1]
-    return path - derivative(derivative(path, steps.spans), steps.spans) / omega**2
+    return path - derivative(derivative(path, spans), spans) / omega**2
 
 
 def _raised(level: NDArray, height: float | Array) -> Array:
@@ -190,7 +192,7 @@ def _reach(gait: Gait, body: Record, soles: Array) -> Postures:
 
 
 def _check_ranges(robot: Robot, gait: Gait, postures: Postures) -> None:
-    angles = postures.angles[: 2 * STEPS].reshape(-1, 2, 6)
+    angles = postures.angles.reshape(-1, 2, 6)
     low, high = robot.joint_range[..., 0], robot.joint_range[..., 1]
     excess = np.maximum(low - angles, angles - high)
     worst = np.unravel_index(excess.argmax(), excess.shape)

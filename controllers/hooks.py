@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from controllers.interface import BalanceState, Correction, Pace, Planner, Stabilizer, StepState
 from controllers.replan import pose_axes
 from controllers.state import Record
-from controllers.stepping import INTERVALS, support_samples, support_time
+from controllers.stepping import INTERVALS, gait_sample, support_time
 from models.robot import GRAVITY
 
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
@@ -42,7 +42,7 @@ class Hooks:
 
 def ask_planner(planner: Planner, controller: Record, table: Record) -> None:
     step = controller.step
-    final = support_samples(table, step)[INTERVALS]
+    final = gait_sample(table, step, INTERVALS)
     pace = planner.plan(
         StepState(
             number=int(step.number),

@@ -1,11 +1,10 @@
 """The paper's planner: the nearest feasible duration, then the least-effort CoP, on every tick."""
 
-from replanner.kernels import Axis, plan_state, solve_bisection, solve_exact
-
 from controllers.native import call_hook
 from controllers.state import TICK, Record
-from controllers.stepping import INTERVALS, follow_gait, support_samples
+from controllers.stepping import INTERVALS, follow_gait, gait_sample
 from replanner.jit import compiled, inlined
+from replanner.kernels import Axis, plan_state, solve_bisection, solve_exact
 
 _FREEZE = 0.03  # s before touchdown; a plan this short has no room left to change
 _LONGEST_TARGET = 1e3  # s, what a request to stop asks for
@@ -25,7 +24,7 @@ def plan_replan(controller: Record, table: Record) -> None:
         replan.guess = replan.plan.duration - replan.age
         _read_plan(controller)
     if replan.guess > _FREEZE:
-        final = support_samples(table, step)[INTERVALS]
+        final = gait_sample(table, step, INTERVALS)
         replan.final_com, replan.final_velocity = final.com, final.velocity
         replan.target = remaining / max(controller.request, remaining / _LONGEST_TARGET)
         # When no new plan is found, the rest of the last one still ends in the right state.

@@ -8,10 +8,10 @@ the robot has walked. Level vectors are complex numbers, x + iy. Legs are 0 (lef
 from typing import Any
 
 import numpy as np
-from replanner.kernels import PLAN
 
 from controllers.settings import Gains, GuardedSettings
 from models.settings import Settings
+from replanner.kernels import PLAN
 
 TICK = 0.001  # s
 

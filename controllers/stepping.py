@@ -30,9 +30,10 @@ def nominal_foothold(gait: Record, step: Record) -> complex:
 
 
 @inlined
-def support_samples(table: Record, step: Record) -> Record:
+def gait_sample(table: Record, step: Record, index: int) -> Record:
+    """Of the current support; `index` is from 0 to INTERVALS."""
     number = step.number if step.number <= STEPS else STEPS - (step.number - STEPS) % 2
-    return table[number - 1, 1 if step.single else 0]
+    return table[number - 1, 1 if step.single else 0, index]
 
 
 @inlined
@@ -47,8 +48,7 @@ def look_up_nominal(controller: Record, table: Record) -> None:
     step, nominal = controller.step, controller.nominal
     index = min(int(step.phase * INTERVALS), INTERVALS - 1)
     t = step.phase * INTERVALS - index
-    samples = support_samples(table, step)
-    a, b = samples[index], samples[index + 1]
+    a, b = gait_sample(table, step, index), gait_sample(table, step, index + 1)
     span = support_time(controller.gait, step) / INTERVALS
     nominal.com, nominal.velocity = _hermite(a.com, a.velocity, b.com, b.velocity, span, t)
     nominal.shift, nominal.shift_velocity = _hermite(
