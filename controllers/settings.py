@@ -58,6 +58,19 @@ class GuardedSettings(Settings):
 
     margin_x: float = Field(0.22, ge=-2.0, le=0.9, description="share of the half sole kept free")
     margin_y: float = Field(0.33, ge=-2.0, le=0.9, description="share of the half sole kept free")
+    touchdown_region: float = 0.8
+    lift_off_region: float = 0.55
+    free_double_support: float = 1.0
+    foothold_freedom: float = 0.15
+    rush_speed: float = 1.2
+    weight_shift: float = 0.5
+    limb_momentum: float = 1.0
+    error_margin: float = 2.0
+    swing_acceleration: float = 15.0
+    joint_speed: float = 100.0
+    jolt: float = 30.0
+    reach: float = 0.3
+    reach_gain: float = 0.0
 
 
 class ControllerSettings(Settings):

@@ -122,6 +122,7 @@ STEP = layout(
     stance=np.int64,
     single=np.bool_,
     phase=float,  # 0 to 1 in each support
+    elapsed=float,  # s in this support
     speed=float,  # of the phase; 1 is nominal
     lift_off=complex,  # m, where the other foot was at the step's start
     foothold=complex,  # m, where it will land

@@ -43,6 +43,14 @@ def swing_profile(phase: float) -> tuple[float, float]:
     return phase * phase * phase * (10.0 + phase * (6.0 * phase - 15.0)), bump * bump
 
 
+@inlined
+def swing_speed(phase: float, stride: float, clearance: float) -> float:
+    """The swing foot's speed along `swing_profile`, in m per unit of phase."""
+    arch = phase * (1.0 - phase)
+    forward, up = 30.0 * stride * arch, 32.0 * clearance * (1.0 - 2.0 * phase)
+    return arch * math.sqrt(forward * forward + up * up)
+
+
 @compiled
 def look_up_nominal(controller: Record, table: Record) -> None:
     step, nominal = controller.step, controller.nominal
@@ -101,12 +109,13 @@ def advance(controller: Record) -> None:
     step.com = step.cop + 0.5 * (divergent + convergent)
     step.velocity = 0.5 * gait.omega * (divergent - convergent)
     step.phase += step.speed * TICK / support_time(gait, step)
+    step.elapsed += TICK
     if step.phase < 1.0 - _ROUNDING:
         return
     overshoot = max(step.phase - 1.0, 0.0) * support_time(gait, step)
     if step.single:
         _touch_down(gait, step)
-    step.single = not step.single
+    step.single, step.elapsed = not step.single, 0.0
     step.phase = min(overshoot / support_time(gait, step), 0.5)
     controller.replan.planned = False
 

@@ -48,7 +48,8 @@ class Plant:
         mujoco.mj_resetData(model, data)
         angles = gait.body.legs["links"]["angle"]
         pelvis = np.array([0.0, 0.0, gait.constants.height]) - gait.body.com.item()
-        data.qpos = configurations(robot, pelvis[None], (angles + jitter)[None])[0]
+        self.first_qpos = configurations(robot, pelvis[None], (angles + jitter)[None])[0]
+        data.qpos = self.first_qpos
         data.ctrl = angles.ravel()
         mujoco.mj_forward(model, data)
 

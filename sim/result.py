@@ -38,6 +38,7 @@ class Log:
     result: Result
     signals: dict[str, NDArray[np.float64]]  # one value per tick; see `sim.signals`
     qpos: NDArray[np.float64]  # (ticks, nq), for films
+    first_qpos: NDArray[np.float64]  # before the first tick
     model: mujoco.MjModel
     sole_half_size: tuple[float, float]  # m, lengthwise and sideways
     weight: float  # N

@@ -33,9 +33,10 @@ _NO_LOG = (np.zeros(0, ROW), np.zeros((0, 0)))
 class Simulator:
     """Raises ValueError for an unknown planner, a bad plug-in or robot, or a gait out of reach."""
 
-    def __init__(self, setup: Setup | None = None) -> None:
+    def __init__(self, setup: Setup | None = None, *, share_beginnings: bool = True) -> None:
         self.setup = setup = setup or Setup()
         self._controller = Controller(setup)
+        self._shares = share_beginnings and not self._controller.has_plug_in
         self._ticks = round(setup.seconds / TICK)
         self._built: tuple[Patient | RobotFile, Mismatch] | None = None
         self._beginning: object = None
@@ -57,7 +58,8 @@ class Simulator:
         rows, qpos = np.zeros(self._ticks, ROW), np.zeros((self._ticks, robot.model.nq))
         result = self._simulate(scenario, (rows, qpos))
         signals, weight = name_signals(rows[: run.tick]), float(run.plant.weight)
-        return Log(result, signals, qpos[: run.tick], robot.model, robot.sole_half_size, weight)
+        first, sole = self._plant.first_qpos, robot.sole_half_size
+        return Log(result, signals, qpos[: run.tick], first, robot.model, sole, weight)
 
     def _build(self, scenario: Scenario) -> None:
         """The controller's gait is made for the body as described, the plant with its mismatch."""
@@ -76,7 +78,7 @@ class Simulator:
         self._build(scenario)
         script = write_script(scenario, self.setup.trace, self._ticks)
         self._stand(scenario)
-        if not (log[0].size or scenario.request == "trace" or self._controller.has_plug_in):
+        if self._shares and not log[0].size and scenario.request != "trace":
             self._skip_beginning(scenario, script)
         ending, failure = self._go_on(script, math.inf, log)
         cause = self._plant.warning() if ending == BLEW_UP else failure
