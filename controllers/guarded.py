@@ -91,10 +91,13 @@ def _transfer(controller: Record, dcm: complex, aim: complex) -> None:
     side, half_sole = inward(step), controller.body.half_sole
     exit_x = max(limits.lift_off_region * half_sole.real, -aim.real + 0.2 * half_sole.real)
     exit_y = max(limits.lift_off_region * half_sole.imag, side * aim.imag + 0.2 * half_sole.imag)
-    shortest = max(
-        _transfer_time(-dcm.real, exit_x, -step.lift_off.real + half_sole.real),
-        _transfer_time(side * dcm.imag, exit_y, side * step.lift_off.imag + half_sole.imag),
-    ) / gait.omega
+    shortest = (
+        max(
+            _transfer_time(-dcm.real, exit_x, -step.lift_off.real + half_sole.real),
+            _transfer_time(side * dcm.imag, exit_y, side * step.lift_off.imag + half_sole.imag),
+        )
+        / gait.omega
+    )
     step.speed = controller.request if limits.free_double_support else 1.0
     if step.speed * shortest > remaining and limits.free_double_support:
         step.speed = remaining / shortest
@@ -170,7 +173,9 @@ def _limit_swing(controller: Record, speed: float) -> float:
 @inlined
 def _move_foothold(controller: Record, extra: complex) -> None:
     step = controller.step
-    wanted = nominal_foothold(controller.gait, step) + complex(extra.real, inward(step) * extra.imag)
+    wanted = nominal_foothold(controller.gait, step) + complex(
+        extra.real, inward(step) * extra.imag
+    )
     pull = _FOOTHOLD_RATE * (wanted - step.foothold)
     if swing_profile(step.phase)[1] < 0.1 and step.phase > 0.5:
         pull = 0j  # too near the ground to move sideways
