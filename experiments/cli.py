@@ -15,6 +15,7 @@ COMMANDS: list[str] = [
     # Running
     # Reading results
     "report",
+    "compare",
     # The replanner alone
 ]
 

@@ -10,6 +10,7 @@ from scipy.special import bdtr, betaincinv
 
 CONFIDENCE = 0.95
 OUTCOMES = ("success", "fall", "stalled", "error")
+STATES = ("error", "fall", "stalled", "stumble", "success")  # gravest first
 
 
 def events(runs: pd.DataFrame) -> pd.DataFrame:
@@ -30,6 +31,12 @@ def events(runs: pd.DataFrame) -> pd.DataFrame:
             "error": runs["outcome"] == "error",
         }
     )
+
+
+def states(runs: pd.DataFrame) -> NDArray[np.intp]:
+    """Each run's place in `STATES`: its outcome, with stumbles told from clean successes."""
+    names = np.where(events(runs)["stumble"], "stumble", runs["outcome"])
+    return pd.Index(STATES).get_indexer(names)
 
 
 def rates(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:

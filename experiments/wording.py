@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-NO_VALUE = "–"
+NO_VALUE = "-"
 
 
 def percent(rate: float | None) -> str:
@@ -31,6 +31,12 @@ def rate_with_interval(rates: Mapping[str, Any], event: str) -> str:
     return f"{percent(rates[f'{event}_rate'])} ({low} to {high})"
 
 
+def scenario_text(fields: Mapping[str, Any]) -> str:
+    """Such as "magnitude 0.2, duration 0.5", from the fields that are not at their defaults."""
+    words = (f"{n} {v:g}" if isinstance(v, float) else f"{n} {v}" for n, v in fields.items())
+    return ", ".join(words) or "undisturbed"
+
+
 def replay_command(folder: str | Path, row: int | str) -> str:
     """The command that replays a row, quoted for this system's shell."""
     name = str(folder)
@@ -40,7 +46,7 @@ def replay_command(folder: str | Path, row: int | str) -> str:
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested settings under dotted keys, such as `gains.dcm_feedback`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in settings.items():
         if isinstance(value, Mapping) and value:
             flat |= flatten(value, f"{prefix}{key}.")
@@ -53,7 +59,7 @@ def brief(value: Any) -> str:
     """A setting on one line. A long list, such as a trace, shows its ends and its length."""
     if isinstance(value, list | tuple):
         if len(value) > 12:
-            return f"{brief(value[:3])}, …, {brief(value[-1])} ({len(value):,} values)"
+            return f"{brief(value[:3])}, ..., {brief(value[-1])} ({len(value):,} values)"
         return ", ".join(map(brief, value)) or "none"
     return "none" if value is None or value == {} else str(value)
 

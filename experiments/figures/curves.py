@@ -27,9 +27,10 @@ def rate_curves(runs: pd.DataFrame, factors: Sequence[str] | None = None) -> Fig
         rows = alone(runs, name)
         axis, happened = axis_of(rows, name), events(rows)
         levels = ((axis.low + axis.high) / 2)[axis.level]
-        judged = happened.assign(planner=rows["planner"], level=levels)[~happened["error"]]
+        judged = happened.astype(float).mask(happened["error"], axis=0)
+        judged = judged.assign(planner=rows["planner"], level=levels)
         table = judged.groupby(["planner", "level"], sort=False).agg(
-            fall_rate=("fall", "mean"), unsafe_rate=("unsafe", "mean"), runs=("fall", "size")
+            fall_rate=("fall", "mean"), unsafe_rate=("unsafe", "mean"), runs=("fall", "count")
         )
         tables.append(table.reset_index().assign(kind=name))
     if not tables:
@@ -83,7 +84,7 @@ def tradeoff_curves(table: pd.DataFrame) -> Figure:
     labelled: list[np.ndarray] = []
     for planner, style in styles.items():
         rows = table[table["planner"] == planner].sort_values("margin")
-        axes.plot(rows["compliance"], rows["unsafe_rate"], **style | {"markersize": 5})
+        axes.plot(rows["compliance"], rows["unsafe_rate"], **style)
         if "runs" in rows:
             bounds = _interval(rows, "unsafe_rate")
             axes.vlines(rows["compliance"], *bounds, color=style["color"], alpha=0.35)

@@ -65,7 +65,7 @@ def line_styles(planners: Iterable[str]) -> dict[str, dict[str, Any]]:
     others = zip(cycle(_OTHER_COLOURS), cycle(_OTHER_MARKERS))
     chosen = {name: _BUILT_IN.get(name) or next(others) for name in planners}
     return {
-        name: {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.3}
+        name: {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1.3}
         for name, (colour, marker) in chosen.items()
     }
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.cells import MEASURES, Cells, varying
-from experiments.statistics import events
+from experiments.statistics import states
 
 _MOST_PER_CELL = 200
 _LONGEST_CAUSE = 300  # characters
@@ -58,11 +58,8 @@ def map_data(cells: Cells, planners: Sequence[str], budget: int) -> dict[str, An
 def _listed(cells: Cells, factors: Sequence[str], budget: int) -> pd.DataFrame:
     """The runs to list, gravest first. Every cell gets one before any gets a second, and so on."""
     runs = cells.runs
-    happened = events(runs)
-    kinds = [happened["error"], runs["outcome"] == "fall", happened["fall"], happened["stumble"]]
     table = runs[["planner", "compliance", "fall_time", "cause", *factors]].assign(
-        cell=cells.cell,
-        gravity=np.select(kinds, range(4), 4),  # the script's OUTCOMES has this order
+        cell=cells.cell, gravity=states(runs)
     )
     table = table.sort_values("gravity", kind="stable")
     table["rank"] = table.groupby(["planner", "cell"], observed=True).cumcount()

@@ -1,7 +1,6 @@
 // Draws the heatmaps and lists a cell's runs. Data only ever enters the page as text nodes.
 "use strict";
 
-const OUTCOMES = ["error", "fall", "stalled", "stumble", "success"];
 const MOST_WRITTEN = 8; // cells along an axis up to which each shows its value
 const data = JSON.parse(document.getElementById("data").textContent);
 const drawer = document.getElementById("runs");
@@ -33,11 +32,11 @@ function close() {
 }
 
 function runRow(map, [row, gravity, cause, compliance, fallTime, ...factors]) {
-  const number = (value) => element("td", "", value ?? "–");
+  const number = (value) => element("td", "", value ?? "-");
   return element(
     "tr",
     "",
-    element("td", gravity === 0 ? "error" : "", OUTCOMES[gravity]),
+    element("td", data.states[gravity], data.states[gravity]),
     element("td", "", element("code", "", data.command + row)),
     element("td", "cause", map.causes[cause]),
     ...[fallTime, compliance, ...factors].map(number),

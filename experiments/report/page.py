@@ -17,7 +17,7 @@ from experiments.cells import MEASURES, lay_out, varying
 from experiments.figures import rate_curves
 from experiments.figures.style import ERROR_MARK, NO_VALUE, SCALE, render
 from experiments.report.listing import map_data, without_local_paths
-from experiments.statistics import rates
+from experiments.statistics import STATES, rates
 
 PAPER_FALL_RATES = {"naive": "over 30%", "replan": "under 8%"}
 _LISTED_VALUES = 140_000  # in all the cells' lists together; keeps a page near 1 MB
@@ -34,6 +34,7 @@ def report_page(
     data = {
         "planners": [without_local_paths(name) for name in planners],
         "measures": list(MEASURES.items()),
+        "states": STATES,
         "scale": [to_hex(colour) for colour in colormaps[SCALE](np.linspace(0, 1, 101))],
         "command": wording.replay_command(folder, 0).removesuffix("0"),
         "maps": [map_data(cells, planners, _LISTED_VALUES // len(maps)) for cells in maps],

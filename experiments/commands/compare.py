@@ -1,0 +1,37 @@
+"""`exowalk compare`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_PLOT = "difference.png"
+
+
+def compare(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The results before the change.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The results after it.")],
+    old_planner: Annotated[str | None, typer.Option(help="Take only this one from OLD.")] = None,
+    new_planner: Annotated[str | None, typer.Option(help="Take only this one from NEW.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help=f"The heatmap: PNG, PDF or SVG. Default: NEW/{_PLOT}.")
+    ] = None,
+    flips: Annotated[int, typer.Option(min=0, help="How many flipped scenarios to list.")] = 10,
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+) -> None:
+    """Compare two sweeps, paired by scenario.
+
+    Exits 1 if a planner has more errors, or significantly more falls or unsafe runs.
+    """
+    from experiments import comparison
+    from experiments.comparison.text import comparison_text
+    from experiments.figures import save_figure
+
+    found = comparison.compare(old, new, old_planner, new_planner)
+    plot = save_figure(found.figure(), plot or (new if new.is_dir() else new.parent) / _PLOT)
+    if as_json:
+        print(json.dumps(found.as_dict() | {"heatmap": str(plot)}, indent=1, allow_nan=False))
+    else:
+        print(f"{comparison_text(found, flips)}\nDifference heatmap: {plot}")
+    raise typer.Exit(int(found.regression))

@@ -1,0 +1,211 @@
+"""What changed between two sweeps, and whether it is more than chance."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.comparison.pairing import FIELDS, contradicts_itself, pair
+from experiments.differences import Differences, differences, refuse_another_task, within
+from experiments.figures import difference_heatmaps
+from experiments.messages import unknown_name
+from experiments.statistics import CONFIDENCE, STATES, events, paired_test, pooled_rates, states
+from experiments.storage import RUNS, Results, load_results
+from experiments.wording import replay_command
+from sim.scenario import Scenario
+
+FORMAT = 1
+TESTED = ("fall", "stumble", "unsafe")
+
+_ROUNDED = "If a spreadsheet saved runs.csv, it may have rounded it: keep six digits or more"
+_COMPLIANCE_ROUNDING = 5e-4  # from here on it shows in the printed figure
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two sweeps on the scenarios that they share."""
+
+    planners: dict[str, dict[str, Any]]  # rates before and after, and the paired tests
+    flips: pd.DataFrame  # a row for each scenario whose outcome changed, gravest first
+    settings: Differences
+    versions: Differences
+    notes: list[str]  # what was left out, or looks edited
+    old: pd.DataFrame  # the paired rows, indexed by their number in runs.csv
+    new: pd.DataFrame
+    single_support: float  # s
+
+    @property
+    def regression(self) -> bool:
+        """Whether a planner has more errors, or significantly more falls or unsafe runs."""
+        return any(planner["regressions"] for planner in self.planners.values())
+
+    def figure(self) -> Figure:
+        """Heatmaps of the change in success and in success without a stumble."""
+        return difference_heatmaps(self.old, self.new, self.single_support)
+
+    def as_dict(self) -> dict[str, Any]:
+        """All but the paired rows, ready for JSON."""
+        return {
+            "format": FORMAT,
+            "regression": self.regression,
+            "planners": self.planners,
+            "settings": self.settings,
+            "versions": self.versions,
+            "notes": self.notes,
+            "flips": self.flips.to_dict("records"),
+        }
+
+
+def compare(
+    old: str | Path,
+    new: str | Path,
+    old_planner: str | None = None,
+    new_planner: str | None = None,
+) -> Comparison:
+    """Compare two results folders: each planner with itself, or the two planners named.
+
+    Raises ValueError if the folders cannot be compared.
+    """
+    before, after = load_results(old), load_results(new)
+    settings = differences(before.summary["settings"], after.summary["settings"])
+    refuse_another_task(settings, f"{old} and {new}")
+    names = _planner_pairs(before, after, old_planner, new_planner)
+    notes = [*_edits(before, old), *_edits(after, new)]
+    if not (old_planner or new_planner):
+        unpaired = {*before.runs["planner"], *after.runs["planner"]}.difference(*names)
+        notes += [f"{name} is in only one of the sweeps" for name in sorted(unpaired)]
+
+    planners, olds, news = {}, [], []
+    for old_name, new_name in names:
+        label = new_name if old_name == new_name else f"{old_name} -> {new_name}"
+        all_old, all_new = _rows_of(before, old_name, old), _rows_of(after, new_name, new)
+        paired_old, paired_new = pair(all_old, all_new)
+        if paired_old.empty:
+            raise ValueError(f"{old} and {new} have no scenario in common. {_ROUNDED}")
+        same_plan = not within(settings, ("grid", "random"))
+        if same_plan and len(paired_old) < min(len(all_old), len(all_new)):
+            raise ValueError(f"{old} and {new} ran one grid, yet their rows differ. {_ROUNDED}")
+        for folder, rows in (old, all_old), (new, all_new):
+            if left := len(rows) - len(paired_old):
+                notes.append(f"{label}: left out {left:,} scenarios that only {folder} has")
+        planners[label] = _change(paired_old, paired_new)
+        olds.append(paired_old.assign(planner=label))
+        news.append(paired_new.assign(planner=label))
+
+    paired_old, paired_new = pd.concat(olds), pd.concat(news)
+    return Comparison(
+        planners,
+        _flips(paired_old, paired_new, old, new),
+        settings,
+        differences(before.summary["versions"], after.summary["versions"]),
+        notes,
+        paired_old,
+        paired_new,
+        after.config.gait.single_support,
+    )
+
+
+def _planner_pairs(
+    old: Results, new: Results, old_name: str | None, new_name: str | None
+) -> list[tuple[str, str]]:
+    olds, news = (_planners(results) for results in (old, new))
+    if name := old_name or new_name:
+        chosen = (old_name or name, new_name or name)
+        for name, valid, side in zip(chosen, (olds, news), ("old", "new"), strict=True):
+            if name not in valid:
+                raise ValueError(unknown_name(f"{side} planner", name, valid))
+        return [chosen]
+    if common := [(name, name) for name in news if name in olds]:
+        return common
+    raise ValueError(
+        f"the sweeps have no planner in common ({', '.join(olds)} against {', '.join(news)}); "
+        "pair two with --old-planner and --new-planner"
+    )
+
+
+def _planners(results: Results) -> list[str]:
+    """In the config's order, which sorting the rows does not change."""
+    found = list(results.runs["planner"].unique())
+    return [name for name in dict.fromkeys([*results.config.planners, *found]) if name in found]
+
+
+def _rows_of(results: Results, planner: str, folder: str | Path) -> pd.DataFrame:
+    rows = results.runs[results.runs["planner"] == planner]
+    if contradicts_itself(rows):
+        raise ValueError(f"{folder} has two outcomes for one scenario of {planner}. {_ROUNDED}")
+    return rows
+
+
+def _edits(results: Results, folder: str | Path) -> list[str]:
+    """Notes on where the rows no longer give the rates that were stored with them."""
+    notes = []
+    for planner in _planners(results):
+        now = pooled_rates(results.runs[results.runs["planner"] == planner])
+        stored = results.summary["rates"].get(planner, {})
+        changed = [n for n in ("runs", "errors", "falls", "stumbles") if now[n] != stored.get(n)]
+        if abs((now["compliance"] or 0) - (stored.get("compliance") or 0)) > _COMPLIANCE_ROUNDING:
+            changed.append("compliance")
+        if changed:
+            notes.append(
+                f"{planner}: {RUNS} of {folder} was edited or rounded after the sweep, "
+                f"which changed its {', '.join(changed)}"
+            )
+    return notes
+
+
+def _change(old: pd.DataFrame, new: pd.DataFrame) -> dict[str, Any]:
+    before, after = (events(runs).reset_index(drop=True) for runs in (old, new))
+    judged = ~(before["error"] | after["error"])
+    tests = {}
+    for event in TESTED:
+        more = int((judged & ~before[event] & after[event]).sum())
+        fewer = int((judged & before[event] & ~after[event]).sum())
+        tests[event] = {"new_only": more, "old_only": fewer, "p_value": paired_test(more, fewer)}
+    # Stumbles alone do not decide: a fall that becomes a stumble is an improvement.
+    regressions = [
+        event
+        for event in ("fall", "unsafe")
+        if tests[event]["new_only"] > tests[event]["old_only"]
+        and tests[event]["p_value"] < 1 - CONFIDENCE
+    ]
+    if after["error"].sum() > before["error"].sum():
+        regressions.append("error")
+    return {
+        "pairs": len(old),
+        "old": pooled_rates(old),
+        "new": pooled_rates(new),
+        "tests": tests,
+        "regressions": regressions,
+    }
+
+
+def _flips(
+    old: pd.DataFrame, new: pd.DataFrame, old_folder: str | Path, new_folder: str | Path
+) -> pd.DataFrame:
+    before, after = states(old), states(new)
+    # Those that got worse come first, and among them the gravest.
+    order = np.lexsort((np.minimum(before, after), after > before))
+    order = order[before[order] != after[order]]
+    old, new = old.iloc[order], new.iloc[order]
+    return pd.DataFrame(
+        {
+            "planner": new["planner"].tolist(),
+            "old": np.array(STATES)[before[order]],
+            "new": np.array(STATES)[after[order]],
+            "worse": after[order] < before[order],
+            "scenario": [_departures(row) for row in new[FIELDS].to_dict("records")],
+            "old_row": old.index,
+            "new_row": new.index,
+            "replay_old": [replay_command(old_folder, row) for row in old.index],
+            "replay_new": [replay_command(new_folder, row) for row in new.index],
+        }
+    )
+
+
+def _departures(row: dict[Any, Any]) -> dict[str, Any]:
+    """A scenario's fields that are not at their defaults."""
+    fields = Scenario.model_fields
+    return {n: value for n, value in row.items() if pd.notna(value) and value != fields[n].default}

@@ -1,0 +1,63 @@
+"""A comparison for the terminal."""
+
+from typing import Any
+
+from experiments.comparison.changes import TESTED, Comparison
+from experiments.differences import describe
+from experiments.wording import aligned, decimal, rate_with_interval, scenario_text
+
+_NAMES = {"fall": "falls", "stumble": "stumbles", "unsafe": "unsafe runs", "error": "errors"}
+
+
+def comparison_text(comparison: Comparison, most_flips: int) -> str:
+    """What differs, each planner's rates, the first flips, and the verdict."""
+    paragraphs = [
+        describe("Settings", comparison.settings)
+        + "\n"
+        + describe("Versions", comparison.versions),
+        "\n".join(f"Note: {note}" for note in comparison.notes),
+        *(_planner(name, change) for name, change in comparison.planners.items()),
+        _flips(comparison, most_flips),
+        _verdict(comparison),
+    ]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def _planner(name: str, change: dict[str, Any]) -> str:
+    sides = change["old"], change["new"]
+    rows = [["", "old (95% interval)", "new (95% interval)", "new only", "old only", "p"]]
+    for event in TESTED:
+        test = change["tests"][event]
+        flips = [str(test["new_only"]), str(test["old_only"]), f"{test['p_value']:.2g}"]
+        rows.append([_NAMES[event], *(rate_with_interval(s, event) for s in sides), *flips])
+    rows.append(["errors", *(str(side["errors"]) for side in sides), "", "", ""])
+    for label, key, digits in (
+        ("compliance", "compliance", 3),
+        ("pace error (s)", "pace_error", 3),
+        ("peak DCM error (m)", "peak_dcm_error", 4),
+    ):
+        rows.append([label, *(decimal(side[key], digits) for side in sides), "", "", ""])
+    return f"{name}, on {change['pairs']:,} paired scenarios\n{aligned(rows)}"
+
+
+def _flips(comparison: Comparison, most: int) -> str:
+    flips = comparison.flips
+    if flips.empty:
+        return "No scenario changed its outcome."
+    worse = int(flips["worse"].sum())
+    lines = [f"Flipped scenarios: {worse:,} worse, {len(flips) - worse:,} better"]
+    for flip in flips.head(most).to_dict("records"):
+        what = f"{flip['planner']}, {scenario_text(flip['scenario'])}"
+        lines += [f"  {what}: {flip['old']} -> {flip['new']}", f"    {flip['replay_new']}"]
+    if len(flips) > most:
+        lines.append(f"  and {len(flips) - most:,} more; --flips N or --json lists them")
+    return "\n".join(lines)
+
+
+def _verdict(comparison: Comparison) -> str:
+    lines = [
+        f"Regression: {name} has more {' and more '.join(map(_NAMES.__getitem__, events))}."
+        for name, change in comparison.planners.items()
+        if (events := change["regressions"])
+    ]
+    return "\n".join(lines) or "No significant rise in falls or unsafe runs."

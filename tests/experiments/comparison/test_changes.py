@@ -1,0 +1,160 @@
+import json
+import shlex
+import shutil
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from experiments.cli import main
+from experiments.comparison import compare
+from experiments.storage import load_results
+
+DRAWS = {
+    "count": 60,
+    "magnitude": {"low": 0.2, "high": 1.8},
+    "duration": {"low": 0.1, "high": 1.0},
+    "com_error_x": {"low": -0.02, "high": 0.02},
+}
+
+
+def weakened(planner, scenario, result):
+    """`replan` now falls at seven mild requests, and no longer stumbles at one."""
+    where = (planner, scenario.magnitude, scenario.duration)
+    if where == ("replan", 0.2, 0.2):
+        return replace(result, outcome="fall", stumble=0)
+    if where == ("replan", 2.0, 0.4):
+        return replace(result, stumble=0)
+    return result
+
+
+@pytest.fixture(scope="module")
+def sweeps(tmp_path_factory, made_up_sweep):
+    root = tmp_path_factory.mktemp("sweeps")
+    made_up_sweep(root / "old")
+    made_up_sweep(root / "it's new", weakened, {"mujoco": "4.3"}, gains={"dcm_feedback": 1.0})
+    return root / "old", root / "it's new"
+
+
+def resave(folder, target, **options):
+    """As a spreadsheet would, after sorting the rows."""
+    shutil.copytree(folder, target)
+    runs = load_results(folder).runs.sample(frac=1, random_state=0)
+    runs.to_csv(target / "runs.csv", index=False, sep=";", decimal=",", **options)
+    return target
+
+
+def test_flips_are_counted_and_tested(sweeps):
+    found = compare(*sweeps)
+    replan = found.planners["replan"]
+    assert replan["tests"]["fall"] == {"new_only": 7, "old_only": 0, "p_value": 2 / 2**7}
+    assert replan["tests"]["unsafe"] == pytest.approx(
+        {"new_only": 7, "old_only": 1, "p_value": 2 * 9 / 2**8}
+    )
+    assert replan["new"]["falls"] == replan["old"]["falls"] + 7
+    assert (replan["regressions"], found.planners["naive"]["regressions"]) == (["fall"], [])
+    assert found.flips["worse"].tolist() == [True] * 7 + [False]
+    assert list(found.settings) == ["gains.dcm_feedback"]
+    assert found.versions == {"mujoco": ("4.2.0", "4.3")}
+    assert found.regression and not compare(*reversed(sweeps)).regression
+
+
+def test_each_flip_names_the_rows_that_replay_it(sweeps, tmp_path):
+    old = resave(sweeps[0], tmp_path / "sorted")
+    for flip in compare(old, sweeps[1]).flips.to_dict("records"):
+        for side in "old", "new":
+            _, _, folder, _, number = shlex.split(flip[f"replay_{side}"])
+            row = load_results(folder).runs.iloc[int(number)]
+            assert row[list(flip["scenario"])].to_dict() == flip["scenario"]
+            assert flip[side] == ("stumble" if row["stumble"] else row["outcome"])
+        if not flip["worse"]:
+            assert flip["scenario"] == {"magnitude": 2.0, "duration": 0.4}
+
+
+@pytest.mark.parametrize("settings", [{}, {"grid": "none", "random": DRAWS}])
+def test_a_table_saved_by_a_spreadsheet_compares_the_same(made_up_sweep, tmp_path, settings):
+    def late_falls(planner, scenario, result):
+        return replace(result, outcome="fall") if scenario.duration > 0.7 else result
+
+    made_up_sweep(tmp_path / "old", **settings)
+    made_up_sweep(tmp_path / "new", late_falls, **settings)
+    saved = resave(tmp_path / "new", tmp_path / "saved", float_format="%.9f", encoding="utf-16")
+    clean, again = (compare(tmp_path / "old", new) for new in (tmp_path / "new", saved))
+    assert again.notes == [] and list(again.planners) == ["naive", "replan"]
+    for name, change in clean.planners.items():
+        assert again.planners[name]["tests"] == change["tests"]
+        assert again.planners[name]["new"]["compliance"] == pytest.approx(
+            change["new"]["compliance"]
+        )
+    assert len(again.flips) == len(clean.flips) > 0
+
+
+def test_digits_lost_from_the_scenarios_are_refused(sweeps, tmp_path):
+    saved = resave(sweeps[0], tmp_path / "saved", float_format="%.1f")
+    with pytest.raises(ValueError, match="spreadsheet"):
+        compare(sweeps[0], saved)
+
+
+def test_digits_lost_from_the_results_get_a_note(made_up_sweep, tmp_path):
+    made_up_sweep(tmp_path / "old", grid={"name": "none", "magnitude": 1.1, "duration": [0.1, 0.3]})
+    saved = resave(tmp_path / "old", tmp_path / "saved", float_format="%.2f")
+    (note,) = compare(tmp_path / "old", saved).notes
+    assert "rounded" in note and "compliance" in note
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"gait": "gentle"}, "gait.step_length is 0.16 and 0.12"),
+        ({"seconds": 5.0}, "seconds is 10.0 and 5.0"),
+        ({"grid": "pushes"}, "no scenario in common"),
+        ({"planners": ["guarded"]}, "no planner in common"),
+    ],
+)
+def test_pairs_that_cannot_be_compared_are_refused(
+    sweeps, made_up_sweep, tmp_path, settings, message
+):
+    made_up_sweep(tmp_path, **settings)
+    with pytest.raises(ValueError, match=message):
+        compare(sweeps[0], tmp_path)
+
+
+def test_what_only_one_sweep_has_is_left_out_and_named(sweeps, made_up_sweep, tmp_path):
+    grid = {"name": "quick", "magnitude": [0.2, 0.21]}
+    runs = made_up_sweep(tmp_path, grid=grid, planners=["replan"])
+    found = compare(sweeps[0], tmp_path)
+    assert found.planners["replan"]["pairs"] == (runs["magnitude"] == 0.2).sum()
+    assert found.flips.empty and len(found.notes) == 3
+    assert "naive is in only one" in found.notes[0]
+
+
+def test_two_planners_of_one_sweep_can_be_compared(sweeps):
+    found = compare(sweeps[0], sweeps[0], "naive", "replan").planners["naive -> replan"]
+    assert (found["old"]["compliance"], found["new"]["compliance"]) == (1, 0.5)
+    assert found["tests"]["fall"]["old_only"] == found["old"]["falls"] - found["new"]["falls"] > 0
+    with pytest.raises(ValueError, match="did you mean 'replan'"):
+        compare(*sweeps, new_planner="replna")
+
+
+def test_a_fall_that_becomes_an_error_is_no_improvement(sweeps, made_up_sweep, tmp_path):
+    made_up_sweep(
+        tmp_path, lambda _, __, run: replace(run, outcome=run.outcome.replace("fall", "error"))
+    )
+    naive = compare(sweeps[0], tmp_path).planners["naive"]
+    assert naive["regressions"] == ["error"] and naive["tests"]["fall"]["old_only"] == 0
+
+
+def test_the_command_prints_a_verdict_and_draws_the_difference(sweeps, capsys):
+    assert main(["compare", *map(str, sweeps), "--flips", "2"]) == 1
+    printed = capsys.readouterr().out
+    assert "Regression: replan has more falls." in printed and "gains.dcm_feedback" in printed
+    assert printed.count("exowalk replay") == 2 and "and 6 more" in printed
+    assert (sweeps[1] / "difference.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_json_holds_every_flip(sweeps, tmp_path, capsys):
+    plot = tmp_path / "plots" / "change.svg"
+    assert main(["compare", *map(str, reversed(sweeps)), "--json", "--plot", str(plot)]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["regression"] is False and found["heatmap"] == str(plot) and plot.exists()
+    assert pd.DataFrame(found["flips"])["old"].value_counts().to_dict() == {"fall": 7, "success": 1}

@@ -1,0 +1,53 @@
+import pandas as pd
+import pytest
+from scipy.stats import binomtest
+
+from experiments.figures import mismatch_curves, rate_curves, save_figure, tradeoff_curves
+
+
+def test_mismatch_curves_carry_exact_intervals():
+    rows = [
+        (kind, level, "replan", level / 10, level / 5, 50)
+        for kind in ("mass_error", "Own kind")
+        for level in (2, 0, 1)
+    ]
+    columns = ["kind", "level", "planner", "fall_rate", "unsafe_rate", "runs"]
+    figure = mismatch_curves(pd.DataFrame(rows, columns=columns))
+    assert [axes.get_xlabel() for axes in figure.axes[::2]] == ["Mass error (share)", "Own kind"]
+    falls = figure.axes[0]
+    assert falls.lines[0].get_xydata().tolist() == [[0, 0], [1, 0.1], [2, 0.2]]
+    band = falls.collections[0].get_paths()[0].vertices
+    at_two = band[band[:, 0] == 2, 1]
+    assert (at_two.min(), at_two.max()) == pytest.approx(tuple(binomtest(10, 50).proportion_ci()))
+
+
+def test_the_tradeoff_joins_points_in_order_of_margin():
+    rows = [("replan", 0.4, 0.0, 0.6), ("replan", 0.0, 0.2, 0.8), ("naive", None, 0.3, 1.0)]
+    table = pd.DataFrame(rows, columns=["planner", "margin", "unsafe_rate", "compliance"])
+    (axes,) = tradeoff_curves(table).axes
+    assert [line.get_xydata().tolist() for line in axes.lines] == [
+        [[0.8, 0.2], [0.6, 0]],
+        [[1, 0.3]],
+    ]
+    assert [text.get_text() for text in axes.texts] == ["0", "0.4"]
+    with pytest.raises(ValueError, match="lacks the columns margin"):
+        tradeoff_curves(table.drop(columns="margin"))
+
+
+def test_falls_by_start_phase_leave_errors_out(made_up_sweep, tmp_path):
+    runs = made_up_sweep(tmp_path, planners=["naive"])
+    runs.loc[::7, "outcome"] = "error"
+    judged = runs[runs["outcome"] != "error"]
+    expected = (judged["outcome"] == "fall").groupby(judged["start"]).mean()
+    line = rate_curves(runs, ["start"]).axes[0].lines[0]
+    assert dict(line.get_xydata()) == pytest.approx(expected.to_dict())
+
+
+@pytest.mark.parametrize(("ending", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_figures_for_papers_are_the_same_each_time(tmp_path, ending, start):
+    table = pd.DataFrame([{"planner": "a", "margin": 0, "unsafe_rate": 0.1, "compliance": 0.5}])
+    first, second = (
+        save_figure(tradeoff_curves(table), tmp_path / f"{name}.{ending}").read_bytes()
+        for name in "ab"
+    )
+    assert first == second and first.startswith(start)

@@ -1,0 +1,46 @@
+import base64
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from experiments.cli import main
+from experiments.report import write_report
+from experiments.report.page import report_page
+
+
+def test_figures_come_in_the_formats_asked_for(made_up_sweep, tmp_path, capsys):
+    made_up_sweep(tmp_path, planners=["naive"], grid={"name": "none", "push_force": [0.0, 400.0]})
+    assert main(["report", str(tmp_path), "--figures", "pdf,SVG"]) == 0
+    written = {
+        f"{name}.{end}" for name in ("heatmaps", "compliance", "falls") for end in ("pdf", "svg")
+    }
+    written |= {"report.html", "heatmaps.png"}
+    assert set(capsys.readouterr().out.splitlines()) == {str(tmp_path / name) for name in written}
+    assert all((tmp_path / name).stat().st_size > 1000 for name in written)
+
+
+def test_bad_input_gets_one_line(tmp_path, capsys):
+    assert main(["report", str(tmp_path)]) == main(["report", "x", "--figures", "eps"]) == 2
+    missing, unknown = capsys.readouterr().err.splitlines()
+    assert "not a results folder" in missing and "unknown figure format 'eps'" in unknown
+
+
+def test_the_page_names_no_folder_of_this_machine(made_up_sweep, tmp_path, monkeypatch):
+    def failing(planner, scenario, result):
+        return replace(result, outcome="error", cause=f"OSError: '{tmp_path}/my data/gains.txt'")
+
+    monkeypatch.chdir(tmp_path)
+    grid = {"name": "none", "start": [0.0, 0.5]}
+    made_up_sweep(tmp_path / "out", failing, planners=[f"{tmp_path}/own.py:Own"], grid=grid)
+    page = write_report("out")[0].read_text("utf-8")
+    images = [base64.b64decode(image).decode() for image in re.findall('base64,(.*?)"', page)]
+    assert "own.py:Own" in page and "gains.txt" in page and "exowalk replay out --row" in page
+    assert tmp_path.name[-12:] not in page + "".join(images)
+
+
+def test_the_page_stays_small_for_a_huge_sweep(made_up_sweep, tmp_path):
+    runs = pd.concat([made_up_sweep(tmp_path, grid="paper", planners=["naive"])] * 40)
+    runs["cause"] = [f"a long cause, different each time, number {n}" for n in range(len(runs))]
+    page = report_page(runs, {"settings": {"trace": [0.5] * 10**5}, "versions": {}}, "out", 0.8)
+    assert "116,160 simulated runs" in page and len(page.encode()) < 1.1e6
