@@ -15,12 +15,17 @@ _SHORTEST = 1e-12  # a root below this is the trivial T = 0
 
 
 @compiled
-def is_reachable(axis: Scaled, growth: float) -> bool:
-    """Whether some CoP within bounds takes the axis to its final state in this duration."""
-    dcm_gap, ccm_gap = axis.dcm - axis.final_dcm, axis.final_ccm - axis.ccm
-    return _one_side_holds(axis.dcm, dcm_gap, axis.final_ccm, ccm_gap, growth, axis.slack) and (
-        _one_side_holds(axis.final_ccm, ccm_gap, axis.dcm, dcm_gap, growth, axis.slack)
-    )
+def _is_reachable(x: Scaled, y: Scaled, growth: float, lenient: bool) -> bool:
+    """Whether some CoP within bounds takes both axes to their final states in this duration."""
+    for axis in (x, y):
+        slack = axis.slack if lenient else 0.0
+        dcm_gap, ccm_gap = axis.dcm - axis.final_dcm, axis.final_ccm - axis.ccm
+        if not (
+            _one_side_holds(axis.dcm, dcm_gap, axis.final_ccm, ccm_gap, growth, slack)
+            and _one_side_holds(axis.final_ccm, ccm_gap, axis.dcm, dcm_gap, growth, slack)
+        ):
+            return False
+    return True
 
 
 @inlined
@@ -30,9 +35,10 @@ def _one_side_holds(a: float, a_gap: float, b: float, b_gap: float, w: float, sl
     room = (1.0 - a) * w - a_gap
     beta = b * w + b_gap
     # The allowances are capped, or any state on a bound would pass once T is long enough.
-    loose = min((1e-8 + slack) * (1.0 + w), 0.5)
+    loose = min(min(1e4 * slack, 1e-8 + slack) * (1.0 + w), 0.5)
     tight = (1.0 + w) * min(slack * (2.0 + abs(beta) + abs(room)), 1e-6)
-    return alpha >= -loose and room >= -loose and beta * (1.0 + room) - alpha >= -tight
+    margin = beta * room + ((b - a) * w + (b_gap - a_gap))
+    return alpha >= -loose and room >= -loose and margin >= -tight
 
 
 @compiled
@@ -58,10 +64,10 @@ def find_intervals(x: Scaled, y: Scaled, plan: Record) -> int:
         low = previous
         high = plan.breaks[index] if index < breaks else math.inf
         previous = high
-        inside = 0.5 * (low + high) if index < breaks else 2.0 * low + 1.0
-        if not (is_reachable(x, inside) and is_reachable(y, inside)):
+        inside = min(0.5 * (low + high), 2.0 * low + 1.0)  # the allowances grow with w
+        if not _is_reachable(x, y, inside, True):
             # A root can be feasible all alone, as on the last arc of a bang-bang plan.
-            if not (index < breaks and is_reachable(x, high) and is_reachable(y, high)):
+            if not (index < breaks and _is_reachable(x, y, high, True)):
                 continue
             low = high
         if count == 0 or plan.intervals[count - 1, 1] < low:
@@ -88,7 +94,7 @@ def _roots(a: float, a_gap: float, b: float, b_gap: float) -> tuple[float, float
 def nearest_duration(omega: float, x: Scaled, y: Scaled, target: float, plan: Record) -> float:
     """The feasible duration nearest to `target`, the shorter of two as near; 0 if there is none."""
     growth = math.expm1(min(omega * target, LONGEST))
-    if is_reachable(x, growth) and is_reachable(y, growth):
+    if _is_reachable(x, y, growth, False):
         return target
     below, above = 0.0, math.inf
     for index in range(find_intervals(x, y, plan)):

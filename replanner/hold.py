@@ -37,10 +37,13 @@ def effort_matrix(nodes: int) -> NDArray[np.float64]:
     return np.diag(diagonal) + np.diag(arcs / 6, 1) + np.diag(arcs / 6, -1)
 
 
+# By node count; compiled code takes these tables as constants.
 _SHARES = np.zeros((MAX_NODES + 1, MAX_NODES))
-INVERSE_EFFORT = np.zeros((MAX_NODES + 1, MAX_NODES, MAX_NODES))  # by node count
+EFFORT = np.zeros((MAX_NODES + 1, MAX_NODES, MAX_NODES))
+INVERSE_EFFORT = np.zeros_like(EFFORT)
 for _nodes in range(2, MAX_NODES + 1):
     _SHARES[_nodes, :_nodes] = node_shares(_nodes)
+    EFFORT[_nodes, :_nodes, :_nodes] = effort_matrix(_nodes)
     INVERSE_EFFORT[_nodes, :_nodes, :_nodes] = np.linalg.inv(effort_matrix(_nodes))
 
 

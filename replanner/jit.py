@@ -24,30 +24,28 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _LAYERS = ("replanner", "models", "controllers", "sim")  # each may call into those before it
 _UNUSED_FOR = 14 * 86400  # s, after which a cache folder is deleted
 # Without numba's runtime nothing can allocate, and no reference is counted.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls, and keep the result on disk."""
     folder = _cache_folder(function.__module__.partition(".")[0])
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
+    config: Any = numba.config  # its settings are made at import, so type checkers see none
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
-        compiler = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        return cast(Function, compiler(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = usual
+        config.CACHE_DIR = usual
 
 
 def compiled(function: Function) -> Function:
     """Let kernels call a function. Called from Python, it stays plain Python."""
-    return cast(Function, register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """As `compiled`, for a function so small that the call would cost more than the body."""
-    options = {"no_cfunc_wrapper": True, "forceinline": True, **_OPTIONS}
-    return cast(Function, register_jitable(**options)(function))
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 @functools.cache

@@ -65,6 +65,15 @@ def store_least_effort(plan: Record, index: int, axis: Axis, scaled: Scaled) -> 
         carry_ccm(plan, index, node, arcs[node])
         carry_dcm(plan, index, 2 - node, arcs[2 - node])
 
+    # Move the rounding left at the end to the start. Otherwise a caller who replans from this plan
+    # along an end of the feasible set inherits it, tick after tick, until the set is empty.
+    miss = width * (scaled.final_ccm - scaled.center) - plan.ccm[index, 3]
+    decay = arcs[0].decay * arcs[1].decay * arcs[2].decay
+    if abs(miss) < decay * width * min(1e3 * scaled.slack, 1e-7):
+        plan.ccm[index, 0] += miss / decay
+        for node in range(3):
+            carry_ccm(plan, index, node, arcs[node])
+
 
 @compiled
 def _best_shape(axis: Scaled, total: float) -> Shape:

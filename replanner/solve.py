@@ -1,0 +1,118 @@
+"""The library's two questions: which durations are feasible, and what is the plan for a target."""
+
+from collections.abc import Callable
+from numbers import Integral
+from typing import Literal
+
+import numpy as np
+
+from replanner import entry
+from replanner.packing import PLAN_FLOATS, Array, unpack
+from replanner.plan import Plan
+from replanner.problem import Problem, read_number
+from replanner.quadprog_solver import solve_bisection_quadprog
+from replanner.record import MAX_BREAKS, MAX_NODES, PLAN
+
+MAX_ITERATIONS = 60  # a double has no more digits to halve
+_SHORTEST, _LONGEST = 1e-9, 1e6  # s
+
+_Search = Callable[[Array, float, float, int, int, Array], float]
+
+
+class InfeasibleError(Exception):
+    """The problem is well formed, but no duration is feasible."""
+
+
+def feasible_durations(problem: Problem) -> list[tuple[float, float]]:
+    """Every duration in s in which a CoP inside the box can reach the final state.
+
+    The `(low, high)` pairs are sorted and include their ends. `high` may be `math.inf` or equal
+    `low`; `low` is 0 when every short duration is feasible.
+    """
+    intervals = np.empty((MAX_BREAKS + 1, 2))
+    count = entry.list_intervals(_packed(problem), np.empty(PLAN_FLOATS), intervals)
+    return [(low, high) for low, high in intervals[:count].tolist()]
+
+
+def replan(
+    problem: Problem,
+    target: float,
+    method: Literal["exact", "bisection"] = "exact",
+    *,
+    guess: float | None = None,
+    nodes: int = 4,
+    iterations: int = 10,
+    solver: Literal["compiled", "quadprog"] = "compiled",
+) -> Plan:
+    """Plan the feasible duration nearest to `target` s, with the least-effort CoP.
+
+    "exact" projects the target on `feasible_durations`, and its CoP is the continuous optimum.
+
+    "bisection" is the paper's method: a CoP that is linear between `nodes` nodes, and `iterations`
+    halvings between the target and `guess`, a duration known to be feasible. With no guess, or one
+    that leads nowhere, it starts from the closed form; if so few nodes still find no duration, the
+    exact plan is returned, and `Plan.method` says so.
+
+    Raises InfeasibleError if no duration is feasible, and ValueError for a malformed argument.
+    """
+    packed = _packed(problem)
+    # Plain values in range skip the calls that would cost as much as the solve.
+    if not (type(target) is float and _SHORTEST <= target <= _LONGEST):
+        target = _read_duration("target", target)
+    if guess is not None and not (type(guess) is float and _SHORTEST <= guess <= _LONGEST):
+        guess = _read_duration("guess", guess)
+    if not (type(nodes) is int and 2 <= nodes <= MAX_NODES):
+        nodes = _read_count("nodes", nodes, 2, MAX_NODES)
+    if not (type(iterations) is int and 1 <= iterations <= MAX_ITERATIONS):
+        iterations = _read_count("iterations", iterations, 1, MAX_ITERATIONS)
+    if solver != "compiled" and solver != "quadprog":
+        raise ValueError(f"solver must be 'compiled' or 'quadprog', not {solver!r}")
+
+    floats = np.empty(PLAN_FLOATS)
+    if method == "bisection":
+        search: _Search = entry.plan_bisection if solver == "compiled" else _search_on_quadprog
+        duration = search(packed, target, guess or 0.0, nodes, iterations, floats)
+        if not duration:
+            near, guess = entry.find_bracket(packed, target, nodes, floats)
+            duration = guess and search(packed, near, guess, nodes, iterations, floats)
+        if duration:
+            return Plan(duration, method, len(problem.com), floats)
+    elif method != "exact":
+        raise ValueError(f"method must be 'exact' or 'bisection', not {method!r}")
+    elif solver != "compiled":
+        raise ValueError(f"solver={solver!r} needs method='bisection': 'exact' solves no QP")
+
+    duration = entry.plan_exact(packed, target, floats)
+    if not duration:
+        raise InfeasibleError("no CoP inside the box reaches the final state, in any duration")
+    return Plan(duration, "exact", len(problem.com), floats)
+
+
+def _search_on_quadprog(
+    packed: Array, target: float, guess: float, nodes: int, iterations: int, floats: Array
+) -> float:
+    omega, x, y = unpack(packed.tolist())
+    plan = floats.view(PLAN)[0]
+    if not solve_bisection_quadprog(omega, x, y, target, guess, nodes, iterations, plan):
+        return 0.0
+    duration = float(plan["duration"])
+    return duration if entry.is_feasible(packed, duration, floats) else 0.0
+
+
+def _packed(problem: Problem) -> Array:
+    if not isinstance(problem, Problem):
+        raise ValueError(f"problem must be a replanner.Problem, not a {type(problem).__name__}")
+    return problem.packed
+
+
+def _read_duration(name: str, value: object) -> float:
+    seconds = read_number(name, value, 0.0, _LONGEST)
+    if seconds == 0.0:
+        raise ValueError(f"{name} must be above 0 s")
+    return max(seconds, _SHORTEST)
+
+
+def _read_count(name: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
+    return int(value)
