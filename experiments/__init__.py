@@ -11,6 +11,9 @@ from experiments.version import __version__
 _EXPORTS = {  # public name: module, and name there
     "Config": ("config", "Config"),
     "load_config": ("config", "load_config"),
+    "run_sweep": ("sweep", "sweep"),  # `experiments.sweep` is the module
+    "run_scenarios": ("sweep", "run_scenarios"),
+    "run_walk": ("walk", "walk"),
     "Results": ("storage", "Results"),
     "load_results": ("storage", "load_results"),
 }

@@ -11,8 +11,8 @@ from controllers.settings import GAITS, Gait
 from experiments.axes import GRIDS, Draws, Grid
 from experiments.config_file import ConfigFile
 from experiments.messages import describe_field_error, one_line, unknown_name
-from experiments.plugin_names import with_file
 from experiments.scenarios import Scenarios, refuse_too_many
+from experiments.setup_paths import move_files
 from experiments.traces import read_trace
 from models.settings import Settings
 from sim.scenario import Setup
@@ -48,12 +48,8 @@ class Config(_SharedSettings):
 
     def setup(self, planner: str) -> Setup:
         """What a `Simulator` needs to run one planner, with files found from `folder`."""
-        fields = {name: getattr(self, name) for name in _SHARED}
-        fields["planner"] = with_file(planner, self._find)
-        fields["stabilizer"] = with_file(self.stabilizer, self._find)
-        if self.robot:
-            fields["robot"] = self.robot.model_copy(update={"mjcf": self._find(self.robot.mjcf)})
-        return Setup(**fields)
+        shared = {name: getattr(self, name) for name in _SHARED}
+        return move_files(Setup(planner=planner, **shared), self._find)
 
     def scenarios(self) -> Scenarios:
         """What each planner is run on: a lazy sequence."""

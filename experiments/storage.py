@@ -14,8 +14,8 @@ from pydantic import ValidationError
 
 from experiments.config import Config
 from experiments.messages import one_line
-from experiments.plugin_names import named_file
 from experiments.rows import read_rows, scenario_of, write_rows
+from experiments.setup_paths import named_file
 from experiments.statistics import rates
 from experiments.tables import decode_text
 from sim.scenario import Scenario
@@ -23,7 +23,7 @@ from sim.scenario import Scenario
 FORMAT = 1
 RUNS = "runs.csv"
 SUMMARY = "summary.json"
-JOURNAL = "journal.txt"  # only while a sweep is unfinished
+JOURNAL = "sweep.journal"  # only while a sweep is unfinished
 
 _MAX_SUMMARY_BYTES = 10**8  # room for the longest trace
 

@@ -1,0 +1,64 @@
+"""`exowalk sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.commands.options import ConfigArgument, GaitOption, RequestOption, SecondsOption
+
+
+def sweep(
+    config: ConfigArgument = None,
+    grid: Annotated[
+        str | None, typer.Option(metavar="NAME", help="paper (default), quick or pushes.")
+    ] = None,
+    planners: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="Of naive, replan, guarded, ignore, file.py:Class and module:Class; "
+            "naive,replan by default.",
+        ),
+    ] = None,
+    gait: GaitOption = None,
+    request: RequestOption = None,
+    seconds: SecondsOption = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Worker processes; one per core by default.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="By default runs/ and the config's or the grid's name."),
+    ] = None,
+) -> None:
+    """Run planners over a grid, and write rows, rates and heatmaps.
+
+    Rows are stored as they finish: after any interruption, the same command goes on from them.
+    """
+    from experiments import sweep as sweeps
+    from experiments.config import split_names
+    from experiments.console import print_errors, print_rates, progress_bar
+    from experiments.overrides import configure
+
+    names = None if planners is None else split_names(planners)
+    settings = configure(
+        config, planners=names, gait=gait, seconds=seconds, grid=grid, request=request
+    )
+    parts = [config and config.stem, grid or (None if config else "paper"), gait, request]
+    out = out or Path(
+        "runs", "-".join(Path(part).name.removesuffix(".csv") for part in parts if part)
+    )
+    try:
+        with progress_bar() as progress:
+            runs = sweeps.sweep(settings, out, jobs, scheduler=scheduler, progress=progress)
+    except KeyboardInterrupt:
+        typer.echo(f"Stopped. The same command goes on from the rows in {out}.", err=True)
+        raise
+    print_rates(runs)
+    typer.echo(f"Results: {out / 'heatmaps.png'}, report.html, runs.csv, summary.json")
+    if print_errors(runs):
+        raise typer.Exit(1)

@@ -1,0 +1,109 @@
+"""Which code and libraries made a row. Rows from different ones are never mixed."""
+
+import ast
+import hashlib
+import platform
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import mujoco
+
+from experiments.user_files import plugins, robot_files
+from experiments.version import __version__
+from sim.scenario import Setup
+
+_TOP = Path(__file__).resolve().parent.parent
+_DECIDE_ROWS = (
+    "replanner/**/*.py",
+    "models/**/*.py",
+    "models/**/*.xml",
+    "controllers/**/*.py",
+    "sim/**/*.py",
+    "experiments/axes.py",
+    "experiments/scenarios.py",
+)
+_CANNOT_AFFECT_A_ROW = (
+    "sim/film.py",
+    "sim/viewer.py",
+)
+_MUST_MATCH = {
+    "mujoco": "MuJoCo version",
+    "code": "exowalk code",
+    "plugins": "plug-in code",
+    "robot": "robot files",
+}
+
+
+def versions(setups: Sequence[Setup]) -> dict[str, str]:
+    """Release numbers, and fingerprints of the code and files that decide these set-ups' rows."""
+    found = {
+        "exowalk": __version__,
+        "python": platform.python_version(),
+        "mujoco": mujoco.__version__,
+        "numba": version("numba"),
+        "numpy": version("numpy"),
+        "code": digest(code_files()),
+    }
+    if files := {file for plugin in plugins(setups) for file in plugin.files}:
+        found["plugins"] = digest(files)
+    if files := robot_files(setups):
+        found["robot"] = digest(files)
+    return found
+
+
+def mismatches(one: Mapping[str, str], other: Mapping[str, str]) -> list[str]:
+    """In words, the differences between two `versions` that forbid mixing their rows."""
+    return [
+        f"{label} ({one.get(key, 'none')} against {other.get(key, 'none')})"
+        for key, label in _MUST_MATCH.items()
+        if one.get(key) != other.get(key)
+    ]
+
+
+def code_files() -> set[Path]:
+    """Our own files that can affect a row."""
+    ignored = {file for pattern in _CANNOT_AFFECT_A_ROW for file in _TOP.glob(pattern)}
+    files = {file for pattern in _DECIDE_ROWS for file in _TOP.glob(pattern)}
+    return {file for file in files - ignored if not file.name.startswith(".")}  # editors' locks
+
+
+def digest(files: Iterable[Path]) -> str:
+    """Of the files' names and meanings: not their folder, line ends, comments or docstrings."""
+    each = sorted(hashlib.sha256(file.name.encode() + _meaning(file)).digest() for file in files)
+    return hashlib.sha256(b"".join(each)).hexdigest()[:16]
+
+
+def _meaning(file: Path) -> bytes:
+    content = file.read_bytes()
+    if file.suffix == ".py":
+        try:
+            return " ".join(_tokens(ast.parse(content))).encode()
+        except SyntaxError:
+            return content
+    return content.replace(b"\r\n", b"\n") if file.suffix == ".xml" else content
+
+
+def _tokens(node: Any) -> Iterator[str]:
+    """Like `ast.dump`, but without docstrings and the same in every Python release."""
+    if isinstance(node, ast.Constant):
+        yield ascii(node.value)
+    elif isinstance(node, ast.AST):
+        yield f"{type(node).__name__}("
+        for name, value in ast.iter_fields(node):
+            if isinstance(value, list):
+                value = [item for item in value if not _is_docstring(item)] or None
+            if value is not None:
+                yield f"{name}="
+                yield from _tokens(value)
+        yield ")"
+    elif isinstance(node, list):
+        for item in node:
+            yield from _tokens(item)
+    else:
+        yield ascii(node)
+
+
+def _is_docstring(node: Any) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
