@@ -119,7 +119,8 @@ def _checked(name: str, value: Any) -> Any:
 @functools.cache
 def _adapter(name: str) -> TypeAdapter:
     field = Scenario.model_fields[name]
-    return TypeAdapter(Annotated[field.annotation, field], config={"allow_inf_nan": False})
+    kind: Any = Annotated[field.annotation, field]
+    return TypeAdapter(kind, config={"allow_inf_nan": False})
 
 
 def _axes(parse: Callable[[str, Any], Any]) -> type[Settings]:
@@ -139,7 +140,8 @@ def _axes(parse: Callable[[str, Any], Any]) -> type[Settings]:
 
 
 if TYPE_CHECKING:
-    _GridAxes = _DrawnAxes = Settings
+    _GridAxes = Settings
+    _DrawnAxes = Settings
 else:
     _GridAxes, _DrawnAxes = _axes(_grid_axis), _axes(_drawn_axis)
 

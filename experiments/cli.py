@@ -13,6 +13,9 @@ from experiments.version import __version__
 # Each is the function of that name in `experiments/commands/<name>.py`; `--help` keeps this order.
 COMMANDS: list[str] = [
     # Running
+    "sweep",
+    "walk",
+    "init",
     # Reading results
     "report",
     "compare",

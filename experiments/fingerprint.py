@@ -25,8 +25,8 @@ _DECIDE_ROWS = (
     "experiments/scenarios.py",
 )
 _CANNOT_AFFECT_A_ROW = (
-    "sim/film.py",
-    "sim/viewer.py",
+    *(f"sim/{name}.py" for name in ("bare", "camera", "captions", "clip", "film", "viewer")),
+    "sim/opengl/*.py",
 )
 _MUST_MATCH = {
     "mujoco": "MuJoCo version",

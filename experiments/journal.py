@@ -46,7 +46,7 @@ class Journal:
         """Every row of a complete journal, in order."""
         with self._path.open("rb") as file:
             for offset in self._offsets:
-                file.seek(offset)
+                file.seek(int(offset))
                 yield dict(zip(COLUMNS, _decode(file.readline())[1], strict=True))
 
     def close(self) -> None:

@@ -34,6 +34,10 @@ _EXAMPLES: dict[str, Any] = {
     "random.friction": [0.6, 1.0],
     "random.mass_error": {"low": -0.15, "high": 0.15},
     "robot.mjcf": "robot.xml",
+    "robot.keyframe": "home",
+    "robot.torque_limits": [350, 180, 219, 219, 184, 82],
+    "robot.stiffness": [41000, 16000, 16000, 24000, 3800, 2500],
+    "robot.damping": [500, 140, 140, 200, 30, 15],
     "robot.left_joints": [f"left_{joint}" for joint in range(1, 7)],
     "robot.right_joints": [f"right_{joint}" for joint in range(1, 7)],
 }
@@ -83,7 +87,7 @@ def _explain(field: FieldInfo) -> str:
     ]
     if get_origin(field.annotation) is Literal:
         allowed = list(get_args(field.annotation))
-    return " ".join(filter(None, [field.description, allowed and f"({', '.join(allowed)})"]))
+    return " ".join(filter(None, [field.description, f"({', '.join(allowed)})" * bool(allowed)]))
 
 
 def _toml(value: Any) -> str:
