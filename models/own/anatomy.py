@@ -56,17 +56,23 @@ def study(model: mujoco.MjModel, robot: RobotFile) -> Anatomy:
     def most_sagittal(group: NDArray[np.int64]) -> NDArray[np.int64]:
         return group[(0, 1), np.abs(standing.xaxis[group] @ left).argmax(axis=1)]
 
-    for knee in joints[:, KNEE]:
-        if abs(standing.xaxis[knee] @ left) < 0.7:
-            raise ValueError(
-                f"a leg needs three hip joints, a knee and two ankle joints, but its fourth joint, "
-                f"{model.joint(knee).name!r}, does not bend like a knee"
-            )
+    for leg in joints:
+        _check_axes([model.joint(joint).name for joint in leg], standing.xaxis[leg], left)
     hips, ankles = most_sagittal(joints[:, :KNEE]), most_sagittal(joints[:, KNEE + 1 :])
     origin = standing.xanchor[hips].mean(axis=0)
     return Anatomy(
         model, standing, joints, links, hips, ankles, origin, np.column_stack([forward, left, up])
     )
+
+
+def _check_axes(joints: list[str], axes: NDArray[np.float64], left: NDArray[np.float64]) -> None:
+    if abs(axes[KNEE] @ left) < 0.7:
+        raise ValueError(
+            "a leg needs three hip joints, a knee and two ankle joints, but its fourth joint, "
+            f"{joints[KNEE]!r}, does not bend like a knee"
+        )
+    if abs(np.cross(axes[-2], axes[-1])[2]) < 0.3:
+        raise ValueError(f"{joints[-2]!r} and {joints[-1]!r} must pitch and roll the foot")
 
 
 def _find_joints(model: mujoco.MjModel, robot: RobotFile) -> NDArray[np.int64]:

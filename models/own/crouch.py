@@ -37,12 +37,13 @@ def crouch(
     fit = least_squares(error, standing.qpos[addresses], method="lm", xtol=1e-14, ftol=1e-14)
     if np.abs(fit.fun).max() > 1e-6 or np.linalg.cond(fit.jac) > 1e4:
         raise ValueError(f"the {SIDES[leg]} leg's joints cannot move and turn its foot every way")
+    angles = fit.x - 2 * np.pi * np.round((fit.x - ranges.mean(axis=1)) / (2 * np.pi))
     for place in (KNEE, 0, 1, 2, 4, 5):
-        angle, (low, high) = fit.x[place], ranges[place]
+        angle, (low, high) = angles[place], ranges[place]
         if not low <= angle <= high:
             hint = "; knees must bend forward: are left and right swapped?" * (place == KNEE)
             raise ValueError(
                 f"to stand with bent knees, {model.joint(joints[place]).name!r} must reach "
                 f"{angle:.3f} rad, but its range is {low:.3f} to {high:.3f} rad{hint}"
             )
-    return fit.x
+    return angles

@@ -177,6 +177,7 @@ LOOP = '<equality><connect name="rod" body1="foot_l" body2="shin_l" anchor="0 0 
         ([('range="-55 55"', 'range="-5 5"')], {}, "'AFE_L' must reach -0.400 rad"),
         ([('name="KFE_L" axis="-1 0 0"', 'name="KFE_L" axis="0 0 1"')], {}, "like a knee"),
         ([('name="HR_L" axis="0 0 -1"', 'name="HR_L" axis="0 1 0"')], {}, "every way"),
+        ([('name="AAA_L" axis="0 1 0"', 'name="AAA_L" axis="0 0 1"')], {}, "pitch and roll"),
         ([(CHEST, '<body name="chest" euler="90 0 0">')], {}, "set `keyframe`"),
         ([("0 0 -0.28", "0 0 -0.35")], {}, "'shin_l' reaches below the left sole"),
         ([("<keyframe>", LOOP + "<keyframe>")], {}, "'rod' ties a leg"),
