@@ -135,7 +135,7 @@ def load_config(path: str | Path) -> Config:
     path = Path(path)
     file = ConfigFile(path, Config)
     try:
-        return Config(**file.table, folder=path.absolute().parent)
+        return Config.model_validate(file.table | {"folder": path.absolute().parent})
     except ValidationError as error:
         first = error.errors()[0]
         raise file.error(first["loc"], describe_field_error(first)) from None

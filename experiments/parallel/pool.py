@@ -57,6 +57,20 @@ def worker_count(jobs: int | None) -> int:
     return jobs
 
 
+def start_python(*arguments: str, **environment: str) -> subprocess.Popen[bytes]:
+    """A new interpreter that imports what this one does, with pipes for its input and output."""
+    # Our packages come first, and -P leaves out the current folder: a user's own `models/` or
+    # `sim.py` must not take their place.
+    paths = [str(Path(__file__).resolve().parents[2]), *map(os.path.abspath, sys.path)]
+    environment |= {"PYTHONPATH": os.pathsep.join(paths), **dict.fromkeys(_THREAD_LIMITS, "1")}
+    return subprocess.Popen(
+        [sys.executable, "-P", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | environment,
+    )
+
+
 def _with_result(pool: "Pool", task: Task) -> tuple[Task, Result]:
     return task, pool.run(task)
 
@@ -139,16 +153,7 @@ class _Worker:
     def __init__(self, timeout: float) -> None:
         self.ended = False
         self._timeout = timeout
-        # Our packages come first, and -P leaves out the current folder: a user's own `models/`
-        # or `sim.py` must not take their place.
-        paths = [str(Path(__file__).resolve().parents[2]), *map(os.path.abspath, sys.path)]
-        environment = os.environ | dict.fromkeys(_THREAD_LIMITS, "1")
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment | {"PYTHONPATH": os.pathsep.join(paths)},
-        )
+        self._process = start_python("-c", _BOOT)
 
     def ask(self, request: Job | Task) -> dict[str, Any]:
         requests, replies = self._process.stdin, self._process.stdout
