@@ -16,6 +16,8 @@ _EXPORTS = {  # public name: module, and name there
     "run_walk": ("walk", "walk"),
     "Results": ("storage", "Results"),
     "load_results": ("storage", "load_results"),
+    "replay": ("replays", "replay"),
+    "Clip": ("replays", "Clip"),
 }
 
 __all__ = ["__version__", *_EXPORTS]

@@ -16,9 +16,11 @@ COMMANDS: list[str] = [
     "sweep",
     "walk",
     "init",
+    "export",
     # Reading results
     "report",
     "compare",
+    "replay",
     # The replanner alone
 ]
 

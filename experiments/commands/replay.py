@@ -1,0 +1,53 @@
+"""`exowalk replay`."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def replay(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A sweep's results.")],
+    row: Annotated[int, typer.Option(help="Which row of runs.csv; the first is 0.")],
+    beside: Annotated[
+        str | None, typer.Option(metavar="PLANNER", help="Show this planner on the same scenario.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="For the plot and signals. [default: runs/replay/DIR-ROW]")
+    ] = None,
+    film: Annotated[Path | None, typer.Option(help="Write a film: FILE.mp4 or FILE.gif.")] = None,
+    view: Annotated[bool, typer.Option("--view", help="Play it in MuJoCo's viewer.")] = False,
+    begin: Annotated[float, typer.Option("--from", help="Show from this time, s.")] = 0.0,
+    end: Annotated[float, typer.Option("--until", help="Show until this time, s.")] = math.inf,
+    speed: Annotated[float, typer.Option(help="Of the film or viewer; 1 is real time.")] = 1.0,
+    plot_format: Annotated[str, typer.Option("--format", help="png, pdf or svg.")] = "png",
+) -> None:
+    """Run a stored row again: plot it, save its signals, film it or watch it."""
+    from experiments.figures.style import format_of
+    from experiments.replays import replay as replay_row
+    from sim.clip import Clip
+    from sim.film import check_film_name
+
+    clip = Clip(begin, end, speed)
+    plot_format = format_of(f"plot.{plot_format}")
+    if film:
+        check_film_name(film)
+    again = replay_row(folder, row, beside)
+    for run in again.runs:
+        print(run.describe())
+    if again.differences:
+        print(again.warning(), file=sys.stderr)
+    else:
+        print(f"The result is the same as row {row}.")
+    out = out or Path("runs", "replay", f"{folder.resolve().name}-{row}")
+    for path in again.save(out, clip, plot_format):
+        print(f"wrote {path}", flush=True)
+    if film:
+        again.film(film, clip)
+        print(f"wrote {film}", flush=True)
+    if view:
+        again.view(clip)
+    if again.differences:
+        raise typer.Exit(1)
