@@ -74,7 +74,7 @@ class Replay:
         """What to tell the user if there are `differences`."""
         lines = [f"WARNING: THIS IS NOT THE STORED RUN. Row {self.row} came out differently:"]
         lines += [
-            f"  {name}: was {was}, now {now}" for name, (was, now) in self.differences.items()
+            f"  {key}: was {was}, now {now}" for name, (was, now) in self.differences.items()
         ]
         if self.changes:
             lines += [f"Changed since the sweep: {'; '.join(self.changes)}."]
