@@ -22,6 +22,9 @@ COMMANDS: list[str] = [
     "compare",
     "replay",
     # The replanner alone
+    "step",
+    "portrait",
+    "bench",
 ]
 
 BAD_INPUT = 2

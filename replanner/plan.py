@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from replanner.entry import sample_plan
 from replanner.packing import Array
+from replanner.problem import Problem
 from replanner.record import PLAN
 
 
@@ -15,12 +16,12 @@ class Plan:
     return one value per axis in the last dimension. Times are clipped to 0 … `duration`.
     """
 
-    __slots__ = ("_axes", "_floats", "duration", "method")
+    __slots__ = ("_floats", "duration", "method", "problem")
 
-    def __init__(self, duration: float, method: str, axes: int, floats: Array) -> None:
+    def __init__(self, duration: float, method: str, problem: Problem, floats: Array) -> None:
         self.duration = duration  # s
         self.method = method  # the one that made the plan: "exact" or "bisection"
-        self._axes = axes
+        self.problem = problem
         self._floats = floats
 
     def cop(self, t: ArrayLike) -> Array:
@@ -44,7 +45,7 @@ class Plan:
 
     def _sample(self, quantity: int, t: ArrayLike) -> Array:
         times = np.asarray(t, dtype=np.float64)
-        values = np.empty((times.size, self._axes))
+        values = np.empty((times.size, len(self.problem.com)))
         if not sample_plan(self._floats, quantity, times.flatten(), values):
             raise ValueError("t must be a number, not nan")
-        return values.reshape(*times.shape, self._axes)
+        return values.reshape(*times.shape, values.shape[1])

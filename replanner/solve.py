@@ -4,15 +4,16 @@ from collections.abc import Callable
 from numbers import Integral
 from typing import Literal
 
-import numpy as np
+from numpy import empty
 
-from replanner import entry
+from replanner.entry import find_bracket, is_feasible, list_intervals, plan_bisection, plan_exact
 from replanner.packing import PLAN_FLOATS, Array, unpack
 from replanner.plan import Plan
 from replanner.problem import Problem, read_number
 from replanner.quadprog_solver import solve_bisection_quadprog
 from replanner.record import MAX_BREAKS, MAX_NODES, PLAN
 
+_NODES, _ITERATIONS = 4, 10  # the paper's P and N
 MAX_ITERATIONS = 60  # a double has no more digits to halve
 _SHORTEST, _LONGEST = 1e-9, 1e6  # s
 
@@ -29,8 +30,8 @@ def feasible_durations(problem: Problem) -> list[tuple[float, float]]:
     The `(low, high)` pairs are sorted and include their ends. `high` may be `math.inf` or equal
     `low`; `low` is 0 when every short duration is feasible.
     """
-    intervals = np.empty((MAX_BREAKS + 1, 2))
-    count = entry.list_intervals(_packed(problem), np.empty(PLAN_FLOATS), intervals)
+    intervals = empty((MAX_BREAKS + 1, 2))
+    count = list_intervals(_packed(problem), empty(PLAN_FLOATS), intervals)
     return [(low, high) for low, high in intervals[:count].tolist()]
 
 
@@ -38,10 +39,9 @@ def replan(
     problem: Problem,
     target: float,
     method: Literal["exact", "bisection"] = "exact",
-    *,
     guess: float | None = None,
-    nodes: int = 4,
-    iterations: int = 10,
+    nodes: int = _NODES,
+    iterations: int = _ITERATIONS,
     solver: Literal["compiled", "quadprog"] = "compiled",
 ) -> Plan:
     """Plan the feasible duration nearest to `target` s, with the least-effort CoP.
@@ -55,37 +55,31 @@ def replan(
 
     Raises InfeasibleError if no duration is feasible, and ValueError for a malformed argument.
     """
-    packed = _packed(problem)
     # Plain values in range skip the calls that would cost as much as the solve.
+    packed = problem.packed if type(problem) is Problem else _packed(problem)
     if not (type(target) is float and _SHORTEST <= target <= _LONGEST):
         target = _read_duration("target", target)
     if guess is not None and not (type(guess) is float and _SHORTEST <= guess <= _LONGEST):
         guess = _read_duration("guess", guess)
-    if not (type(nodes) is int and 2 <= nodes <= MAX_NODES):
-        nodes = _read_count("nodes", nodes, 2, MAX_NODES)
-    if not (type(iterations) is int and 1 <= iterations <= MAX_ITERATIONS):
-        iterations = _read_count("iterations", iterations, 1, MAX_ITERATIONS)
-    if solver != "compiled" and solver != "quadprog":
-        raise ValueError(f"solver must be 'compiled' or 'quadprog', not {solver!r}")
+    if nodes is not _NODES or iterations is not _ITERATIONS or solver != "compiled":
+        nodes, iterations = _read_options(method, nodes, iterations, solver)
 
-    floats = np.empty(PLAN_FLOATS)
-    if method == "bisection":
-        search: _Search = entry.plan_bisection if solver == "compiled" else _search_on_quadprog
+    floats = empty(PLAN_FLOATS)
+    if method != "exact":
+        if method != "bisection":
+            raise ValueError(f"method must be 'exact' or 'bisection', not {method!r}")
+        search: _Search = plan_bisection if solver == "compiled" else _search_on_quadprog
         duration = search(packed, target, guess or 0.0, nodes, iterations, floats)
         if not duration:
-            near, guess = entry.find_bracket(packed, target, nodes, floats)
+            near, guess = find_bracket(packed, target, nodes, floats)
             duration = guess and search(packed, near, guess, nodes, iterations, floats)
         if duration:
-            return Plan(duration, method, len(problem.com), floats)
-    elif method != "exact":
-        raise ValueError(f"method must be 'exact' or 'bisection', not {method!r}")
-    elif solver != "compiled":
-        raise ValueError(f"solver={solver!r} needs method='bisection': 'exact' solves no QP")
+            return Plan(duration, method, problem, floats)
 
-    duration = entry.plan_exact(packed, target, floats)
+    duration = plan_exact(packed, target, floats)
     if not duration:
         raise InfeasibleError("no CoP inside the box reaches the final state, in any duration")
-    return Plan(duration, "exact", len(problem.com), floats)
+    return Plan(duration, "exact", problem, floats)
 
 
 def _search_on_quadprog(
@@ -96,7 +90,7 @@ def _search_on_quadprog(
     if not solve_bisection_quadprog(omega, x, y, target, guess, nodes, iterations, plan):
         return 0.0
     duration = float(plan["duration"])
-    return duration if entry.is_feasible(packed, duration, floats) else 0.0
+    return duration if is_feasible(packed, duration, floats) else 0.0
 
 
 def _packed(problem: Problem) -> Array:
@@ -110,6 +104,17 @@ def _read_duration(name: str, value: object) -> float:
     if seconds == 0.0:
         raise ValueError(f"{name} must be above 0 s")
     return max(seconds, _SHORTEST)
+
+
+def _read_options(method: str, nodes: object, iterations: object, solver: str) -> tuple[int, int]:
+    if solver not in ("compiled", "quadprog"):
+        raise ValueError(f"solver must be 'compiled' or 'quadprog', not {solver!r}")
+    if solver == "quadprog" and method == "exact":
+        raise ValueError("solver='quadprog' needs method='bisection': 'exact' solves no QP")
+    return (
+        _read_count("nodes", nodes, 2, MAX_NODES),
+        _read_count("iterations", iterations, 1, MAX_ITERATIONS),
+    )
 
 
 def _read_count(name: str, value: object, low: int, high: int) -> int:

@@ -1,0 +1,140 @@
+"""Other ways to solve the replanning problem, each set up as well as we know how.
+
+All three get the paper's discretisation ready made by compiled code, in scaled units, with whatever
+does not depend on the duration prepared once. Each returns a duration in s, or NaN for a failure.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+
+from replanner.axis import Axis
+from replanner.packing import Array
+from replanner.quadprog_solver import EQUALITIES, HoldProgram, bisect
+
+NODES, ITERATIONS = 4, 10  # the paper's P and N
+
+_EFFORT_WEIGHT = 1e-4  # beside the squared miss of the target, which must come first
+_NUDGE = 1e-7  # s
+
+
+class Stopwatch:
+    """Adds up the time spent inside the functions that it wraps."""
+
+    def __init__(self) -> None:
+        self.nanoseconds = 0
+
+    def wrap(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        def timed(*arguments: Any) -> Any:
+            start = time.perf_counter_ns()
+            result = function(*arguments)
+            self.nanoseconds += time.perf_counter_ns() - start
+            return result
+
+        return timed
+
+
+Peer = Callable[[float, Axis, Axis, float, float, Stopwatch | None], float]
+
+
+def bisect_on_quadprog(
+    omega: float, x: Axis, y: Axis, target: float, guess: float, watch: Stopwatch | None = None
+) -> float:
+    """With the Hessian factorised beforehand."""
+    program = HoldProgram(omega, x, y, NODES)
+    solve = watch.wrap(program.solve) if watch else program.solve
+    duration, solution = bisect(program, solve, target, guess, ITERATIONS)
+    return math.nan if solution is None else duration
+
+
+def make_bisection_on_daqp() -> Peer | None:
+    """With one workspace kept for all calls, and the box as simple bounds; None without DAQP."""
+    try:
+        import daqp
+    except ImportError:
+        return None
+    size = 2 * NODES
+    at_rest = Axis(0.0, 0.0, 0.0, 0.0, -1.0, 1.0, 0.0)
+    first = HoldProgram(1.0, at_rest, at_rest, NODES)
+    first.set_duration(1.0)
+    lower, upper = np.append(-np.ones(size), np.zeros(EQUALITIES)), np.zeros(size + EQUALITIES)
+    sense = np.array([0] * size + [5] * EQUALITIES, dtype=np.intc)  # 5 marks an equality
+    model = daqp.Model()
+    model.setup(first.hessian, np.zeros(size), first.rows[:EQUALITIES], upper, lower, sense)
+
+    def bisect_on_daqp(
+        omega: float, x: Axis, y: Axis, target: float, guess: float, watch: Stopwatch | None = None
+    ) -> float:
+        program = HoldProgram(omega, x, y, NODES)
+        rows, levels = program.rows[:EQUALITIES], program.levels[:EQUALITIES]
+        lower[:size], upper[:size] = _box(x, y)
+
+        def call() -> Array | None:
+            if model.update(None, None, rows, upper, lower) < 0:
+                return None
+            solution, _, status, _ = model.solve()
+            return solution if status > 0 else None
+
+        timed_call = watch.wrap(call) if watch else call
+
+        def solve() -> Array | None:
+            lower[size:] = upper[size:] = levels
+            return timed_call()
+
+        duration, solution = bisect(program, solve, target, guess, ITERATIONS)
+        return math.nan if solution is None else duration
+
+    return bisect_on_daqp
+
+
+def solve_nlp(
+    omega: float, x: Axis, y: Axis, target: float, guess: float, watch: Stopwatch | None = None
+) -> float:
+    """SLSQP on the nodes and the duration together, with gradients, from the guess's own optimum.
+
+    `watch` gets SciPy's time less that of our callbacks.
+    """
+    program = HoldProgram(omega, x, y, NODES)
+    rows, levels = program.rows[:EQUALITIES], program.levels[:EQUALITIES]
+
+    def cost(z: Array) -> tuple[float, Array]:
+        gradient = np.empty(len(z))
+        gradient[:-1] = _EFFORT_WEIGHT * (program.hessian @ z[:-1])
+        gradient[-1] = z[-1] - target
+        return 0.5 * (gradient[:-1] @ z[:-1] + gradient[-1] ** 2), gradient
+
+    def miss(z: Array, nudge: float = 0.0) -> Array:
+        program.set_duration(z[-1] + nudge)
+        return rows @ z[:-1] - levels
+
+    def jacobian(z: Array) -> Array:
+        result = np.empty((EQUALITIES, len(z)))
+        result[:, -1] = (miss(z, _NUDGE) - miss(z)) / _NUDGE
+        result[:, :-1] = rows
+        return result
+
+    program.set_duration(guess)
+    warm = program.solve()
+    start = np.append(np.zeros(2 * NODES) if warm is None else warm, guess)
+    bounds = [*zip(*_box(x, y), strict=True), (1e-3, None)]
+    callbacks = Stopwatch()
+    wrap = callbacks.wrap if watch else lambda function: function
+    constraint = {"type": "eq", "fun": wrap(miss), "jac": wrap(jacobian)}
+    began = time.perf_counter_ns()
+    result = minimize(
+        wrap(cost), start, jac=True, method="SLSQP", bounds=bounds, constraints=constraint
+    )
+    if watch:
+        watch.nanoseconds += time.perf_counter_ns() - began - callbacks.nanoseconds
+    return float(result.x[-1]) if result.success else math.nan
+
+
+def _box(x: Axis, y: Axis) -> tuple[list[float], list[float]]:
+    """The bounds of `HoldProgram`'s variables."""
+    lows = [(axis.cop_min - axis.cop_center) / (axis.cop_max - axis.cop_min) for axis in (x, y)]
+    lower = [low for low in lows for _ in range(NODES)]
+    return lower, [low + 1.0 for low in lower]

@@ -1,0 +1,205 @@
+"""Time per replan over the single-step experiment's problems, for our methods and their peers."""
+
+import time
+from collections.abc import Callable, Sequence
+from itertools import compress
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+from rich.table import Table
+
+from controllers import nominal_step
+from experiments.bench import peers
+from experiments.single_step import Replanning, run_step
+from replanner import entry, feasible_durations, replan
+from replanner.packing import PLAN_FLOATS, Array
+
+PAPER_US = {"min": 70.0, "mean": 200.0, "max": 750.0}
+
+_QUADPROG, _DAQP, _NLP = "bisection on quadprog", "bisection on DAQP", "NLP in SciPy"
+# Ours, the peer, what is timed on each side, and how many times faster ours is meant to be.
+_COMPARISONS = (
+    ("exact", _QUADPROG, "call", "call", 20),
+    ("bisection", _QUADPROG, "call", "call", 20),
+    ("exact", _QUADPROG, "solver", "call", 50),
+    ("bisection", _QUADPROG, "solver", "call", 50),
+    ("exact", _NLP, "call", "call", 200),
+    ("exact", _QUADPROG, "solver", "solver", None),
+    ("bisection", _QUADPROG, "solver", "solver", None),
+    ("exact", _DAQP, "call", "call", None),
+    ("bisection", _DAQP, "call", "call", None),
+)
+
+
+def time_solvers(rounds: int = 15, every: int = 1) -> dict[str, Any]:
+    """Time each method `rounds` times on the problem of every `every`th tick; times are in µs.
+
+    `call_us` is a whole call from Python, over all calls. `solver_us` is our compiled kernel called
+    from compiled code, or a peer's calls into its solver. That, the `infeasible` figures and the
+    ratios are means over problems of medians over rounds, which an interruption does not move.
+    """
+    ticks = run_step(*nominal_step()).replannings[::every]
+    hard = np.array([not _is_feasible(tick) for tick in ticks])
+    others = {
+        _QUADPROG: peers.bisect_on_quadprog,
+        _DAQP: peers.make_bisection_on_daqp(),
+        _NLP: peers.solve_nlp,
+    }
+    timers: dict[str, _Ours | _Peer] = {name: _Ours(name) for name in ("exact", "bisection")}
+    timers |= {name: _Peer(peer) for name, peer in others.items() if peer}
+
+    answers = {name: timer.durations(ticks) for name, timer in timers.items()}  # and warm up
+    samples: dict[str, list[tuple[Array, Array]]] = {name: [] for name in timers}
+    for _ in range(rounds):  # in turns, so that a busy moment slows all alike
+        for name, timer in timers.items():
+            samples[name].append((timer.call_us(ticks), timer.solver_us(ticks, hard)))
+
+    methods = {}
+    for name, taken in samples.items():
+        calls, solver = map(np.array, zip(*taken, strict=True))
+        usual_call, usual_solver = np.median(calls, axis=0), np.median(solver, axis=0)
+        methods[name] = {
+            "call_us": {
+                "min": float(calls.min()),
+                "mean": float(calls.mean()),
+                "p99.9": float(np.percentile(calls, 99.9)),
+                "max": float(calls.max()),
+            },
+            "solver_us": float(usual_solver.mean()),
+            "infeasible": {
+                "call_us": float(usual_call[hard].mean()),
+                "solver_us": float(usual_solver[hard].mean()),
+            },
+            "no_plan": int(np.isnan(answers[name]).sum()),
+            "worst_gap_to_exact_s": float(np.nanmax(np.abs(answers[name] - answers["exact"]))),
+        }
+    return {
+        "problems": len(ticks),
+        "infeasible_targets": int(hard.sum()),
+        "rounds": rounds,
+        "methods": methods,
+        "paper_us": PAPER_US,
+        "ratios": [_ratio(methods, *row) for row in _COMPARISONS if row[1] in methods],
+    }
+
+
+def solver_tables(timings: dict[str, Any]) -> list[Table]:
+    """What `time_solvers` returns, for a terminal."""
+    missing = "" if _DAQP in timings["methods"] else " For DAQP, install exowalk[daqp]."
+    times = Table(
+        *("Method", "Min", "Mean", "99.9%", "Max", "Solver alone", "No plan", "Gap, ms"),
+        title=f"µs per replan, over the {timings['problems']} problems of `exowalk step`",
+        caption="No plan: no duration tried was feasible, so the last plan would be kept. "
+        "Gap: the furthest that a duration was from the exact one." + missing,
+    )
+    for name, method in timings["methods"].items():
+        figures = (*method["call_us"].values(), method["solver_us"])
+        gap = f"{1e3 * method['worst_gap_to_exact_s']:.1f}"
+        times.add_row(name, *map(_format, figures), str(method["no_plan"]), gap)
+    paper = timings["paper_us"]
+    times.add_row(
+        "the paper's C", *(f"{paper[k]:g}" for k in ("min", "mean")), "", f"{paper['max']:g}"
+    )
+
+    ratios = Table(
+        *("Ours", "Against", "Times faster", "Aim"),
+        title=f"On the {timings['infeasible_targets']} problems whose target is infeasible",
+    )
+    for row in timings["ratios"]:
+        ratios.add_row(row["ours"], row["against"], _format(row["ratio"]), str(row["aim"] or ""))
+    return [times, ratios]
+
+
+class _Ours:
+    def __init__(self, method: Any) -> None:
+        self._method = method
+
+    def durations(self, ticks: Sequence[Replanning]) -> Array:
+        self._pass_us(ticks)
+        return np.array([replan(*arguments).duration for arguments in self._calls(ticks)])
+
+    def call_us(self, ticks: Sequence[Replanning]) -> Array:
+        calls = self._calls(ticks)
+        _time_each(replan, calls)  # in use a problem has just been built, so it is in the cache
+        return _time_each(replan, calls)
+
+    def solver_us(self, ticks: Sequence[Replanning], hard: NDArray[np.bool_]) -> Array:
+        """Too quick to time singly: each problem gets the mean of its kind."""
+        kinds = [list(compress(ticks, chosen)) for chosen in (hard, ~hard)]
+        return np.where(hard, *map(self._pass_us, kinds))
+
+    def _pass_us(self, ticks: Sequence[Replanning]) -> float:
+        # One pass over different problems: repeating one would flatter the branch predictor.
+        problems = np.array([tick.problem.packed for tick in ticks])
+        times = np.array([(tick.target, tick.guess) for tick in ticks])
+        floats = np.zeros(PLAN_FLOATS)
+        start = time.perf_counter_ns()
+        _run_kernel(self._method == "exact", problems, times, floats)
+        return (time.perf_counter_ns() - start) / 1e3 / len(ticks)
+
+    def _calls(self, ticks: Sequence[Replanning]) -> list[tuple[Any, ...]]:
+        return [(problem, target, self._method, guess) for problem, target, guess in ticks]
+
+
+class _Peer:
+    def __init__(self, solve: Callable[..., float]) -> None:
+        self._solve = solve
+
+    def durations(self, ticks: Sequence[Replanning]) -> Array:
+        return np.array([self._solve(*arguments) for arguments in self._calls(ticks)])
+
+    def call_us(self, ticks: Sequence[Replanning]) -> Array:
+        return _time_each(self._solve, self._calls(ticks))
+
+    def solver_us(self, ticks: Sequence[Replanning], hard: NDArray[np.bool_]) -> Array:
+        watches = [peers.Stopwatch() for _ in ticks]
+        for arguments, watch in zip(self._calls(ticks), watches, strict=True):
+            self._solve(*arguments, watch)
+        return np.array([watch.nanoseconds for watch in watches]) / 1e3
+
+    def _calls(self, ticks: Sequence[Replanning]) -> list[tuple[Any, ...]]:
+        return [(problem.omega, *problem.axes, target, guess) for problem, target, guess in ticks]
+
+
+@numba.njit
+def _run_kernel(exact: bool, problems: Array, times: Array, floats: Array) -> None:
+    for row in range(len(problems)):
+        target, guess = times[row, 0], times[row, 1]
+        if exact:
+            entry.plan_exact(problems[row], target, floats)
+        else:
+            nodes, iterations = numba.int64(peers.NODES), numba.int64(peers.ITERATIONS)
+            entry.plan_bisection(problems[row], target, guess, nodes, iterations, floats)
+
+
+def _time_each(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> Array:
+    """µs per call, less what reading the clock costs."""
+    clock, taken = time.perf_counter_ns, []
+    reading = min(-clock() + clock() for _ in range(100))
+    for arguments in calls:
+        start = clock()
+        function(*arguments)
+        taken.append(clock() - start)
+    return (np.array(taken) - reading) / 1e3
+
+
+def _is_feasible(tick: Replanning) -> bool:
+    return any(low <= tick.target <= high for low, high in feasible_durations(tick.problem))
+
+
+def _ratio(
+    methods: dict[str, Any], ours: str, peer: str, our_part: str, peer_part: str, aim: int | None
+) -> dict[str, Any]:
+    ours_us = methods[ours]["infeasible"][f"{our_part}_us"]
+    return {
+        "ours": f"{ours}, {'replan()' if our_part == 'call' else 'kernel'}",
+        "against": peer if peer_part == "call" else f"{peer}, solver alone",
+        "ratio": methods[peer]["infeasible"][f"{peer_part}_us"] / ours_us,
+        "aim": aim,
+    }
+
+
+def _format(value: float) -> str:
+    return f"{value:.2f}" if value < 10 else f"{value:.0f}"
