@@ -73,9 +73,7 @@ class Replay:
     def warning(self) -> str:
         """What to tell the user if there are `differences`."""
         lines = [f"WARNING: THIS IS NOT THE STORED RUN. Row {self.row} came out differently:"]
-        lines += [
-            f"  {key}: was {was}, now {now}" for name, (was, now) in self.differences.items()
-        ]
+        lines += [f"  {key}: was {was}, now {now}" for key, (was, now) in self.differences.items()]
         if self.changes:
             lines += [f"Changed since the sweep: {'; '.join(self.changes)}."]
         else:
@@ -96,6 +94,7 @@ class Replay:
     def save(self, folder: str | Path, clip: Clip | None = None, form: str = "png") -> list[Path]:
         """Write the whole run's signals, their description and the plot. Returns the paths."""
         folder = Path(folder)
+        figure = self.figure(clip) if any(len(run.log.qpos) > 1 for run in self.runs) else None
         folder.mkdir(parents=True, exist_ok=True)
         paths = [folder / name for name in _SIGNAL_FILES[: len(self.runs)]]
         for run, path in zip(self.runs, paths, strict=True):
@@ -104,8 +103,8 @@ class Replay:
         with replacing(folder / "replay.json") as file:
             print(json.dumps(self._description(), indent=1, ensure_ascii=False), file=file)
         paths.append(folder / "replay.json")
-        if any(len(run.log.qpos) for run in self.runs):
-            paths.append(save_figure(self.figure(clip), folder / f"plot.{form}"))
+        if figure:  # a run that failed at once has nothing to plot
+            paths.append(save_figure(figure, folder / f"plot.{form}"))
         return paths
 
     def film(self, path: str | Path, clip: Clip | None = None) -> None:

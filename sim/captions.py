@@ -37,7 +37,8 @@ def caption(picture: Image.Image, title: str, log: Log, tick: int, time: float) 
 def _trouble(log: Log, time: float) -> str:
     result, last = log.result, log.signals["time"][-1]
     if result.outcome in _ENDINGS and time >= last:
-        return f"{_ENDINGS[result.outcome]} at {last:.2f} s"
+        ended = result.fall_time if result.outcome == "fall" else last
+        return f"{_ENDINGS[result.outcome]} at {ended:.2f} s"
     return f"stumbled at {result.trouble_time:.2f} s" if time >= result.trouble_time else ""
 
 

@@ -27,7 +27,7 @@ def shoved(model):
             "requested_speed": np.full(ticks, 2.0),
             "granted_speed": np.full(ticks, 1.0),
         }
-        return Log(result, signals, np.array(poses), model, (0.1375, 0.06), 1310.0)
+        return Log(result, signals, np.array(poses), poses[0], model, (0.1375, 0.06), 1310.0)
 
     return make
 
