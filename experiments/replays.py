@@ -172,7 +172,10 @@ def _differences(stored: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str,
     for field in dataclasses.fields(Result):
         was, new = stored[field.name], now[field.name]
         was = None if pd.isna(was) else was
-        numbers = isinstance(was, float) and isinstance(new, float)
-        if was != new and not (numbers and math.isclose(was, new, rel_tol=_SPREADSHEET_ROUNDING)):
+        if isinstance(was, float) and isinstance(new, float):
+            same = math.isclose(was, new, rel_tol=_SPREADSHEET_ROUNDING)
+        else:
+            same = was == new
+        if not same:
             differences[field.name] = (was, new)
     return differences

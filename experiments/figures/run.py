@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,12 +50,12 @@ def run_figure(runs: Sequence[tuple[str, Log]], clip: Clip, title: str = "") -> 
 
 
 def _finish_row(row: Sequence[Axes]) -> None:
-    keys = {}
+    keys: dict[str, Any] = {}
     for axes in row:
         handles, labels = axes.get_legend_handles_labels()
         keys |= dict(zip(labels, handles, strict=True))
     if keys:
-        row[-1].legend(keys.values(), keys, loc="center left", bbox_to_anchor=(1, 0.5))
+        row[-1].legend(list(keys.values()), list(keys), loc="center left", bbox_to_anchor=(1, 0.5))
     if images := [image for axes in row for image in axes.images]:
         bar = row[-1].inset_axes((1.03, 0, 0.02, 1))
         bar.figure.colorbar(images[0], cax=bar, label="torque / limit")
@@ -92,7 +93,12 @@ def _against_soles(axes: Axes, signals: pd.DataFrame, log: Log, axis: str, half:
     time = signals["time"]
     for side, colour in _FEET.items():
         centre, down = signals[f"{side}_{axis}"], _is_down(signals, side, log)
-        look = {"color": colour, "alpha": 0.3, "lw": 0, "label": f"{side} sole, loaded"}
+        look: dict[str, Any] = {
+            "color": colour,
+            "alpha": 0.3,
+            "lw": 0,
+            "label": f"{side} sole, loaded",
+        }
         axes.fill_between(time, centre - half, centre + half, where=down, **look)
     for signal, label, colour, style in (
         ("cop_reference", "CoP, planned", _PLAN, "--"),
@@ -135,8 +141,8 @@ def _from_above(axes: Axes, signals: pd.DataFrame, log: Log) -> None:
         down = signals[_is_down(signals, side, log)]
         for _, stance in down.groupby((down["time"].diff() > 0.05).cumsum()):
             x, y, yaw = stance[[f"{side}_x", f"{side}_y", f"{side}_yaw"]].median()
-            turn = {"angle": np.degrees(yaw), "rotation_point": "center"}
-            look = {"facecolor": (colour, 0.2), "edgecolor": colour}
+            turn: dict[str, Any] = {"angle": np.degrees(yaw), "rotation_point": "center"}
+            look: dict[str, Any] = {"facecolor": (colour, 0.2), "edgecolor": colour}
             axes.add_patch(
                 Rectangle((x - length, y - width), 2 * length, 2 * width, **turn, **look)
             )

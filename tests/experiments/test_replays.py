@@ -12,6 +12,16 @@ from experiments.cli import main
 from sim.signals import SIGNALS
 
 CALM, TOPPLED = 0, 1  # rows
+BROKEN = """
+from controllers.interface import Pace
+
+class Broken:
+    left = {calls} + 1
+
+    def plan(self, step):
+        self.left -= 1
+        return Pace(self.left / self.left)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -131,3 +141,15 @@ def test_export_prints_the_configs_patient(tmp_path, capsys):
     assert main(["export", "heavy.toml"]) == 0
     model = mujoco.MjModel.from_xml_string(capsys.readouterr().out)
     assert model.body_mass.sum() == pytest.approx(175, abs=0.05)
+
+
+@pytest.mark.parametrize("breaks_at", [0, 50])
+def test_a_plug_ins_error_replays_from_another_folder(tmp_path, monkeypatch, capsys, breaks_at):
+    (tmp_path / "broken.py").write_text(BROKEN.format(calls=breaks_at))
+    grid = {"magnitude": [1.5], "duration": [0.1], "start": [0]}
+    config = Config(planners=["broken.py:Broken"], grid=grid, seconds=2)
+    assert run_sweep(config, "swept", jobs=1)["outcome"].tolist() == ["error"]
+    monkeypatch.chdir(tmp_path / "swept")
+    assert main(["replay", ".", "--row", "0", "--out", "out"]) == 0
+    assert "ZeroDivisionError" in capsys.readouterr().out
+    assert list(pd.read_csv("out/signals.csv")) == list(SIGNALS)
