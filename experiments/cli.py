@@ -21,6 +21,7 @@ COMMANDS: list[str] = [
     "report",
     "compare",
     "replay",
+    "check",
     # The replanner alone
     "step",
     "portrait",

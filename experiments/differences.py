@@ -32,9 +32,10 @@ def refuse_another_task(changes: Differences, what: str) -> None:
         raise ValueError(f"{what} cannot be compared, as their runs had different tasks: {listed}")
 
 
-def describe(heading: str, changes: Differences) -> str:
+def describe(settings: Differences, versions: Differences) -> str:
     """A paragraph for the terminal."""
-    if not changes:
-        return f"{heading}: the same"
-    lines = [f"  {key}: {old} -> {new}" for key, (old, new) in changes.items()]
-    return "\n".join([f"{heading} that differ:", *lines])
+    lines = []
+    for heading, changes in ("Settings", settings), ("Versions", versions):
+        lines.append(f"{heading} that differ:" if changes else f"{heading}: the same")
+        lines += [f"  {key}: {old} -> {new}" for key, (old, new) in changes.items()]
+    return "\n".join(lines)

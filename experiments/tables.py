@@ -6,7 +6,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from math import nan
 from pathlib import Path
 
@@ -28,6 +28,7 @@ _MARKS = (  # UTF-32's begin like UTF-16's, so they come first
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NO_VALUE = {"", "nan", "na", "n/a", "#n/a", "null", "none"}
 _HEADING = re.compile(r"#?\s*(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
+_UNIT = re.compile(r"\D{1,12}")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 _Row = tuple[int, list[str]]  # line number, cells
@@ -53,15 +54,21 @@ def read_table(
     """Read a CSV file into a frame that is indexed by line number.
 
     The header is the first line that names every `required` column. Names are put in lower case
-    with `_` for spaces, and a unit in brackets moves to `frame.attrs["units"]`. Columns in
-    `numbers` become floats, exactly, and the rest stay text. A gap in a required column is
-    refused unless the column is in `may_be_empty`; it then reads as NaN or "".
+    with `_` for spaces, and units, in brackets or in a row below, move to `attrs["units"]`.
+    Columns in `numbers` become floats, exactly, and the rest stay text. A gap in a required
+    column is refused unless the column is in `may_be_empty`; it then reads as NaN or "".
     """
     path = Path(path)
     text = _open_text(path, max_bytes)
     header_line, separator, headings = _find_header(path, text, required)
     names = [name for name, _ in headings]
     rows = _rows(path, text, separator, header_line, names, numbers)
+    units = {name: unit for name, unit in headings if unit}
+    first = list(islice(rows, 1))
+    if first and (own_row := _units(dict(zip(names, first[0][1], strict=True)), numbers)):
+        units |= own_row
+    else:
+        rows = chain(first, rows)
     parser = _NumberParser(path)
     chunks = []
     while chunk := list(islice(rows, _CHUNK)):
@@ -74,7 +81,7 @@ def read_table(
         gaps = table[name].isna() if name in numbers else table[name] == ""
         if name not in may_be_empty and gaps.any():
             raise ValueError(f"{path}, line {gaps.idxmax()}: {name} has no value")
-    table.attrs["units"] = {name: unit for name, unit in headings if unit}
+    table.attrs["units"] = units
     return table
 
 
@@ -122,6 +129,13 @@ def _heading(cell: str) -> tuple[str, str]:
     match = _HEADING.fullmatch(_plain(cell).lower())
     assert match  # every part of the pattern is optional
     return "_".join(match[1].split()), (match[2] or "").strip()
+
+
+def _units(row: dict[str, str], numbers: Collection[str]) -> dict[str, str]:
+    """The units of the numeric columns, if the row is one of units, as data loggers write."""
+    units = {name: _plain(row[name]).lower().strip("()[]") for name in numbers if name in row}
+    wordy = all(_UNIT.fullmatch(unit) and unit not in _NO_VALUE for unit in units.values())
+    return units if wordy else {}
 
 
 def _plain(cell: str) -> str:

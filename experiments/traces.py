@@ -11,7 +11,7 @@ from sim.scenario import MAX_SPEED, Trace
 MAX_SAMPLES = 600_001  # the longest run, sampled at every tick
 _LATEST_START = 600.0  # s; a later one is a clock time, and no run would ever reach it
 _UNITS = {  # what a header may say in brackets, and how many of it make one
-    "time": {"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1, "ms": 1000},
+    "time": {"-": 1, "s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1, "ms": 1000},
     "speed": {"1": 1, "-": 1, "x": 1, "×": 1, "relative": 1, "%": 100},
 }
 

@@ -37,11 +37,16 @@ def scenario_text(fields: Mapping[str, Any]) -> str:
     return ", ".join(words) or "undisturbed"
 
 
-def replay_command(folder: str | Path, row: int | str) -> str:
-    """The command that replays a row, quoted for this system's shell."""
-    name = str(folder)
-    words = ["exowalk", "replay", f"./{name}" if name.startswith("-") else name, "--row", str(row)]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+def command(*words: str | Path) -> str:
+    """An `exowalk` command, quoted for this system's shell. No path can pass for an option."""
+    line = ["exowalk"]
+    for word in words:
+        line.append(f"./{word}" if isinstance(word, Path) and str(word)[0] == "-" else str(word))
+    return subprocess.list2cmdline(line) if os.name == "nt" else shlex.join(line)
+
+
+def replay_command(folder: str | Path, row: int) -> str:
+    return command("replay", Path(folder), "--row", str(row))
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

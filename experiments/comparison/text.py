@@ -12,9 +12,7 @@ _NAMES = {"fall": "falls", "stumble": "stumbles", "unsafe": "unsafe runs", "erro
 def comparison_text(comparison: Comparison, most_flips: int) -> str:
     """What differs, each planner's rates, the first flips, and the verdict."""
     paragraphs = [
-        describe("Settings", comparison.settings)
-        + "\n"
-        + describe("Versions", comparison.versions),
+        describe(comparison.settings, comparison.versions),
         "\n".join(f"Note: {note}" for note in comparison.notes),
         *(_planner(name, change) for name, change in comparison.planners.items()),
         _flips(comparison, most_flips),

@@ -15,6 +15,7 @@ def read(tmp_path, text, encoding="utf-8"):
         ("time,speed\n0,1\n2.5,0.4\n2.75,1.5\n", "utf-8"),
         ("Séance 3\n\n Time ; SPEED \n0;1\n;\n2,5;0,4\n2,75;1,5\n", "cp1252"),
         ("speed\ttime (s)\tnote\n1\t0\t\n0.4\t2.5\tslow\n1.5\t2.75\t\n", "utf-16"),
+        ("time,speed\n[ms],-\n0,1\n2500,0.4\n2750,1.5\n", "utf-8"),
         ("Time [ms],Speed [%]\n0,100\n2500,40\n2750,150\n", "utf-8-sig"),
     ],
 )

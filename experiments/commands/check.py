@@ -1,0 +1,40 @@
+"""`exowalk check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.commands.options import ConfigArgument
+
+
+def check(
+    config: ConfigArgument = None,
+    baseline: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="results/baseline.json by default.")
+    ] = None,
+    update: Annotated[
+        bool, typer.Option("--update", help="Make the baseline anew; takes ten times as long.")
+    ] = False,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Worker processes; one per core by default.")
+    ] = None,
+) -> None:
+    """Gate a controller change against a stored baseline.
+
+    Exits 1 on a regression in falls, stumbles, compliance or DCM error, or on a run with an error.
+    """
+    from experiments import gate
+    from experiments.config import load_config
+    from experiments.gate.text import noise_rows, verdict_text
+    from experiments.wording import aligned
+
+    settings = load_config(config) if config else None
+    baseline = baseline or gate.BASELINE
+    if update:
+        made = gate.update_baseline(settings, baseline, jobs, lambda at: typer.echo(at, err=True))
+        print(f"{aligned(noise_rows(made))}\nBaseline: {baseline}")
+        return
+    verdict = gate.check(settings, baseline, jobs)
+    print(verdict_text(verdict, config))
+    raise typer.Exit(int(not verdict.passed))

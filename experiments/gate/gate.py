@@ -1,0 +1,83 @@
+"""The gate's two entry points."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from experiments.config import Config
+from experiments.differences import Differences, differences, refuse_another_task
+from experiments.fingerprint import versions
+from experiments.gate.baseline import Baseline, read_baseline, write_baseline
+from experiments.gate.calibration import calibrate
+from experiments.gate.runner import simulate
+from experiments.gate.verdict import Verdict, judge
+from sim import Setup, Simulator
+
+BASELINE = Path("results/baseline.json")
+
+_PLANNERS = ("naive", "replan", "guarded")
+_NOT_THE_GATES = ("planners", "grid", "random", "trace", "timeout")  # it has its own scenarios
+
+
+def check(
+    config: Config | None = None, baseline: str | Path = BASELINE, jobs: int | None = None
+) -> Verdict:
+    """Run the baseline's scenarios, for the config's planners or else all of the baseline's."""
+    config = config or Config()
+    stored, settings = baseline_for(config, Path(baseline))
+    planners = _planners(config, list(stored.planners))
+    if missing := [name for name in planners if name not in stored.planners]:
+        raise ValueError(
+            f"{baseline} has no planner {missing[0]}, only {', '.join(stored.planners)}; "
+            "make a baseline for this config with --update and --baseline"
+        )
+    setups = _setups(config, planners)
+    runs = simulate(setups, jobs, config.timeout)(stored.cases(planners))
+    changed = differences(stored.versions, versions(list(setups.values())))
+    return judge(stored, runs, settings, changed)
+
+
+def update_baseline(
+    config: Config | None = None,
+    baseline: str | Path = BASELINE,
+    jobs: int | None = None,
+    say: Callable[[str], None] = lambda stage: None,
+) -> Baseline:
+    """Write a baseline for the config's planners; `say` is told of each stage.
+
+    If the config names none, they are those of the baseline that is renewed, or else `naive`,
+    `replan` and `guarded`. A file that is not a baseline is never overwritten.
+    """
+    config, path = config or Config(), Path(baseline)
+    planners = _planners(config, list(read_baseline(path).planners) if path.exists() else _PLANNERS)
+    setups = _setups(config, planners)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    made_with = versions(list(setups.values()))
+    run = simulate(setups, jobs, config.timeout)
+    parts = calibrate(planners, config.gait.single_support, run, say)
+    made = Baseline(versions=made_with, settings=_settings(config), planners=parts)
+    write_baseline(made, path)
+    return made
+
+
+def baseline_for(config: Config, path: Path) -> tuple[Baseline, Differences]:
+    """A baseline that the config can be judged against, and how their settings differ."""
+    stored = read_baseline(path)
+    settings = differences(stored.settings, _settings(config))
+    refuse_another_task(settings, f"{path} and this config")
+    return stored, settings
+
+
+def _planners(config: Config, otherwise: Sequence[str]) -> list[str]:
+    return list(config.planners if "planners" in config.model_fields_set else otherwise)
+
+
+def _setups(config: Config, planners: Sequence[str]) -> dict[str, Setup]:
+    setups = {name: config.setup(name) for name in planners}
+    for setup in setups.values():
+        Simulator(setup)  # bad input is refused before any worker starts
+    return setups
+
+
+def _settings(config: Config) -> dict[str, Any]:
+    return {key: value for key, value in config.stored().items() if key not in _NOT_THE_GATES}

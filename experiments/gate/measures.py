@@ -1,0 +1,75 @@
+"""What the gate measures, and how much of a change noise can explain."""
+
+from collections.abc import Iterator, Sequence
+from math import floor, sqrt
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from experiments.statistics import compliance, events
+
+COUNTS = {"falls": "fall", "unsafe": "unsafe"}  # measure: the event that it counts
+
+# What is allowed even if no noise was seen, since a few repeats cannot show that there is none.
+_LEAST_FLIPS = 2
+_LEAST_COMPLIANCE = 0.01
+_LEAST_DCM_SHARE = 0.05
+
+
+class Change(NamedTuple):
+    """One measure, on one planner's requests or pushes."""
+
+    group: str  # requests or pushes
+    measure: str  # falls, unsafe, compliance or dcm_error
+    old: float
+    new: float
+    flips: int = 0  # of a count: the scenarios that changed, either way
+
+    @property
+    def key(self) -> str:
+        return f"{self.group}.{self.measure}"
+
+    @property
+    def loss(self) -> float:
+        """Positive if the new value is worse."""
+        return self.old - self.new if self.measure == "compliance" else self.new - self.old
+
+
+def changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Change]:
+    """The measures of two frames that hold one planner's same scenarios, row by row.
+
+    Compliance and DCM error are taken on the scenarios that are safe in both, so that they do not
+    move merely because an outcome flipped.
+    """
+    old, new = old.reset_index(drop=True), new.reset_index(drop=True)
+    before, after = events(old), events(new)
+    pushed = old["push_force"] > 0
+    for group, rows in ("requests", ~pushed), ("pushes", pushed):
+        for measure, event in COUNTS.items():
+            was, now = before[event][rows], after[event][rows]
+            yield Change(group, measure, int(was.sum()), int(now.sum()), int((was != now).sum()))
+        safe = rows & before["safe"] & after["safe"]
+        granted, now_granted = compliance(old[safe]), compliance(new[safe])
+        if granted is not None and now_granted is not None:
+            yield Change(group, "compliance", granted, now_granted)
+        if safe.any():
+            errors = [float(runs["peak_dcm_error"][safe].mean()) for runs in (old, new)]
+            yield Change(group, "dcm_error", errors[0], errors[1])
+
+
+def noise_of(repeats: Sequence[Change]) -> list[float]:
+    """What each repeat under noise did to one measure: its flips, or else its loss."""
+    return [change.flips if change.measure in COUNTS else change.loss for change in repeats]
+
+
+def allowance(repeats: Sequence[Change]) -> float:
+    """The largest loss that passes, from what noise alone did to one measure.
+
+    If n scenarios flip, each as likely one way as the other, their net has a spread of √n.
+    """
+    noise, first = noise_of(repeats), repeats[0]
+    if first.measure in COUNTS:
+        return floor(_LEAST_FLIPS + 3 * sqrt(np.mean(noise)))
+    least = _LEAST_COMPLIANCE if first.measure == "compliance" else _LEAST_DCM_SHARE * first.old
+    return least + 4 * sqrt(np.mean(np.square(noise)))

@@ -1,0 +1,96 @@
+"""Show that the gate passes what is harmless and fails what is not.
+
+`python -m experiments.gate.sensitivity` writes `results/gate.md`, and exits 1 on a wrong verdict.
+"""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import typer
+
+from experiments.commands.options import ConfigArgument
+from experiments.config import Config, load_config
+from experiments.gate.baseline import Baseline
+from experiments.gate.calibration import NOISE_SEEDS
+from experiments.gate.gate import BASELINE, baseline_for
+from experiments.gate.runner import NOISE, simulate, with_noise
+from experiments.gate.text import failures, noise_rows
+from experiments.gate.verdict import Verdict, judge
+from sim import Setup
+
+_FRESH_SEEDS = range(NOISE_SEEDS.stop, NOISE_SEEDS.stop + 3)  # none that set the thresholds
+
+
+class Trial(NamedTuple):
+    """A change to put before the gate."""
+
+    name: str
+    harmless: bool
+    setups: dict[str, Setup]  # by the planner's name in the baseline
+    noise_seed: int | None = None
+
+
+def trials(config: Config, planners: Sequence[str]) -> Iterator[Trial]:
+    """A change to `replan` alone is run on `replan` alone: the others' rows would not change."""
+
+    def changed(names: Sequence[str], **sections: dict[str, float]) -> dict[str, Setup]:
+        return {name: config.replace(**sections).setup(name) for name in names}
+
+    yield Trial("Nothing", True, changed(planners))
+    for seed in _FRESH_SEEDS:
+        yield Trial(f"Last-bit noise, seed {seed}", True, changed(planners), seed)
+    tenth = {"dcm_feedback": config.gains.dcm_feedback / 10}
+    yield Trial("DCM feedback cut to a tenth", False, changed(planners, gains=tenth))
+    yield Trial("Foot admittance off", False, changed(planners, gains={"foot_damping": 0.0}))
+    twice = {"margin_x": -1.0, "margin_y": -1.0}
+    yield Trial("The replanner's CoP box twice the sole", False, changed(["replan"], replan=twice))
+    yield Trial("`replan` ignores the patient", False, {"replan": config.setup("ignore")})
+
+
+def put_to_gate(trial: Trial, baseline: Baseline, jobs: int | None) -> Verdict:
+    cases = baseline.cases(list(trial.setups))
+    if trial.noise_seed is not None:
+        cases = with_noise(cases, trial.noise_seed)
+    return judge(baseline, simulate(trial.setups, jobs, Config().timeout)(cases), {}, {})
+
+
+def main(
+    config: ConfigArgument = None,
+    baseline: Path = BASELINE,
+    out: Path = Path("results/gate.md"),
+    jobs: Annotated[int | None, typer.Option(help="One per core by default.")] = None,
+) -> None:
+    """Put harmless changes and real regressions before the gate."""
+    settings = load_config(config) if config else Config()
+    stored, _ = baseline_for(settings, baseline)
+    if "replan" not in stored.planners:
+        raise ValueError(f"two of the regressions need the planner replan, which {baseline} lacks")
+    rows = [["change", "should", "does", "runs", "worse", "better", "fails"]]
+    for trial in trials(settings, list(stored.planners)):
+        verdict = put_to_gate(trial, stored, jobs)
+        flipped = int((verdict.runs["was"] != verdict.runs["now"]).sum())
+        counts = (len(verdict.runs), len(verdict.worse), flipped - len(verdict.worse))
+        verdicts = ["pass" if passed else "fail" for passed in (trial.harmless, verdict.passed)]
+        rows.append([trial.name, *verdicts, *map(str, counts), "; ".join(failures(verdict))])
+        print(" | ".join(rows[-1]), flush=True)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_text(
+        "# What the gate catches\n\n"
+        "Written by `python -m experiments.gate.sensitivity`.\n\n"
+        f"{_markdown(rows)}\n\n"
+        "## The noise behind the thresholds\n\n"
+        f"Measured by `exowalk check --update`, with {NOISE:g} rad of noise in the posture.\n\n"
+        f"{_markdown(noise_rows(stored))}\n",
+        encoding="utf-8",
+    )
+    raise typer.Exit(int(any(should != does for _, should, does, *_ in rows[1:])))
+
+
+def _markdown(rows: list[list[str]]) -> str:
+    header, *body = rows
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *body))
+
+
+if __name__ == "__main__":
+    typer.run(main)

@@ -1,0 +1,50 @@
+"""Judge fresh runs against a baseline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from experiments.differences import Differences
+from experiments.gate.baseline import SCENARIO, Baseline
+from experiments.gate.measures import changes
+from experiments.statistics import STATES, states
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the gate found."""
+
+    measures: pd.DataFrame  # planner, group, measure, old, new, allowed, regressed
+    runs: pd.DataFrame  # the fresh rows, with the columns `was` and `now` for their states
+    settings: Differences
+    versions: Differences
+
+    @property
+    def passed(self) -> bool:
+        """Whether no run had an error and no measure lost more than it is allowed."""
+        return not (self.measures["regressed"].any() or (self.runs["outcome"] == "error").any())
+
+    @property
+    def worse(self) -> pd.DataFrame:
+        """The runs that ended worse than in the baseline, gravest first."""
+        was, now = (self.runs[column].map(STATES.index) for column in ("was", "now"))
+        order = now[now < was].sort_values(kind="stable").index
+        return self.runs.loc[order, ["planner", *SCENARIO, "was", "now", "cause"]]
+
+
+def judge(
+    baseline: Baseline, runs: pd.DataFrame, settings: Differences, versions: Differences
+) -> Verdict:
+    """`runs` are the rows of `baseline.cases`, in their order."""
+    measures, judged = [], []
+    for planner, new in runs.groupby("planner", sort=False):
+        stored = baseline.planners[str(planner)]
+        old = stored.frame()
+        for change in changes(old, new):
+            allowed = stored.allowed.get(change.key, 0.0)
+            verdict = {"allowed": allowed, "regressed": change.loss > allowed}
+            measures.append({"planner": planner, **change._asdict(), **verdict})
+        names = np.array(STATES)
+        judged.append(new.assign(was=names[states(old)], now=names[states(new)]))
+    return Verdict(pd.DataFrame(measures), pd.concat(judged), settings, versions)

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+from experiments.gate.baseline import Baseline
+from experiments.gate.calibration import calibrate
+from experiments.rows import make_row, to_frame
+from sim.result import Result
+
+
+@pytest.fixture(scope="session")
+def toy():
+    """A stand-in for the simulator with known edges: it stumbles at a load of 1 and falls at 2.
+
+    A load of 1 is a push of 300 N or a request of 0.1 s. `chaos` is what any jitter does to it.
+    """
+
+    def make(strength=1.0, fall_load=2.0, granted=0.8, dcm_error=0.01, chaos=0.06, errs_at=None):
+        def result(scenario):
+            asked = abs(scenario.magnitude - 1) * scenario.duration
+            load = (asked / 0.1 + scenario.push_force / 300) / strength
+            peak = dcm_error * (1 + load)
+            if scenario.jitter:
+                generator = np.random.default_rng(list(repr(scenario).encode()))
+                load *= 1 + chaos * generator.normal()
+            if errs_at is not None and load > errs_at:
+                return Result("error", cause="it broke")
+            return Result(
+                "fall" if load > fall_load else "success",
+                stumble=int(1 < load <= fall_load),
+                refused=(1 - granted) * asked,
+                requested=asked,
+                peak_dcm_error=peak,
+            )
+
+        return lambda cases: to_frame(
+            make_row(name, "standard", scenario, result(scenario)) for name, scenario in cases
+        )
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def baseline(toy):
+    planners = calibrate(["toy"], 0.8, toy(), lambda stage: None)
+    return Baseline(versions={"code": "abc"}, settings={}, planners=planners)

@@ -1,0 +1,29 @@
+import pytest
+
+from experiments.gate.baseline import read_baseline, write_baseline
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_baseline_reads_back_the_same(baseline, tmp_path, encoding):
+    path = tmp_path / "baseline.json"
+    write_baseline(baseline, path)
+    assert path.stat().st_size < 15_000
+    path.write_text(path.read_text("utf-8"), encoding, newline="\r\n")
+    assert read_baseline(path) == baseline
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format": 1', '"format": 2', "has format 2"),
+        ('"planners"', '"rates"', "not a baseline"),
+        ('"fall"', '"fell"', "damaged: planners.toy.runs = 'fell'"),
+        ("{", "<<<<<<< HEAD", "not valid JSON"),
+    ],
+)
+def test_another_file_gets_its_cause(baseline, tmp_path, old, new, message):
+    path = tmp_path / "baseline.json"
+    write_baseline(baseline, path)
+    path.write_text(path.read_text().replace(old, new, 1))
+    with pytest.raises(ValueError, match=message):
+        read_baseline(path)

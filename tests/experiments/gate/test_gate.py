@@ -1,0 +1,71 @@
+"""The command on the real simulator, with a few short runs."""
+
+import shlex
+
+import pytest
+
+from experiments.cli import main
+from experiments.gate import calibration
+from experiments.gate.runner import Case
+from sim import Scenario
+
+CONFIG = 'planners = ["replan"]\nseconds = 4\n'
+PUSHES = [Scenario(push_force=force, push_direction=90) for force in (60.0, 120.0, 180.0)]
+SCENARIOS = [Scenario(magnitude=1.3, duration=0.3), *PUSHES]
+
+
+@pytest.fixture(scope="module")
+def baseline_file(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gate")
+    (folder / "own.toml").write_text(CONFIG)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(calibration, "edge_cases", lambda *_: [Case("replan", s) for s in SCENARIOS])
+        patch.setattr(calibration, "NOISE_SEEDS", [1])
+        patch.chdir(folder)
+        assert main(["check", "own.toml", "--update", "--jobs", "1"]) == 0
+    return folder / "results" / "baseline.json"
+
+
+def check(tmp_path, baseline_file, config, *options):
+    (tmp_path / "my gains.toml").write_text(config)
+    arguments = [str(tmp_path / "my gains.toml"), "--baseline", str(baseline_file), "--jobs", "1"]
+    return main(["check", *arguments, *options])
+
+
+def test_unchanged_settings_pass_for_the_baselines_planners(tmp_path, baseline_file, capsys):
+    assert check(tmp_path, baseline_file, "seconds = 4") == 0
+    assert "Passed, on 4 runs" in capsys.readouterr().out
+
+
+def test_a_broken_stabilizer_fails_and_the_printed_command_shows_why(
+    tmp_path, baseline_file, capsys
+):
+    assert check(tmp_path, baseline_file, CONFIG + 'stabilizer = "off"') == 1
+    lines = capsys.readouterr().out.splitlines()
+    assert "  stabilizer: dcm -> off" in lines and any("REGRESSION" in line for line in lines)
+    at = next(number for number, line in enumerate(lines) if "exowalk walk" in line)
+    assert main(shlex.split(lines[at])[1:]) == 0
+    assert lines[at - 1].partition(": ")[2] in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ("seconds = 5", "seconds is 4.0 and 5.0"),
+        ('seconds = 4\nplanners = ["naive"]', "has no planner naive"),
+    ],
+)
+def test_a_config_for_another_baseline_is_refused(tmp_path, baseline_file, capsys, config, message):
+    assert check(tmp_path, baseline_file, config) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_a_missing_baseline_says_how_to_make_one(tmp_path, capsys):
+    assert check(tmp_path, tmp_path / "none.json", CONFIG) == 2
+    assert "--update" in capsys.readouterr().err
+
+
+def test_update_overwrites_only_a_baseline(tmp_path):
+    (tmp_path / "summary.json").write_text('{"format": 1}')
+    assert check(tmp_path, tmp_path / "summary.json", CONFIG, "--update") == 2
+    assert (tmp_path / "summary.json").read_text() == '{"format": 1}'
