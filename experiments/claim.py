@@ -7,6 +7,7 @@ from typing import Any
 
 import filelock
 
+from experiments.differences import differences
 from experiments.fingerprint import mismatches
 from experiments.journal import read_header
 from experiments.storage import FORMAT, JOURNAL, RUNS, SUMMARY, read_summary
@@ -25,7 +26,7 @@ def refuse_other_results(folder: Path, header: Mapping[str, Any]) -> None:
         raise ValueError(f"{folder} already has a {RUNS}, of unknown settings; use another folder")
     for stored in filter(None, (unfinished, finished)):
         different = ["format"] if stored["format"] != FORMAT else []
-        different += _changed_keys(stored["settings"], header["settings"])
+        different += differences(stored["settings"], header["settings"])
         different += mismatches(stored["versions"], header["versions"])
         if different:
             named = ", ".join(different[:_SHOWN]) + (", ..." if different[_SHOWN:] else "")
@@ -57,10 +58,3 @@ def remove_lock(folder: Path) -> None:
     """Tidy a finished folder. No sweep writes rows to it any more, so none needs the lock."""
     with contextlib.suppress(OSError):
         (folder / _LOCK).unlink()
-
-
-def _changed_keys(old: Any, new: Any, key: str = "") -> list[str]:
-    if isinstance(old, dict) and isinstance(new, dict):
-        inner = (_changed_keys(old.get(k), new.get(k), f"{key}.{k}") for k in old | new)
-        return [changed for keys in inner for changed in keys]
-    return [] if old == new else [key.lstrip(".")]

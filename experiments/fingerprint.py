@@ -1,9 +1,10 @@
 """Which code and libraries made a row. Rows from different ones are never mixed."""
 
 import ast
+import functools
 import hashlib
 import platform
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ _DECIDE_ROWS = (
 _CANNOT_AFFECT_A_ROW = (
     *(f"sim/{name}.py" for name in ("bare", "camera", "captions", "clip", "film", "viewer")),
     "sim/opengl/*.py",
+    "replanner/analysis/*.py",
 )
 _MUST_MATCH = {
     "mujoco": "MuJoCo version",
@@ -78,31 +80,28 @@ def digest(files: Iterable[Path]) -> str:
 def _meaning(file: Path) -> bytes:
     content = file.read_bytes()
     if file.suffix == ".py":
-        try:
-            return " ".join(_tokens(ast.parse(content))).encode()
-        except SyntaxError:
-            return content
+        return _code_meaning(content)
     return content.replace(b"\r\n", b"\n") if file.suffix == ".xml" else content
 
 
-def _tokens(node: Any) -> Iterator[str]:
-    """Like `ast.dump`, but without docstrings and the same in every Python release."""
+@functools.lru_cache(maxsize=256)
+def _code_meaning(source: bytes) -> bytes:
+    try:
+        return hashlib.sha256(_dump(ast.parse(source)).encode()).digest()
+    except (SyntaxError, RecursionError):
+        return source
+
+
+def _dump(node: Any) -> str:
+    """Like `ast.dump`, but without docstrings or the empty fields that newer Pythons add."""
     if isinstance(node, ast.Constant):
-        yield ascii(node.value)
-    elif isinstance(node, ast.AST):
-        yield f"{type(node).__name__}("
-        for name, value in ast.iter_fields(node):
-            if isinstance(value, list):
-                value = [item for item in value if not _is_docstring(item)] or None
-            if value is not None:
-                yield f"{name}="
-                yield from _tokens(value)
-        yield ")"
-    elif isinstance(node, list):
-        for item in node:
-            yield from _tokens(item)
-    else:
-        yield ascii(node)
+        return ascii(node.value)
+    if isinstance(node, list):
+        return ",".join([_dump(item) for item in node if not _is_docstring(item)])
+    if not isinstance(node, ast.AST):
+        return ascii(node)
+    fields = [(name, _dump(value)) for name, value in ast.iter_fields(node) if value is not None]
+    return f"{type(node).__name__}({' '.join([f'{name}={text}' for name, text in fields if text])})"
 
 
 def _is_docstring(node: Any) -> bool:

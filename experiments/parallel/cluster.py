@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+import threading
 import time
 import weakref
 from collections.abc import Generator, Iterable
@@ -98,14 +99,22 @@ class _Station:
 
     def __init__(self, parcel: Parcel) -> None:
         self._parcel = parcel
-        folder = Path(tempfile.mkdtemp(prefix="exowalk-"))
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        self.pool = Pool(unpack(parcel, folder))
-        weakref.finalize(self, self.pool.close)
+        self._pool: Pool | None = None
+        self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Station, (self._parcel,)
 
+    def pool(self) -> Pool:
+        with self._lock:
+            if self._pool is None:
+                # Dask clears this folder, also after a worker that was killed.
+                folder = tempfile.mkdtemp(dir=distributed.get_worker().local_directory)
+                weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+                self._pool = Pool(unpack(self._parcel, Path(folder)))
+                weakref.finalize(self, self._pool.close)
+            return self._pool
+
 
 def _run_batch(station: _Station, batch: list[Task]) -> list[Result]:
-    return [station.pool.run(task) for task in batch]
+    return [station.pool().run(task) for task in batch]
