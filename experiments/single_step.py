@@ -100,7 +100,8 @@ def run_step(
             if tick % _SEARCH_EVERY == 0:
                 searched += [(time, speed) for speed in _search_speeds(problem, path_left)]
             plan = replan(problem, path_left / request, method, guess=time_left)  # type: ignore[arg-type]
-            problem = replace(problem, com=plan.com(TICK), com_velocity=plan.com_velocity(TICK))
+            com, velocity = plan.com(TICK).tolist(), plan.com_velocity(TICK).tolist()
+            problem = replace(problem, com=com, com_velocity=velocity)
             time_left = plan.duration
         speed = path_left / time_left
         ticks.append((time, request, speed))

@@ -18,11 +18,11 @@ class Plan:
 
     __slots__ = ("_floats", "duration", "method", "problem")
 
-    def __init__(self, duration: float, method: str, problem: Problem, floats: Array) -> None:
-        self.duration = duration  # s
-        self.method = method  # the one that made the plan: "exact" or "bisection"
-        self.problem = problem
-        self._floats = floats
+    # `replan` sets these itself: an __init__ would add a tenth to its time.
+    problem: Problem
+    duration: float  # s
+    method: str  # the one that made the plan: "exact" or "bisection"
+    _floats: Array
 
     def cop(self, t: ArrayLike) -> Array:
         return self._sample(0, t)

@@ -1,11 +1,14 @@
 """The library's two questions: which durations are feasible, and what is the plan for a target."""
 
+import math
 from collections.abc import Callable
 from numbers import Integral
-from typing import Literal
+from typing import Any, Literal
 
+from numba import typeof
 from numpy import empty
 
+from replanner.axis import moments, scale
 from replanner.entry import find_bracket, is_feasible, list_intervals, plan_bisection, plan_exact
 from replanner.packing import PLAN_FLOATS, Array, unpack
 from replanner.plan import Plan
@@ -16,6 +19,7 @@ from replanner.record import MAX_BREAKS, MAX_NODES, PLAN
 _NODES, _ITERATIONS = 4, 10  # the paper's P and N
 MAX_ITERATIONS = 60  # a double has no more digits to halve
 _SHORTEST, _LONGEST = 1e-9, 1e6  # s
+_LONG_STEP = 10.0  # ωT from which the pendulum makes much of a rounding error
 
 _Search = Callable[[Array, float, float, int, int, Array], float]
 
@@ -50,8 +54,8 @@ def replan(
 
     "bisection" is the paper's method: a CoP that is linear between `nodes` nodes, and `iterations`
     halvings between the target and `guess`, a duration known to be feasible. With no guess, or one
-    that leads nowhere, it starts from the closed form; if so few nodes still find no duration, the
-    exact plan is returned, and `Plan.method` says so.
+    that leads nowhere, it starts from the closed form; if so few nodes still find no sound plan,
+    the exact one is returned, and `Plan.method` says so.
 
     Raises InfeasibleError if no duration is feasible, and ValueError for a malformed argument.
     """
@@ -64,7 +68,9 @@ def replan(
     if nodes is not _NODES or iterations is not _ITERATIONS or solver != "compiled":
         nodes, iterations = _read_options(method, nodes, iterations, solver)
 
-    floats = empty(PLAN_FLOATS)
+    plan = Plan()
+    plan._floats = floats = empty(PLAN_FLOATS)
+    duration = 0.0
     if method != "exact":
         if method != "bisection":
             raise ValueError(f"method must be 'exact' or 'bisection', not {method!r}")
@@ -73,13 +79,22 @@ def replan(
         if not duration:
             near, guess = find_bracket(packed, target, nodes, floats)
             duration = guess and search(packed, near, guess, nodes, iterations, floats)
-        if duration:
-            return Plan(duration, method, problem, floats)
-
-    duration = plan_exact(packed, target, floats)
+        if duration * problem.omega > _LONG_STEP and _balances_on_a_bound(problem, duration):
+            duration = 0.0
     if not duration:
-        raise InfeasibleError("no CoP inside the box reaches the final state, in any duration")
-    return Plan(duration, "exact", problem, floats)
+        method, duration = "exact", _plan_exact(packed, target, floats)
+        if not duration:
+            raise InfeasibleError("no CoP inside the box reaches the final state, in any duration")
+    plan.problem, plan.duration, plan.method = problem, duration, method
+    return plan
+
+
+def _plan_exact(*arguments: Array | float) -> float:
+    """Put the compiled code in this function's place: numba's dispatch is a tenth of a replan."""
+    global _plan_exact
+    dispatcher: Any = plan_exact
+    _plan_exact = dispatcher.compile(tuple(map(typeof, arguments)))
+    return _plan_exact(*arguments)
 
 
 def _search_on_quadprog(
@@ -91,6 +106,17 @@ def _search_on_quadprog(
         return 0.0
     duration = float(plan["duration"])
     return duration if is_feasible(packed, duration, floats) else 0.0
+
+
+def _balances_on_a_bound(problem: Problem, duration: float) -> bool:
+    """Whether the pendulum must wait on a bound, where a QP's tolerance would let it topple in."""
+    decay = math.exp(-problem.omega * duration)
+    for axis in problem.axes:
+        scaled = scale(problem.omega, axis)
+        gaps = moments(scaled, decay, 1.0 - decay, 0.0) + moments(scaled, decay, 1.0 - decay, 1.0)
+        if min(map(abs, gaps)) < 1e3 * scaled.slack:
+            return True
+    return False
 
 
 def _packed(problem: Problem) -> Array:

@@ -19,6 +19,7 @@ from replanner.quadprog_solver import EQUALITIES, HoldProgram, bisect
 NODES, ITERATIONS = 4, 10  # the paper's P and N
 
 _EFFORT_WEIGHT = 1e-4  # beside the squared miss of the target, which must come first
+_TOLERANCE = 1e-6  # SciPy's default; a tighter one ends nearer the optimum, and later
 _NUDGE = 1e-7  # s
 
 
@@ -126,7 +127,13 @@ def solve_nlp(
     constraint = {"type": "eq", "fun": wrap(miss), "jac": wrap(jacobian)}
     began = time.perf_counter_ns()
     result = minimize(
-        wrap(cost), start, jac=True, method="SLSQP", bounds=bounds, constraints=constraint
+        wrap(cost),
+        start,
+        jac=True,
+        method="SLSQP",
+        bounds=bounds,
+        constraints=constraint,
+        tol=_TOLERANCE,
     )
     if watch:
         watch.nanoseconds += time.perf_counter_ns() - began - callbacks.nanoseconds

@@ -26,6 +26,7 @@ _COMPARISONS = (
     ("exact", _QUADPROG, "solver", "call", 50),
     ("bisection", _QUADPROG, "solver", "call", 50),
     ("exact", _NLP, "call", "call", 200),
+    ("exact", _NLP, "solver", "solver", 200),
     ("exact", _QUADPROG, "solver", "solver", None),
     ("bisection", _QUADPROG, "solver", "solver", None),
     ("exact", _DAQP, "call", "call", None),
@@ -87,7 +88,7 @@ def time_solvers(rounds: int = 15, every: int = 1) -> dict[str, Any]:
 
 def solver_tables(timings: dict[str, Any]) -> list[Table]:
     """What `time_solvers` returns, for a terminal."""
-    missing = "" if _DAQP in timings["methods"] else " For DAQP, install exowalk[daqp]."
+    missing = "" if _DAQP in timings["methods"] else " For DAQP, install the `daqp` extra."
     times = Table(
         *("Method", "Min", "Mean", "99.9%", "Max", "Solver alone", "No plan", "Gap, ms"),
         title=f"µs per replan, over the {timings['problems']} problems of `exowalk step`",
@@ -136,7 +137,9 @@ class _Ours:
         times = np.array([(tick.target, tick.guess) for tick in ticks])
         floats = np.zeros(PLAN_FLOATS)
         start = time.perf_counter_ns()
-        _run_kernel(self._method == "exact", problems, times, floats)
+        _run_kernel(
+            self._method == "exact", (peers.NODES, peers.ITERATIONS), problems, times, floats
+        )
         return (time.perf_counter_ns() - start) / 1e3 / len(ticks)
 
     def _calls(self, ticks: Sequence[Replanning]) -> list[tuple[Any, ...]]:
@@ -164,14 +167,15 @@ class _Peer:
 
 
 @numba.njit
-def _run_kernel(exact: bool, problems: Array, times: Array, floats: Array) -> None:
+def _run_kernel(
+    exact: bool, search: tuple[int, int], problems: Array, times: Array, floats: Array
+) -> None:
     for row in range(len(problems)):
         target, guess = times[row, 0], times[row, 1]
         if exact:
             entry.plan_exact(problems[row], target, floats)
         else:
-            nodes, iterations = numba.int64(peers.NODES), numba.int64(peers.ITERATIONS)
-            entry.plan_bisection(problems[row], target, guess, nodes, iterations, floats)
+            entry.plan_bisection(problems[row], target, guess, *search, floats)
 
 
 def _time_each(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> Array:

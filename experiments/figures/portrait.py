@@ -72,7 +72,7 @@ def _draw_regions(axes: Axes, plane: PhasePlane) -> None:
         centre = np.array(_point(plane, side, side))
         for edge in (-_REACH, 1 + _REACH):
             corners = [centre, _point(plane, side, edge), _point(plane, edge, edge)]
-            axes.fill(*np.transpose(corners), color=colour, alpha=0.2, linewidth=0)
+            axes.fill(*np.array(corners).T, color=colour, alpha=0.2, linewidth=0)
         # The flow comes in along x₂ and leaves along x₁.
         for away in (-0.7 * _REACH, 0.7 * _REACH):
             _arrow(axes, _point(plane, side, side + away), centre, colour)
