@@ -4,6 +4,8 @@ The names below are imported on first use, so that `exowalk --help` and the work
 """
 
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from experiments.version import __version__
@@ -26,5 +28,17 @@ __all__ = ["__version__", *_EXPORTS]
 def __getattr__(name: str) -> Any:
     if name not in _EXPORTS:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    _refuse_hidden_packages()
     module, attribute = _EXPORTS[name]
     return getattr(import_module(f"{__name__}.{module}"), attribute)
+
+
+def _refuse_hidden_packages() -> None:
+    """A script's own folder comes first on the path, and our packages have common names."""
+    top = Path(__file__).resolve().parent.parent
+    for package in ("replanner", "models", "controllers", "sim"):
+        spec = find_spec(package)
+        if spec and spec.origin and Path(spec.origin).resolve().parent != top / package:
+            raise ImportError(
+                f"{spec.origin} hides exowalk's package {package!r}; rename it, or use `python -P`"
+            )

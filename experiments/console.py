@@ -10,15 +10,16 @@ from rich import progress
 from rich.console import Console
 
 from experiments.statistics import rates
+from experiments.wording import aligned, decimal, percent
 
-_RATES = {  # key of `rates`: heading and format
-    "runs": ("runs", ",d"),
-    "fall_rate": ("falls", ".1%"),
-    "stumble_rate": ("stumbles", ".1%"),
-    "unsafe_rate": ("unsafe", ".1%"),
-    "compliance": ("compliance", ".2f"),
-    "pace_error": ("pace error, s", ".3f"),
-    "errors": ("errors", ",d"),
+_RATES: dict[str, tuple[str, Callable[[Any], str]]] = {  # key of `rates`: heading and format
+    "runs": ("runs", "{:,}".format),
+    "fall_rate": ("falls", percent),
+    "stumble_rate": ("stumbles", percent),
+    "unsafe_rate": ("unsafe", percent),
+    "compliance": ("compliance", decimal),
+    "pace_error": ("pace error, s", decimal),
+    "errors": ("errors", "{:,}".format),
 }
 _ROW = {  # column: label and format
     "cause": ("cause", "{}"),
@@ -71,14 +72,10 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 def print_rates(runs: pd.DataFrame) -> None:
     """A line of rates for each planner."""
-    table = {
-        planner: {
-            heading: "-" if own[key] is None else format(own[key], spec)
-            for key, (heading, spec) in _RATES.items()
-        }
-        for planner, own in rates(runs).items()
-    }
-    print(pd.DataFrame(table).T.to_string())
+    table = [["planner", *(heading for heading, _ in _RATES.values())]]
+    for planner, own in rates(runs).items():
+        table.append([planner, *(form(own[key]) for key, (_, form) in _RATES.items())])
+    print(aligned(table))
 
 
 def print_errors(runs: pd.DataFrame) -> int:

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -92,7 +91,7 @@ def write_results(
     runs = read_rows(folder / RUNS)
     summary = {
         "format": FORMAT,
-        "rates": _without_nan(rates(runs)),
+        "rates": rates(runs),
         "versions": dict(versions),
         "settings": config.stored(),
     }
@@ -129,9 +128,3 @@ def _relative_files(config: Config) -> list[Path]:
     files = [named_file(name) for name in (*config.planners, config.stabilizer)]
     files += [config.robot.mjcf] if config.robot else []
     return [file for file in files if file and not file.expanduser().is_absolute()]
-
-
-def _without_nan(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _without_nan(inner) for key, inner in value.items()}
-    return None if isinstance(value, float) and math.isnan(value) else value

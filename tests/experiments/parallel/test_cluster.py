@@ -43,13 +43,13 @@ def test_with_no_shared_files_and_a_killed_worker_the_table_is_the_same(
     project = shutil.copytree(BIPED, tmp_path / "project")
     (project / "half.py").write_text(PLANNER)
     (project / "half_way.py").write_text("SHARE = 0.5")
-    grid = {"magnitude": [0.5, 0.8, 1.2, 1.5], "duration": [0.1, 0.2], "start": [0, 0.2]}
+    grid = {"magnitude": [0.5, 0.8, 1.2, 1.5], "duration": 0.2, "start": 0}
     config = load_config(project / "biped.toml").replace(
         planners=["replan", "half.py:Half"], seconds=3, grid=grid
     )
     monkeypatch.setattr(experiments.sweep, "_draw", lambda folder: None)
     local = run_sweep(config, tmp_path / "local", jobs=1)
-    assert "error" not in set(local["outcome"])
+    assert list(local["compliance"][4:]) == pytest.approx([0.5] * 4, abs=0.01)
 
     from experiments.parallel import cluster as ours
 
@@ -66,6 +66,7 @@ def test_with_no_shared_files_and_a_killed_worker_the_table_is_the_same(
 
     killed = []
     monkeypatch.setattr(ours, "pack", pack_and_delete)
+    monkeypatch.setattr(ours, "_BATCH", 1)
     address = cluster.scheduler_address
     run_sweep(config, tmp_path / "dask", scheduler=address, progress=kill_a_busy_worker)
     assert not killed[0].is_running()
