@@ -18,6 +18,12 @@ _EXPORTS = {  # public name: module, and name there
     "run_walk": ("walk", "walk"),
     "Results": ("storage", "Results"),
     "load_results": ("storage", "load_results"),
+    "rates": ("statistics", "rates"),
+    "read_trace": ("traces", "read_trace"),
+    "write_report": ("report", "write_report"),
+    "compare": ("comparison", "compare"),
+    "check": ("gate", "check"),
+    "update_baseline": ("gate", "update_baseline"),
     "replay": ("replays", "replay"),
     "Clip": ("replays", "Clip"),
 }

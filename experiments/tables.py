@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice
-from math import nan
+from math import isfinite, nan
 from pathlib import Path
 
 import numpy as np
@@ -147,6 +147,7 @@ def _find_header(
     path: Path, text: Iterable[str], required: Collection[str]
 ) -> tuple[int, str, list[tuple[str, str]]]:
     nearest: list[str] = []
+    line = 0
     for line, content in enumerate(islice(text, _HEADER_WITHIN), 1):
         for separator in _SEPARATORS:
             _, cells = next(_split([content[:20_000]], separator))
@@ -160,7 +161,10 @@ def _find_header(
             if len(found) == len(required):
                 return line, separator, headings
             nearest = max(nearest, found, key=len)
-    missing = ", ".join(name for name in required if name not in nearest)
+    if not line:
+        raise ValueError(f"{path} is empty")
+    absent = [name for name in required if name not in nearest]
+    missing = ", ".join(absent[:5]) + f" and {len(absent) - 5} more" * (len(absent) > 5)
     raise ValueError(f"{path}: no header in the first {_HEADER_WITHIN} lines names {missing}")
 
 
@@ -231,9 +235,11 @@ class _NumberParser:
         try:
             value = float(digits.replace(",", "."))
         except ValueError:
+            value = nan
+        if not isfinite(value):
             raise ValueError(
                 f"{self._path}, line {line}: {name} is {cell[:40]!r}, which is not a plain number"
-            ) from None
+            )
         if "." in digits:
             self._first.setdefault(".", (line, text))
         elif "," in digits:

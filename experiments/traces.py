@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from experiments.tables import MAX_TEXT_BYTES, read_table
@@ -23,7 +22,6 @@ def read_trace(path: str | Path) -> Trace:
         raise ValueError(f"{path}: a trace has 2 to {MAX_SAMPLES:,} rows, not {len(table):,}")
     time, speed = (_without_unit(path, table, name) for name in _UNITS)
     faults = [
-        (time, ~np.isfinite(time), "is not finite"),
         (time, time < 0, "is negative; count from the start of the run"),
         (time, time.diff() <= 0, "does not come after the time in the row before"),
         (time, time.head(1) >= _LATEST_START, "is past the end of any run; count from its start"),

@@ -32,7 +32,7 @@ def _planner(name: str, change: dict[str, Any]) -> str:
     for label, key, digits in (
         ("compliance", "compliance", 3),
         ("pace error (s)", "pace_error", 3),
-        ("peak DCM error (m)", "peak_dcm_error", 4),
+        ("mean peak DCM error (m)", "peak_dcm_error", 4),
     ):
         rows.append([label, *(decimal(side[key], digits) for side in sides), "", "", ""])
     return f"{name}, on {change['pairs']:,} paired scenarios\n{aligned(rows)}"

@@ -72,7 +72,7 @@ def _value(measure: str, value: float) -> str:
 def _walk(run: dict[Any, Any], config: Path | None) -> str:
     """The command that runs this scenario alone."""
     planner = with_file(run["planner"], lambda file: config.parent / file if config else file)
-    words = ["walk", *([config] if config else []), "--planner", planner]
+    words: list[str | Path] = ["walk", *([config] if config else []), "--planner", planner]
     for name in SCENARIO:
         if run[name] != Scenario.model_fields[name].default:
             words += [f"--{name.replace('_', '-')}", f"{run[name]:g}"]

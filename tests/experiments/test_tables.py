@@ -57,7 +57,8 @@ def test_rows_are_indexed_by_the_line_they_start_on(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "names name, x, y"),
+        ("", "is empty"),
+        ("a,1,2", "names name, x, y"),
         ("name,x,z\na,1,2\n", "names y$"),
         ("name,x,y\n", "no rows"),
         ("name,x,y,X\na,1,2,3\n", "two columns are named x"),
