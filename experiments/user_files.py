@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import mujoco
-from controllers.plugins import source_file
 
+from controllers.plugins import source_file
 from experiments.setup_paths import named_file
 from sim.scenario import Setup
 

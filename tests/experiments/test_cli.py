@@ -1,4 +1,5 @@
 import json
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -39,7 +40,6 @@ def test_help_and_version_load_nothing_heavy():
         ("sweep --planners gone.py:Mine", "gone.py"),
         ("sweep --jobs 0", "jobs = 0"),
         ("sweep --jobs many", "--jobs"),
-        ("sweep --jobs 2 --scheduler tcp://127.0.0.1:1", "not both"),
         ("sweep --seconds inf", "seconds = inf"),
         ("sweep --request sin", "did you mean 'sine'"),
         ("sweep gone.toml", "gone.toml: No such file"),
@@ -59,6 +59,13 @@ def test_bad_input_gets_one_line_and_status_2(line, message, capsys):
     assert message in output.err
     assert (output.out, output.err.count("\n")) == ("", 1)
     assert not list(Path().iterdir())
+
+
+def test_jobs_and_a_scheduler_are_refused_together(capsys):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        assert main(["sweep", "--jobs=2", f"--scheduler=127.0.0.1:{ours.getsockname()[1]}"]) == 2
+    assert "not both" in capsys.readouterr().err
 
 
 def test_walk_prints_the_row_of_its_flags(capsys):
