@@ -18,6 +18,7 @@ from replanner.packing import PLAN_FLOATS, Array
 
 PAPER_US = {"min": 70.0, "mean": 200.0, "max": 750.0}
 
+_TURN = 50  # problems that a method solves before the next does, so that a slow moment slows all
 _QUADPROG, _DAQP, _NLP = "bisection on quadprog", "bisection on DAQP", "NLP in SciPy"
 # Ours, the peer, what is timed on each side, and how many times faster ours is meant to be.
 _COMPARISONS = (
@@ -52,14 +53,19 @@ def time_solvers(rounds: int = 15, every: int = 1) -> dict[str, Any]:
     timers |= {name: _Peer(peer) for name, peer in others.items() if peer}
 
     answers = {name: timer.durations(ticks) for name, timer in timers.items()}  # and warm up
-    samples: dict[str, list[tuple[Array, Array]]] = {name: [] for name in timers}
-    for _ in range(rounds):  # in turns, so that a busy moment slows all alike
+    call_us = {name: np.empty((rounds, len(ticks))) for name in timers}
+    solver_us = {name: np.empty((rounds, len(ticks))) for name in timers}
+    for number in range(rounds):
+        for first in range(0, len(ticks), _TURN):
+            turn = slice(first, first + _TURN)
+            for name, timer in timers.items():
+                call_us[name][number, turn] = timer.call_us(ticks[turn])
         for name, timer in timers.items():
-            samples[name].append((timer.call_us(ticks), timer.solver_us(ticks, hard)))
+            solver_us[name][number] = timer.solver_us(ticks, hard)
 
     methods = {}
-    for name, taken in samples.items():
-        calls, solver = map(np.array, zip(*taken, strict=True))
+    for name in timers:
+        calls, solver = call_us[name], solver_us[name]
         usual_call, usual_solver = np.median(calls, axis=0), np.median(solver, axis=0)
         methods[name] = {
             "call_us": {
