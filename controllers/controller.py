@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import replanner
 from controllers.gait import NominalGait, design_gait
 from controllers.hooks import Hooks, ask_planner, ask_quadprog, ask_stabilizer
 from controllers.plugins import load_class
@@ -17,6 +16,7 @@ from controllers.settings import (
 from controllers.state import Record
 from controllers.stepping import INTERVALS, nominal_foothold
 from models import build_robot
+from replanner import Problem
 
 
 class Controller:
@@ -63,7 +63,7 @@ class Controller:
         return hooks
 
 
-def nominal_step(gait: Gait = GAITS["standard"]) -> "tuple[replanner.Problem, float]":
+def nominal_step(gait: Gait = GAITS["standard"]) -> tuple[Problem, float]:
     """The default exoskeleton's replanning problem at a steady lift-off, and its duration in s."""
     nominal = design_gait(build_robot(), gait)
     start, end = nominal.table[-1, 1, ::INTERVALS]
@@ -77,7 +77,7 @@ def nominal_step(gait: Gait = GAITS["standard"]) -> "tuple[replanner.Problem, fl
         "cop_max": box,
     }
     pairs = {name: (float(v.real), float(v.imag)) for name, v in vectors.items()}
-    return replanner.Problem(omega=float(nominal.constants.omega), **pairs), gait.single_support
+    return Problem(omega=float(nominal.constants.omega), **pairs), gait.single_support
 
 
 def _cop_box(gait: NominalGait, settings: ReplanSettings) -> complex:

@@ -1,6 +1,7 @@
 """From the stabilized references to the twelve servos' set-points."""
 
 from controllers.inverse_kinematics import SoleTarget, track
+from controllers.stabilizer import split_cop
 from controllers.state import Record
 from controllers.vectors import clip, dot, load, raised, scale
 from models.robot import GRAVITY
@@ -12,14 +13,14 @@ def command_joints(controller: Record) -> None:
     """Inverse kinematics, with the velocity and the expected torque fed forward."""
     body, reference, correction = controller.body, controller.reference, controller.correction
     track(body, _sole_target(controller, 0), _sole_target(controller, 1))
-    acceleration = reference.acceleration + controller.gait.omega**2 * (
-        reference.cop - correction.cop
-    )
+    # The admittance stages see to the stabilizer's correction; without them it is fed forward too.
+    wanted = reference.cop if controller.stabilized else correction.cop
+    share, on_sole, cop = split_cop(controller, wanted)
+    acceleration = reference.acceleration + controller.gait.omega**2 * (reference.cop - cop)
     net_force = scale(body.mass, raised(acceleration, GRAVITY))
     for side in range(2):
-        foot = correction.feet[side]
-        force = scale(foot.share, net_force)
-        moment = raised(-1j * foot.cop * force[2], 0.0)
+        force = scale(share if side == controller.step.stance else 1.0 - share, net_force)
+        moment = raised(-1j * on_sole * force[2], 0.0)
         for joint in range(6):
             link = body.legs[side].links[joint]
             torque = (
@@ -37,7 +38,7 @@ def command_joints(controller: Record) -> None:
 def _sole_target(controller: Record, side: int) -> SoleTarget:
     reference, foot = controller.reference, controller.correction.feet[side]
     place = -reference.com - controller.correction.com_offset
-    height = foot.lift - controller.gait.height
+    height = foot.lift + controller.step.raised[side] - controller.gait.height
     if side != controller.step.stance:
         place += reference.other_foot
         height += reference.other_height

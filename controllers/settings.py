@@ -32,7 +32,7 @@ class Gains(Settings):
     """The stabilizer's gains, in units that carry over from one body to another."""
 
     dcm_feedback: float = Field(10.0, ge=0.0, le=100.0, description="1/s, DCM error decay rate")
-    foot_damping: float = Field(19.0, ge=0.0, le=200.0, description="1/s, foot admittance")
+    foot_damping: float = Field(25.0, ge=0.0, le=200.0, description="1/s, foot admittance")
     force_difference: float = Field(0.13, ge=0.0, le=2.0, description="m/s per body weight")
     com_admittance: float = Field(5.0, ge=0.0, le=100.0, description="m/s² per m of CoP error")
     foot_leak: float = Field(2.0, ge=0.0, le=100.0, description="1/s, a sole's return to level")
@@ -56,21 +56,25 @@ class ReplanSettings(Settings):
 class GuardedSettings(Settings):
     """The `guarded` planner."""
 
-    margin_x: float = Field(0.22, ge=-2.0, le=0.9, description="share of the half sole kept free")
-    margin_y: float = Field(0.33, ge=-2.0, le=0.9, description="share of the half sole kept free")
-    touchdown_region: float = 0.8
-    lift_off_region: float = 0.55
-    free_double_support: float = 1.0
-    foothold_freedom: float = 0.15
-    rush_speed: float = 1.2
-    weight_shift: float = 0.5
-    limb_momentum: float = 1.0
-    error_margin: float = 2.0
-    swing_acceleration: float = 15.0
-    joint_speed: float = 100.0
-    jolt: float = 30.0
-    reach: float = 0.3
-    reach_gain: float = 0.0
+    margin_x: float = Field(0.15, ge=-2.0, le=0.9, description="share of the half sole kept free")
+    margin_y: float = Field(0.15, ge=-2.0, le=0.9, description="share of the half sole kept free")
+    error_margin: float = Field(2.0, ge=0.0, le=20.0, description="m more per m of DCM error")
+    touchdown_region: float = Field(
+        0.8, ge=0.0, le=1.5, description="how far the DCM may go: 0 the gait's, 1 the new foot"
+    )
+    free_double_support: bool = Field(True, description="let double support change its duration")
+    foothold_freedom: float = Field(
+        0.04, ge=0.0, le=0.5, description="share of the step width that a foot may land further"
+    )
+    rush_speed: float = Field(1.2, ge=1.0, le=3.0, description="that ends an overruled swing")
+    swing_acceleration: float = Field(
+        13.0, gt=0.0, le=1e6, description="m/s², of the swing foot; it caps the speed"
+    )
+    jolt: float = Field(60.0, ge=1.0, le=1e6, description="m/s², on it from a change of speed")
+    rest_gain: float = Field(1.5, ge=0.0, le=10.0, description="draws a waiting DCM off one foot")
+    extra_clearance: float = Field(
+        0.4, ge=0.0, le=2.0, description="share of the clearance that a low foot may be raised"
+    )
 
 
 class ControllerSettings(Settings):

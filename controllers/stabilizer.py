@@ -36,19 +36,29 @@ def dcm_feedback(controller: Record) -> complex:
 
 @inlined
 def distribute_wrench(controller: Record, cop: complex) -> None:
-    """Share the weight for the least ankle torque, and keep each foot's CoP on its sole."""
     step, correction = controller.step, controller.correction
+    share, on_sole, correction.cop = split_cop(controller, cop)
+    miss = correction.cop - cop
+    correction.at_edge = abs(miss.real) + abs(miss.imag) > 1e-12
+    for side in range(2):
+        foot = correction.feet[side]
+        foot.share = share if side == step.stance else 1.0 - share
+        foot.cop = on_sole
+
+
+@inlined
+def split_cop(controller: Record, cop: complex) -> tuple[float, complex, complex]:
+    """The stance foot's share of the weight, the CoP on each sole, and the net CoP that they give.
+
+    The share leaves the least to the ankles, and no CoP is off its sole.
+    """
+    step = controller.step
     # The share may stray from the plan's, but not as a foot is about to lift or has just landed.
     least, most = max(2.0 * step.load - 1.0, 0.0), min(2.0 * step.load, 1.0)
     share = clip(share_along(cop, step.lift_off), least, most)
     between = (1.0 - share) * step.lift_off
     on_sole = clip_to_box(cop - between, _SOLE_USED * controller.body.half_sole)
-    correction.at_edge = on_sole != cop - between
-    correction.cop = between + on_sole
-    for side in range(2):
-        foot = correction.feet[side]
-        foot.share = share if side == step.stance else 1.0 - share
-        foot.cop = on_sole
+    return share, on_sole, between + on_sole
 
 
 @inlined

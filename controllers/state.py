@@ -127,6 +127,7 @@ STEP = layout(
     lift_off=complex,  # m, where the other foot was at the step's start
     foothold=complex,  # m, where it will land
     foothold_velocity=complex,  # m/s
+    raised=(float, (2,)),  # m, each foot above its path
     # The reference pendulum:
     com=complex,  # m
     velocity=complex,  # m/s

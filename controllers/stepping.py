@@ -7,6 +7,7 @@ from replanner.jit import compiled, inlined
 
 STEPS = 5  # in the gait's table: three that start the walk, then two that repeat
 INTERVALS = 64  # between the table's samples in each support
+PEAK_SWING = 10.0 / math.sqrt(3.0)  # the greatest second derivative of the swing foot's way
 _ROUNDING = 1e-9  # of a phase that is a sum of ticks
 
 

@@ -1,0 +1,88 @@
+"""Single support: the speed, the CoP and the next foothold."""
+
+import math
+
+from controllers.guarded.bounds import SLOWEST, clip_between, cop_box, mirrored, quickest_shift
+from controllers.state import TICK, Record
+from controllers.stepping import PEAK_SWING, nominal_foothold, swing_profile, swing_speed
+from controllers.vectors import clip
+from replanner.jit import inlined
+
+_SHORTEST_AIM = 0.15  # s; aiming the DCM at a nearer instant would need an unbounded gain
+_ONSET = 0.8  # of the rush speed: needing this much starts to overrule the request
+_OVERRUN = 1.3  # of the rush speed, the most that is forced on the patient
+_CATCH_SLACK = 0.002 + 0.002j  # m, so that the gait's own DCM is inside the smallest region
+_FOOTHOLD_RATE = 25.0  # 1/s, of the critically damped filter that moves the foothold
+_CREEP = 0.05  # m/s, counted on top of the swing foot's own speed
+
+
+@inlined
+def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
+    step, gait, limits = controller.step, controller.gait, controller.guarded
+    box = cop_box(controller, dcm)
+    remaining = (1.0 - step.phase) * gait.single_support  # s at nominal speed
+
+    # Even with the CoP as far along as it can go, the DCM will reach the last place where the
+    # foot can catch it. The speed that lands the foot by then is the least that is granted.
+    along = mirrored(step, dcm)
+    edge = complex(box[1].real, max(mirrored(step, box[0]).imag, mirrored(step, box[1]).imag))
+    catch = _catch_limit(controller, mirrored(step, aim))
+    reach = limits.foothold_freedom * gait.step_width * (1 + 1j)
+    growth = min(
+        _growth_allowed(along.real, edge.real, catch.real + reach.real),
+        _growth_allowed(along.imag, edge.imag, catch.imag + reach.imag),
+    )
+    needed = remaining * gait.omega / math.log(growth)
+    least = min((needed - _ONSET * limits.rush_speed) / (1 - _ONSET), _OVERRUN * limits.rush_speed)
+    step.speed = _limit_swing(controller, max(controller.request, least))
+
+    # The constant CoP that takes the DCM to its aim in the time that is left at this speed.
+    time_left = remaining / max(step.speed, SLOWEST)
+    decay = math.exp(-gait.omega * time_left)
+    lever = 1.0 - min(decay, math.exp(-gait.omega * _SHORTEST_AIM))
+    step.cop = clip_between((dcm - decay * aim) * (1.0 / lever), box)
+
+    soonest = min(time_left, remaining / limits.rush_speed)
+    landing = edge + (along - edge) * math.exp(gait.omega * soonest)
+    _move_foothold(controller, clip_between(landing - catch, (0j, reach)))
+
+
+@inlined
+def _catch_limit(controller: Record, usual: complex) -> complex:
+    """The furthest DCM at touchdown, forward and inward, on the gait's own foothold."""
+    gait = controller.gait
+    # The quickest shift of weight still carries the DCM on; it must not pass the new sole's centre.
+    short = 1.0 - 0.5 * gait.omega * quickest_shift(gait)
+    furthest = short * complex(gait.step_length, gait.step_width)
+    furthest += 0.3 * controller.body.half_sole.real  # a sole is long enough to allow a little
+    return usual + controller.guarded.touchdown_region * (furthest - usual) + _CATCH_SLACK
+
+
+@inlined
+def _growth_allowed(dcm: float, cop: float, limit: float) -> float:
+    """By what factor the DCM's lead on the CoP may grow before the DCM is at the limit."""
+    return max((limit - cop) / (dcm - cop), 1.0 + 1e-12) if dcm > cop else math.inf
+
+
+@inlined
+def _limit_swing(controller: Record, speed: float) -> float:
+    """The nearest speed that the swing leg can follow."""
+    step, gait, limits = controller.step, controller.gait, controller.guarded
+    stride = 2.0 * gait.step_length
+    fastest = gait.single_support * math.sqrt(limits.swing_acceleration / (PEAK_SWING * stride))
+    speed = min(speed, max(fastest, limits.rush_speed))
+    # A change of speed jolts the foot in proportion to how fast it moves.
+    foot_speed = swing_speed(step.phase, stride, gait.clearance) / gait.single_support
+    change = TICK * limits.jolt / (foot_speed + _CREEP)
+    return clip(speed, step.speed - change, step.speed + change)
+
+
+@inlined
+def _move_foothold(controller: Record, further: complex) -> None:
+    step = controller.step
+    wanted = nominal_foothold(controller.gait, step) + mirrored(step, further)
+    pull = _FOOTHOLD_RATE * (wanted - step.foothold)
+    if step.phase > 0.5 and swing_profile(step.phase)[1] < 0.1:
+        pull = 0j  # too near the ground to move sideways
+    step.foothold_velocity += TICK * _FOOTHOLD_RATE * (pull - 2.0 * step.foothold_velocity)
+    step.foothold += TICK * step.foothold_velocity

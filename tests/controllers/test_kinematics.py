@@ -1,0 +1,43 @@
+import mujoco
+import numpy as np
+import pytest
+
+from controllers.body import describe_body
+from controllers.postures import solve_postures, take_posture
+
+
+def vectors(field):
+    return np.stack([field[axis] for axis in "xyz"], axis=-1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_soles_com_and_jacobians_are_mujocos(robot, pose, seed):
+    angles = robot.crouch + np.random.default_rng(seed).uniform(-0.3, 0.3, (2, 6))
+    body, data, model = describe_body(robot), pose(angles), robot.model
+    take_posture(body, angles)
+    dofs = model.jnt_dofadr[robot.joints]
+    jacobian = np.zeros((3, model.nv))
+
+    assert vectors(body.com) == pytest.approx(data.subtree_com[robot.pelvis], abs=1e-12)
+    mujoco.mj_jacSubtreeCom(model, data, jacobian, robot.pelvis)
+    assert vectors(body.legs["links"]["com_column"]) == pytest.approx(jacobian.T[dofs], abs=1e-12)
+    for side, leg in enumerate(body.legs):
+        assert vectors(leg.sole) == pytest.approx(data.site_xpos[robot.soles[side]], abs=1e-12)
+        mujoco.mj_jacSite(model, data, jacobian, None, robot.soles[side])
+        assert vectors(leg.links.sole_column) == pytest.approx(jacobian.T[dofs[side]], abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_inverse_kinematics_puts_level_soles_where_asked(robot, pose, seed):
+    shift = np.random.default_rng(seed).uniform(-0.04, 0.04, (2, 3))
+    soles = np.array([[0.05, 0.145, -0.74], [-0.05, -0.145, -0.74]]) + shift
+    data = pose(solve_postures(describe_body(robot), soles[None]).angles[0])
+    for side, site in enumerate(robot.soles):
+        reached = data.site_xpos[site] - data.subtree_com[robot.pelvis]
+        assert reached == pytest.approx(soles[side], abs=1e-8)
+        assert data.site_xmat[site] == pytest.approx(np.eye(3).ravel(), abs=1e-8)
+
+
+def test_soles_out_of_reach_have_no_posture(robot):
+    soles = np.array([[[0.0, 0.145, -1.2], [0.0, -0.145, -1.2]]])
+    assert solve_postures(describe_body(robot), soles) is None

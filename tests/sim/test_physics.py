@@ -1,0 +1,66 @@
+"""Nothing helps the robot: it can fall, its motors saturate, and the floor carries its weight."""
+
+import numpy as np
+import pytest
+
+from sim import Scenario, Setup, Simulator
+from sim.bare import BarePhysics
+
+
+def test_without_the_stabilizer_a_survivable_push_topples_it():
+    push = Scenario(push_force=400, push_direction=90, push_start=0.2)
+    on, off = (Simulator(Setup(stabilizer=name, seconds=6)) for name in ("dcm", "off"))
+    assert off.run().outcome == on.run(push).outcome == "success"
+    assert off.run(push).outcome == "fall"
+
+
+@pytest.mark.parametrize("direction", [0, 90, 180, 270])
+def test_a_hard_push_topples_it_and_no_torque_passes_its_limit(direction):
+    log = Simulator().record(Scenario(push_force=3000, push_direction=direction))
+    assert log.result.outcome == "fall" and log.result.stumble == 0
+    assert log.result.fall_time == pytest.approx(log.signals["time"][-1], abs=0.002)
+    limits = [350, 180, 219, 219, 184, 82]
+    shares = [
+        abs(log.signals[f"torque_{side}_{number}"]).max() / limit
+        for side in ("left", "right")
+        for number, limit in enumerate(limits, 1)
+    ]
+    assert max(shares) == log.result.peak_torque == 1
+
+
+@pytest.mark.parametrize("mass_error", [0.0, 0.15])
+def test_the_mean_ground_force_is_the_weight(mass_error):
+    signals = Simulator().record(Scenario(mass_error=mass_error)).signals
+    weight = 9.81 * (133.6 + mass_error * 58.6)
+    assert np.mean(signals["left_force"] + signals["right_force"]) == pytest.approx(weight, 1e-3)
+
+
+def test_a_push_lasts_its_time_and_moves_the_dcm_by_its_impulse():
+    scenario = Scenario(push_force=2000, push_direction=90, push_start=0.3, push_duration=0.01)
+    signals = Simulator(Setup(seconds=3)).record(scenario).signals
+    pushing = np.flatnonzero(signals["push_force"])
+    velocity = np.diff(signals["com_y"]) * 1e3
+    assert len(pushing) == 10
+    # The stance foot's friction takes part of it.
+    assert 0.3 < (velocity[pushing[-1]] - velocity[pushing[0] - 1]) / (20 / 133.6) < 1.1
+
+
+def test_the_servos_alone_make_the_motion():
+    """Raises unless the logged set-points, with no other force, repeat the run bit for bit."""
+    log = Simulator(Setup(seconds=4)).record(Scenario(magnitude=1.5, duration=0.2))
+    BarePhysics(log).replay()
+    log.signals["command_left_4"][1000] += 1e-3
+    with pytest.raises(RuntimeError):
+        BarePhysics(log).replay()
+
+
+def test_a_blown_up_simulation_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    simulator = Simulator(Setup(seconds=3), share_beginnings=False)
+    model = simulator.record().model
+    model.opt.gravity[2] = -1e14
+    result = simulator.run()
+    assert result.outcome == "error" and "MuJoCo" in result.cause
+    assert not list(tmp_path.iterdir())
+    model.opt.gravity[2] = -9.81
+    assert simulator.run().outcome == "success"
