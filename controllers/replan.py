@@ -7,7 +7,9 @@ from replanner.jit import compiled, inlined
 from replanner.kernels import Axis, plan_state, solve_bisection, solve_exact
 
 _FREEZE = 0.03  # s before touchdown; a plan this short has no room left to change
-_LONGEST_TARGET = 1e3  # s, what a request to stop asks for
+# The speed that a request to stop is planned with. Ten halvings from a more distant target would
+# step right over the feasible durations.
+_SLOWEST_BISECTED, _SLOWEST_EXACT = 0.05, 1e-3
 
 
 @compiled
@@ -26,7 +28,8 @@ def plan_replan(controller: Record, table: Record) -> None:
     if replan.guess > _FREEZE:
         final = gait_sample(table, step, INTERVALS)
         replan.final_com, replan.final_velocity = final.com, final.velocity
-        replan.target = remaining / max(controller.request, remaining / _LONGEST_TARGET)
+        slowest = _SLOWEST_EXACT if replan.exact else _SLOWEST_BISECTED
+        replan.target = remaining / max(controller.request, slowest)
         # When no new plan is found, the rest of the last one still ends in the right state.
         if _solve(controller):
             replan.planned, replan.age = True, 0.0

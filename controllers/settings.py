@@ -1,8 +1,8 @@
 """What a user can say about the gait, the planners and the stabilizer."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from models.settings import Settings
 
@@ -52,6 +52,12 @@ class ReplanSettings(Settings):
     margin_x: float = Field(0.22, ge=-2.0, le=0.9, description="share of the half sole kept free")
     margin_y: float = Field(0.33, ge=-2.0, le=0.9, description="share of the half sole kept free")
 
+    @model_validator(mode="after")
+    def _check_solver(self) -> Self:
+        if self.method == "exact" and self.solver == "quadprog":
+            raise ValueError('the exact method solves no QP; quadprog needs method = "bisection"')
+        return self
+
 
 class GuardedSettings(Settings):
     """The `guarded` planner."""
@@ -70,7 +76,6 @@ class GuardedSettings(Settings):
     swing_acceleration: float = Field(
         13.0, gt=0.0, le=1e6, description="m/s², of the swing foot; it caps the speed"
     )
-    jolt: float = Field(60.0, ge=1.0, le=1e6, description="m/s², on it from a change of speed")
     rest_gain: float = Field(1.5, ge=0.0, le=10.0, description="draws a waiting DCM off one foot")
     extra_clearance: float = Field(
         0.4, ge=0.0, le=2.0, description="share of the clearance that a low foot may be raised"

@@ -44,14 +44,6 @@ def swing_profile(phase: float) -> tuple[float, float]:
     return phase * phase * phase * (10.0 + phase * (6.0 * phase - 15.0)), bump * bump
 
 
-@inlined
-def swing_speed(phase: float, stride: float, clearance: float) -> float:
-    """The swing foot's speed along `swing_profile`, in m per unit of phase."""
-    arch = phase * (1.0 - phase)
-    forward, up = 30.0 * stride * arch, 32.0 * clearance * (1.0 - 2.0 * phase)
-    return arch * math.sqrt(forward * forward + up * up)
-
-
 @compiled
 def look_up_nominal(controller: Record, table: Record) -> None:
     step, nominal = controller.step, controller.nominal

@@ -2,7 +2,7 @@
 
 numba's own cache notices an edit to a function's file but not to the files that it calls into, so
 an engineer who changed a stabilizer stage would go on measuring the old one. Here the cache folder
-is named after the contents of every source file that has compiled code in it.
+is named after the contents of every source file that the code could call or take a constant from.
 """
 
 import contextlib
@@ -54,9 +54,8 @@ def _cache_folder(package: str) -> Path:
     digest = hashlib.sha256(Path(__file__).read_bytes())
     for layer in _LAYERS[: _LAYERS.index(package) + 1]:
         for path in sorted((top / layer).rglob("*.py")):
-            source = path.read_bytes()
-            if b"jit import" in source or b"np.dtype" in source:
-                digest.update(source)
+            if not path.name.startswith("."):  # editors' locks
+                digest.update(path.read_bytes())
     folder = _cache_root() / f"{package}-{digest.hexdigest()[:16]}"
     with contextlib.suppress(OSError):  # tidying up is never worth failing for
         folder.mkdir(exist_ok=True)

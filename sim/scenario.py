@@ -1,8 +1,9 @@
 """What goes into a run: the set-up that many runs share, and one run's scenario."""
 
-from typing import Literal
+import itertools
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from controllers.settings import ControllerSettings
 from models.settings import Mismatch, Patient, Physics, RobotFile, Settings
@@ -15,6 +16,16 @@ class Trace(Settings):
 
     time: tuple[float, ...] = Field(description="s from the start of the run, increasing")
     speed: tuple[float, ...] = Field(description="1 is nominal")
+
+    @model_validator(mode="after")
+    def _check_samples(self) -> Self:
+        if not self.time or len(self.time) != len(self.speed):
+            raise ValueError("time and speed need the same number of samples, at least one")
+        if any(later <= earlier for earlier, later in itertools.pairwise(self.time)):
+            raise ValueError("time must increase")
+        if not 0.0 <= min(self.speed) <= max(self.speed) <= MAX_SPEED:
+            raise ValueError(f"speed must be from 0 to {MAX_SPEED:g}")
+        return self
 
 
 class Setup(ControllerSettings):

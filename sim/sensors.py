@@ -25,7 +25,10 @@ def sensor_errors(ticks: int, noise: float, bias: float, random: np.random.Gener
     if not noise and not bias:
         return np.empty((0, CHANNELS))
     offsets = bias * _per_channel(_BIAS) * random.standard_normal(CHANNELS)
-    return offsets + noise * _per_channel(_NOISE) * random.standard_normal((ticks, CHANNELS))
+    errors = random.standard_normal((ticks, CHANNELS))  # large in a long run, so changed in place
+    errors *= noise * _per_channel(_NOISE)
+    errors += offsets
+    return errors
 
 
 def _per_channel(levels: Array) -> Array:

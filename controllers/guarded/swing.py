@@ -4,8 +4,7 @@ import math
 
 from controllers.guarded.bounds import SLOWEST, clip_between, cop_box, mirrored, quickest_shift
 from controllers.state import TICK, Record
-from controllers.stepping import PEAK_SWING, nominal_foothold, swing_profile, swing_speed
-from controllers.vectors import clip
+from controllers.stepping import PEAK_SWING, nominal_foothold, swing_profile
 from replanner.jit import inlined
 
 _SHORTEST_AIM = 0.15  # s; aiming the DCM at a nearer instant would need an unbounded gain
@@ -13,7 +12,6 @@ _ONSET = 0.8  # of the rush speed: needing this much starts to overrule the requ
 _OVERRUN = 1.3  # of the rush speed, the most that is forced on the patient
 _CATCH_SLACK = 0.002 + 0.002j  # m, so that the gait's own DCM is inside the smallest region
 _FOOTHOLD_RATE = 25.0  # 1/s, of the critically damped filter that moves the foothold
-_CREEP = 0.05  # m/s, counted on top of the swing foot's own speed
 
 
 @inlined
@@ -34,7 +32,7 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
     )
     needed = remaining * gait.omega / math.log(growth)
     least = min((needed - _ONSET * limits.rush_speed) / (1 - _ONSET), _OVERRUN * limits.rush_speed)
-    step.speed = _limit_swing(controller, max(controller.request, least))
+    step.speed = min(max(controller.request, least), _top_speed(controller))
 
     # The constant CoP that takes the DCM to its aim in the time that is left at this speed.
     time_left = remaining / max(step.speed, SLOWEST)
@@ -65,16 +63,11 @@ def _growth_allowed(dcm: float, cop: float, limit: float) -> float:
 
 
 @inlined
-def _limit_swing(controller: Record, speed: float) -> float:
-    """The nearest speed that the swing leg can follow."""
-    step, gait, limits = controller.step, controller.gait, controller.guarded
-    stride = 2.0 * gait.step_length
-    fastest = gait.single_support * math.sqrt(limits.swing_acceleration / (PEAK_SWING * stride))
-    speed = min(speed, max(fastest, limits.rush_speed))
-    # A change of speed jolts the foot in proportion to how fast it moves.
-    foot_speed = swing_speed(step.phase, stride, gait.clearance) / gait.single_support
-    change = TICK * limits.jolt / (foot_speed + _CREEP)
-    return clip(speed, step.speed - change, step.speed + change)
+def _top_speed(controller: Record) -> float:
+    """The most that the swing leg's motors, and the stance leg's against them, can follow."""
+    gait, limits = controller.gait, controller.guarded
+    nominal = PEAK_SWING * 2.0 * gait.step_length / gait.single_support**2  # m/s²
+    return max(math.sqrt(limits.swing_acceleration / nominal), limits.rush_speed)
 
 
 @inlined

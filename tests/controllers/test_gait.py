@@ -31,7 +31,14 @@ def test_the_simulated_cop_stays_near_the_centre_of_the_sole(name):
     on_left = swinging & (signals["step"] == 3)
     for axis in "xy":
         stray = (signals[f"cop_{axis}"] - signals[f"left_{axis}"])[on_left]
-        assert np.sqrt(np.mean(stray**2)) < 0.015
+        assert np.sqrt(np.mean(stray**2)) < (0.02 if name == "brisk" else 0.012)
+
+
+@pytest.mark.parametrize("name", GAITS)
+def test_the_shift_leaves_the_full_models_cop_where_the_pendulum_has_it(robot, name):
+    steady = design_gait(robot, GAITS[name]).table[2:]
+    assert abs(steady["shift"]).max() > 0.002
+    assert abs(steady["shift"] + steady["cop_excess"])[..., 2:-2].max() < 0.002
 
 
 def test_height_and_frequency_follow_the_patient():

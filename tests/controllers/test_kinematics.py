@@ -24,7 +24,8 @@ def test_soles_com_and_jacobians_are_mujocos(robot, pose, seed):
     for side, leg in enumerate(body.legs):
         assert vectors(leg.sole) == pytest.approx(data.site_xpos[robot.soles[side]], abs=1e-12)
         mujoco.mj_jacSite(model, data, jacobian, None, robot.soles[side])
-        assert vectors(leg.links.sole_column) == pytest.approx(jacobian.T[dofs[side]], abs=1e-12)
+        columns = vectors(leg.links["sole_column"])
+        assert columns == pytest.approx(jacobian.T[dofs[side]], abs=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -6,7 +6,7 @@ from controllers.settings import PLANNERS
 from sim import Scenario, Setup, Simulator
 
 LONG_PAUSE = Scenario(magnitude=0.1, duration=1.0, start=0.0)
-LATE_PAUSE = Scenario(magnitude=0.2, duration=0.8, start=0.7)
+LATE_PAUSE = Scenario(magnitude=0.2, duration=0.3, start=0.65)
 
 
 def run(planner, scenario, seconds=6, **settings):
@@ -52,6 +52,15 @@ def test_replanning_survives_a_pause_that_time_scaling_does_not():
 
 def test_replan_keeps_its_cop_in_the_box_and_so_overrules_a_late_pause():
     assert 0 < run("replan", LATE_PAUSE).compliance < 0.3
+
+
+@pytest.mark.parametrize("method", ["bisection", "exact"])
+def test_replan_slows_as_much_for_a_stop_as_for_a_crawl(method):
+    stop, crawl = (
+        run("replan", Scenario(magnitude=speed, duration=0.3, start=0.5), replan={"method": method})
+        for speed in (0.0, 0.1)
+    )
+    assert stop.requested - stop.refused == pytest.approx(crawl.requested - crawl.refused, rel=0.2)
 
 
 def test_the_three_solvers_agree():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from controllers.state import MEASUREMENT
-from sim import Scenario
+from sim import Scenario, Trace
 from sim.script import write_script
 
 
@@ -42,3 +42,12 @@ def test_noise_has_its_documented_size_on_each_sensor():
     assert errors["gyro"]["y"].std() == pytest.approx(1e-2, rel=0.03)
     assert errors["feet"]["force"].std() == pytest.approx(10, rel=0.03)
     assert np.ptp(script(sensor_bias=1).sensor_errors, axis=0).max() == 0
+
+
+@pytest.mark.parametrize(
+    ("time", "speed", "message"),
+    [((), (), "at least one"), ((1, 1), (1, 1), "increase"), ((0, 1), (1, -1), "from 0")],
+)
+def test_a_malformed_trace_is_refused(time, speed, message):
+    with pytest.raises(ValueError, match=message):
+        Trace(time=time, speed=speed)
