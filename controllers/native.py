@@ -14,8 +14,7 @@ from controllers.state import Record
 from replanner.jit import inlined
 
 
-@intrinsic
-def call_address(_context: Any, address: Any, first: Any, second: Any) -> Any:
+def _call_address(_context: Any, address: Any, first: Any, second: Any) -> Any:
     """Call `void function(void*, void*)`. All three arguments are integers."""
 
     def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> None:
@@ -24,6 +23,9 @@ def call_address(_context: Any, address: Any, first: Any, second: Any) -> Any:
         builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
 
     return types.void(types.intp, types.intp, types.intp), generate
+
+
+call_address: Any = intrinsic(_call_address)
 
 
 @inlined

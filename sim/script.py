@@ -17,7 +17,7 @@ _TORQUE_SHARES = np.tile([0.5, 0.25, 1.0, 1.0, 0.5, 0.1], 2)  # hip to ankle
 def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
     # A stream for each, so that switching one on leaves the others as they were.
     request, sensors, torques = (np.random.default_rng([scenario.seed, n]) for n in range(3))
-    time = np.arange(ticks) * TICK
+    time = np.arange(ticks, dtype=np.float64) * np.float64(TICK)
     return Script(
         speeds=_speeds(scenario, trace, time, request),
         request_start=scenario.start,

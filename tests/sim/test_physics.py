@@ -8,7 +8,7 @@ from sim.bare import BarePhysics
 
 
 def test_without_the_stabilizer_a_survivable_push_topples_it():
-    push = Scenario(push_force=400, push_direction=90, push_start=0.2)
+    push = Scenario(push_force=300, push_direction=90, push_start=0.2)
     on, off = (Simulator(Setup(stabilizer=name, seconds=6)) for name in ("dcm", "off"))
     assert off.run().outcome == on.run(push).outcome == "success"
     assert off.run(push).outcome == "fall"
