@@ -5,6 +5,7 @@ import math
 from controllers.guarded.bounds import SLOWEST, clip_between, cop_box, mirrored, quickest_shift
 from controllers.state import TICK, Record
 from controllers.stepping import PEAK_SWING, nominal_foothold, swing_profile
+from controllers.vectors import clip
 from replanner.jit import inlined
 
 _SHORTEST_AIM = 0.15  # s; aiming the DCM at a nearer instant would need an unbounded gain
@@ -38,7 +39,12 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
     time_left = remaining / max(step.speed, SLOWEST)
     decay = math.exp(-gait.omega * time_left)
     lever = 1.0 - min(decay, math.exp(-gait.omega * _SHORTEST_AIM))
-    step.cop = clip_between((dcm - decay * aim) * (1.0 / lever), box)
+    sideways = clip((dcm.imag - decay * aim.imag) / lever, box[0].imag, box[1].imag)
+    # Double support moves the DCM along the line between the feet. If it will be late sideways it
+    # must be as late forward, or the long transfer would let it run off the toe.
+    progress = clip((sideways + (dcm.imag - sideways) / max(decay, 1e-9)) / aim.imag, 0.0, 1.0)
+    forward = clip((dcm.real - decay * progress * aim.real) / lever, box[0].real, box[1].real)
+    step.cop = complex(forward, sideways)
 
     soonest = min(time_left, remaining / limits.rush_speed)
     landing = edge + (along - edge) * math.exp(gait.omega * soonest)

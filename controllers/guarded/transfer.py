@@ -17,9 +17,9 @@ _REST_PLACE = 0.3  # of the way back to the trailing foot
 def plan_transfer(controller: Record, dcm: complex, aim: complex) -> None:
     step, gait = controller.step, controller.gait
     remaining = (1.0 - step.phase) * gait.double_support  # s at nominal speed
+    shortest = _shortest_transfer(controller, dcm, aim)
     step.speed = 1.0
     if controller.guarded.free_double_support:
-        shortest = _shortest_transfer(controller, dcm, aim)
         step.speed = controller.request
         if step.speed * shortest > remaining:
             step.speed = remaining / shortest
@@ -32,7 +32,7 @@ def plan_transfer(controller: Record, dcm: complex, aim: complex) -> None:
     miss = dcm - math.exp(-span) * aim - lever * usual
     cop = usual + miss * (1.0 / max(lever, _LEAST_LEVER))
     # With time to spare, wait between the feet: over the new one the trailing leg is at full reach.
-    idle = lever * lever * max(1.0 - step.speed, 0.0)
+    idle = lever * lever * max(1.0 - step.speed, 0.0) * max(1.0 - 2.0 * shortest / time_left, 0.0)
     cop += controller.guarded.rest_gain * idle * (dcm - _REST_PLACE * step.lift_off)
 
     # The weight takes time to come onto one foot and to leave the other.
