@@ -72,7 +72,7 @@ class GuardedSettings(Settings):
     foothold_freedom: float = Field(
         0.04, ge=0.0, le=0.5, description="share of the step width that a foot may land further"
     )
-    rush_speed: float = Field(1.2, ge=1.0, le=3.0, description="that ends an overruled swing")
+    rush_speed: float = Field(1.2, ge=1.0, le=3.0, description="at most, of an overruled swing")
     swing_acceleration: float = Field(
         11.5, gt=0.0, le=1e6, description="m/s², of the swing foot; it caps the speed"
     )

@@ -11,6 +11,7 @@ from replanner.jit import inlined
 _SHORTEST_AIM = 0.15  # s; aiming the DCM at a nearer instant would need an unbounded gain
 _ONSET = 0.8  # of the rush speed: needing this much starts to overrule the request
 _OVERRUN = 1.3  # of the rush speed, the most that is forced on the patient
+_LEAST_TOP_SPEED = 1.15  # whatever the gait, a late foot must be able to hurry a little
 _CATCH_SLACK = 0.002 + 0.002j  # m, so that the gait's own DCM is inside the smallest region
 _FOOTHOLD_RATE = 25.0  # 1/s, of the critically damped filter that moves the foothold
 
@@ -32,8 +33,10 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
         _growth_allowed(along.imag, edge.imag, catch.imag + reach.imag),
     )
     needed = remaining * gait.omega / math.log(growth)
-    least = min((needed - _ONSET * limits.rush_speed) / (1 - _ONSET), _OVERRUN * limits.rush_speed)
-    step.speed = min(max(controller.request, least), _top_speed(controller))
+    top = _top_speed(controller)
+    rush = clip(top / _OVERRUN, 1.0, limits.rush_speed)
+    least = min((needed - _ONSET * rush) / (1.0 - _ONSET), _OVERRUN * rush)
+    step.speed = min(max(controller.request, least), top)
 
     # The constant CoP that takes the DCM to its aim in the time that is left at this speed.
     time_left = remaining / max(step.speed, SLOWEST)
@@ -46,7 +49,7 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
     forward = clip((dcm.real - decay * progress * aim.real) / lever, box[0].real, box[1].real)
     step.cop = complex(forward, sideways)
 
-    soonest = min(time_left, remaining / limits.rush_speed)
+    soonest = min(time_left, remaining / rush)
     landing = edge + (along - edge) * math.exp(gait.omega * soonest)
     _move_foothold(controller, clip_between(landing - catch, (0j, reach)))
 
@@ -73,7 +76,7 @@ def _top_speed(controller: Record) -> float:
     """The most that the swing leg's motors, and the stance leg's against them, can follow."""
     gait, limits = controller.gait, controller.guarded
     nominal = PEAK_SWING * 2.0 * gait.step_length / gait.single_support**2  # m/s²
-    return max(math.sqrt(limits.swing_acceleration / nominal), limits.rush_speed)
+    return max(math.sqrt(limits.swing_acceleration / nominal), _LEAST_TOP_SPEED)
 
 
 @inlined
