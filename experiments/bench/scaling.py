@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from rich.table import Table
 
 from experiments.bench.instant import InstantSimulator
 from experiments.bench.watch import watch_python
@@ -31,6 +32,15 @@ def time_scaling(times: int = 10) -> dict[str, Any]:
         "larger_grid": large,
         "ratio": {key: large[key] / small[key] for key in small},
     }
+
+
+def scaling_tables(timings: dict[str, Any]) -> list[Table]:
+    columns = ("paper_grid", "larger_grid", "ratio")
+    headings = (name.replace("_", " ").capitalize() for name in columns)
+    table = Table("Measure", *headings, title="As a sweep grows", caption=timings["note"])
+    for name in timings["ratio"]:
+        table.add_row(name.replace("_", " "), *(f"{timings[c][name]:,.1f}" for c in columns))
+    return [table]
 
 
 def _watch(times: int) -> dict[str, float]:

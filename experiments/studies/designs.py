@@ -1,0 +1,82 @@
+"""What each study runs: labelled configs, each with one planner."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from experiments.config import Config, load_config
+
+
+class Variant(NamedTuple):
+    labels: dict[str, Any]
+    config: Config
+
+
+_MARGINS = (-1.0, -0.5, -0.2, 0.0, 0.15, 0.33, 0.6)
+_LEFT_OUT: dict[str, dict[str, Any]] = {
+    "nothing": {},
+    "touchdown region": {"touchdown_region": 0.0},
+    "free double support": {"free_double_support": False},
+    "free foothold": {"foothold_freedom": 0.0},
+    "error margin": {"error_margin": 0.0},
+    "swing limit": {"swing_acceleration": 1e6},
+    "rest between the feet": {"rest_gain": 0.0},
+    "extra clearance": {"extra_clearance": 0.0},
+}
+_NUMERICS: dict[str, dict[str, Any]] = {
+    "as published": {},
+    "half the time step": {"substeps": 2},
+    "contacts 4 times as stiff": {"contact_time": 0.005},
+    "contacts 4 times as soft": {"contact_time": 0.02},
+}
+
+
+def margins(configs: Path) -> Iterator[Variant]:
+    """Both CoP margins of each planner that has them, on random square waves."""
+    for gait in ("standard", "brisk"):
+        waves = _first(load_config(configs / "off-grid.toml"), 120).replace(gait=gait)
+        yield Variant({"gait": gait}, waves.replace(planners=["naive"]))
+        for planner in ("replan", "guarded"):
+            for margin in _MARGINS:
+                box = {planner: {"margin_x": margin, "margin_y": margin}}
+                labels = {"gait": gait, "margin": margin}
+                yield Variant(labels, waves.replace(planners=[planner], **box))
+
+
+def ablation(configs: Path) -> Iterator[Variant]:
+    """`guarded` without each of its parts in turn."""
+    waves = load_config(configs / "off-grid.toml")
+    extreme = {
+        "count": 120,
+        "seed": 2025,
+        "magnitude": {"low": 0.0, "high": 3.0},
+        "duration": {"low": 0.2, "high": 1.5},
+        "start": {"low": 0.0, "high": 1.0},
+    }
+    sets = {
+        "waves": _first(waves, 200),
+        "extreme": waves.replace(gait="brisk", random=extreme),
+        "mismatch": _first(load_config(configs / "mismatch.toml"), 120),
+    }
+    for name, config in sets.items():
+        for part, settings in _LEFT_OUT.items():
+            variant = config.replace(planners=["guarded"], guarded=settings)
+            yield Variant({"scenarios": name, "without": part}, variant)
+
+
+def numerics(_configs: Path) -> Iterator[Variant]:
+    """The quick grid under other numerical settings."""
+    for planner in ("naive", "replan", "guarded"):
+        for name, physics in _NUMERICS.items():
+            config = Config().replace(planners=[planner], grid="quick", physics=physics)
+            yield Variant({"physics": name}, config)
+
+
+def _first(config: Config, count: int) -> Config:
+    assert config.random is not None
+    return config.replace(random=config.random.model_copy(update={"count": count}))
+
+
+STUDIES: dict[str, Callable[[Path], Iterator[Variant]]] = {
+    study.__name__: study for study in (margins, ablation, numerics)
+}

@@ -1,0 +1,28 @@
+"""Running a study's variants into one table."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from experiments.fingerprint import versions
+from experiments.statistics import pooled_rates
+from experiments.studies.designs import Variant
+from experiments.sweep import run_scenarios
+
+FORMAT = 1
+_RATES = ("runs", "errors", "falls", "stumbles", "unsafe_rate", "compliance", "pace_error")
+
+
+def tabulate(variants: Iterable[Variant], jobs: int | None = None) -> Iterator[dict[str, Any]]:
+    """A row for each variant: its labels, its rates, and the code that made them."""
+    for labels, config in variants:
+        setup = config.setup(config.planners[0])
+        runs = run_scenarios(setup, config.scenarios(), jobs)
+        rates, upright = pooled_rates(runs), runs[runs["outcome"] == "success"]
+        yield {
+            "planner": setup.planner,
+            **labels,
+            **{name: rates[name] for name in (*_RATES, "peak_dcm_error")},
+            "on_joint_stop": int((upright["joint_margin"] <= 0).sum()),
+            "code": versions([setup])["code"],
+            "format": FORMAT,
+        }
