@@ -1,5 +1,6 @@
 """The `exowalk` command: its subcommands, and how it ends."""
 
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -34,6 +35,8 @@ BAD_INPUT = 2
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):  # not every terminal can show a user's names
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return _app()(arguments or ["--help"], prog_name="exowalk", standalone_mode=False) or 0
     except typer.TyperException as error:

@@ -117,6 +117,8 @@ class Config(_SharedSettings):
     @classmethod
     def _label_gait(cls, gait: Gait) -> Gait:
         """A row that says `standard` must mean the protocol's."""
+        if not gait.name.isprintable() or gait.name != gait.name.strip():
+            raise ValueError(f"the name {gait.name!r} has a hidden character or a space at an end")
         if gait == GAITS.get(gait.name, gait):
             return gait
         return gait.model_copy(update={"name": f"{gait.name}-modified"})

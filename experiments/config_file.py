@@ -22,6 +22,8 @@ class ConfigFile:
         self._path = path
         self._model = model
         self._text = decode_text(path, max_bytes=MAX_BYTES)
+        if not self._text.strip():
+            raise ValueError(f"{path} is empty; `exowalk init` writes a config to start from")
         try:
             self.table = tomllib.loads(self._text)
         except tomllib.TOMLDecodeError as error:
@@ -50,6 +52,7 @@ class ConfigFile:
         line = self._text.split("\n")[int(place[1]) - 1 if place else -1].partition("#")[0]
         hints = {
             r"[“”‘’]": "use straight quotes",
+            "\u00a0": "replace its no-break space with a plain one",
             r"\\": "write a path with / or in single quotes",
             r"=\s*-?\d+,\d": "use a decimal point",
             r"=\s*\[?\s*(?!true|false)[A-Za-z]": "put text in quotes; true and false in lower case",

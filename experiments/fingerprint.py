@@ -11,8 +11,9 @@ from typing import Any
 
 import mujoco
 
-from experiments.user_files import plugins, robot_files
+from experiments.plugin_files import plugins
 from experiments.version import __version__
+from models import robot_digest
 from sim.scenario import Setup
 
 _TOP = Path(__file__).resolve().parent.parent
@@ -50,8 +51,8 @@ def versions(setups: Sequence[Setup]) -> dict[str, str]:
     }
     if files := {file for plugin in plugins(setups) for file in plugin.files}:
         found["plugins"] = digest(files)
-    if files := robot_files(setups):
-        found["robot"] = digest(files)
+    if robot := setups[0].robot:  # a sweep's set-ups differ only in their planner
+        found["robot"] = robot_digest(robot)[:16]
     return found
 
 

@@ -31,6 +31,7 @@ _FREE_TEXT = [name for name in COLUMNS if _TYPES[name] is str]
 _OPTIONAL = [n for n in COLUMNS if (n in _RESULT and n not in ("outcome", *_WHOLE))] + [
     name for name in COLUMNS if _TYPES[name] == float | None
 ]
+_CAUSE = 500  # letters kept; an exception can say anything
 _GUARDED = ("=", "+", "-", "@", "'", "#", "\t", "\r")  # a spreadsheet's formula, or our comment
 
 
@@ -78,7 +79,8 @@ def read_rows(path: Path) -> pd.DataFrame:
 
 def _plain(name: str, value: Any) -> Any:
     if name == "cause":
-        return " ".join(value.split())
+        printable = "".join(letter if letter.isprintable() else " " for letter in value[:_CAUSE])
+        return " ".join(printable.split())
     if value is None or name not in _NUMBERS:
         return value
     if name in _WHOLE:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from experiments.parallel.job import Job
+from experiments.plugin_files import plugins
 from experiments.setup_paths import move_files
-from experiments.user_files import plugins, robot_files
+from models import robot_files
 
 MAX_BYTES = 500 * 10**6
 
@@ -23,7 +24,9 @@ class Parcel(NamedTuple):
 def pack(job: Job) -> Parcel:
     """Gather the job's plug-ins and robot files, keeping how they lie to one another."""
     found = list(plugins(job.setups))
-    files = robot_files(job.setups).union(*(plugin.files for plugin in found))
+    files = {file for plugin in found for file in plugin.files}
+    if robot := job.setups[0].robot:
+        files.update(robot_files(robot))
     if not files:
         return Parcel(job, {})
     if (size := sum(file.stat().st_size for file in files)) > MAX_BYTES:

@@ -74,6 +74,8 @@ def test_a_file_saved_on_windows_reads_the_same(saved, encoding):
         ("[replan]\nmargin_x = 0.3", "[random]", "line 5: random.count is missing"),
         ('gait = "brisk"', 'trace = "gone.csv"', "line 3: "),
         ("0.3", "0,3", "(at line 6, column 13); use a decimal point"),
+        ('"brisk"', '{ name = " ", clearance = 0.04 }', "line 3: gait: the name ' ' has a hidden"),
+        (TEXT, "\n", "is empty"),
         ('"brisk"', "“brisk”", "use straight quotes"),
         ('gait = "brisk"', 'folder = "."', "line 3: unknown key 'folder'"),
     ],

@@ -14,7 +14,7 @@ CONFIG = Config(
     gait={"name": "=1+1", "step_length": 0.1},
     random={"count": 5, "magnitude": {"low": 0, "high": 2}, "patient_mass": [50, 60.5]},
 )
-CAUSES = ["", '-2 "quoted", and;\nbroken', "'@é", "# note", "nan"]
+CAUSES = ["", '-2 "quoted", and;\nbroken', "'@é", "# note", "\0 \udcff" + "long" * 10**5]
 ROWS = [
     make_row("naive", "=1+1", scenario, Result("fall", 0.1 + 0.2, pace_error=1e-300, cause=cause))
     for scenario, cause in zip(CONFIG.scenarios(), CAUSES, strict=True)

@@ -1,11 +1,9 @@
-"""The user's own files that a run reads: plug-ins with their helpers, and a robot."""
+"""The files that a plug-in is made of: its own, and the helpers that it imports."""
 
 import ast
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
-
-import mujoco
 
 from controllers.plugins import source_file
 from experiments.setup_paths import named_file
@@ -30,14 +28,6 @@ def plugins(setups: Iterable[Setup]) -> Iterator[Plugin]:
             depth = 0 if named_file(name) else name.count(".") + (file.stem == "__init__")
             root = file.parents[depth]
             yield Plugin(root, _with_imports(file, root))
-
-
-def robot_files(setups: Iterable[Setup]) -> set[Path]:
-    """Each MJCF file that the set-ups name, with its includes, meshes and textures."""
-    files = set()
-    for mjcf in {setup.robot.mjcf.resolve() for setup in setups if setup.robot}:
-        files |= {mjcf, *(Path(f).resolve() for f in mujoco.mju_getXMLDependencies(str(mjcf)))}
-    return {file for file in files if file.is_file()}
 
 
 def _with_imports(file: Path, root: Path) -> frozenset[Path]:
