@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib
+import inspect
 import os
 import sys
 from pathlib import Path
@@ -33,6 +34,10 @@ def load_class(name: str, method: str) -> type:
         )
     if not callable(getattr(found, method, None)):
         raise ValueError(f"plug-in {name!r}: the class has no {method}() method")
+    try:
+        inspect.signature(found).bind()
+    except TypeError as error:
+        raise ValueError(f"plug-in {name!r}: it is made with no arguments, but {error}") from None
     return found
 
 
@@ -45,7 +50,7 @@ def _load_module(name: str) -> ModuleType:
         sys.path.append(folder)
     try:
         return _run_file(path) if path else importlib.import_module(where)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise ValueError(f"plug-in {name!r}: {type(error).__name__}: {error}") from error
 
 

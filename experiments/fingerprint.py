@@ -20,7 +20,6 @@ _TOP = Path(__file__).resolve().parent.parent
 _DECIDE_ROWS = (
     "replanner/**/*.py",
     "models/**/*.py",
-    "models/**/*.xml",
     "controllers/**/*.py",
     "sim/**/*.py",
     "experiments/axes.py",
@@ -29,6 +28,8 @@ _DECIDE_ROWS = (
 _CANNOT_AFFECT_A_ROW = (
     *(f"sim/{name}.py" for name in ("bare", "camera", "captions", "clip", "film", "viewer")),
     "sim/opengl/*.py",
+    "models/looks.py",
+    "models/stage.py",
     "replanner/analysis/*.py",
 )
 _MUST_MATCH = {

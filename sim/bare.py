@@ -11,7 +11,7 @@ from sim.state import Array
 
 
 class BarePhysics:
-    """Plays the logged set-points back from compiled code. For runs with no push or mismatch."""
+    """Plays the logged set-points back from compiled code, with no push and no substep."""
 
     def __init__(self, log: Log) -> None:
         self._log, self._data = log, mujoco.MjData(log.model)

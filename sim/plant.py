@@ -9,7 +9,7 @@ import numpy as np
 
 from controllers.body import configurations
 from controllers.gait import NominalGait
-from controllers.state import CONTROLLER, Record
+from controllers.state import CONTROLLER, TICK, Record
 from models import Robot
 from models.robot import GRAVITY
 from sim.state import CHANNELS, NOT_YET, RUN, Array, Views
@@ -60,7 +60,7 @@ class Plant:
         run.tally.com = complex(*data.subtree_com[root, :2])
         plant = run.plant
         plant.step_function, plant.model, plant.data = step_address(), model._address, data._address
-        plant.substeps, plant.delay = round(0.001 / model.opt.timestep), delay
+        plant.substeps, plant.delay = round(TICK / model.opt.timestep), delay
         plant.sensors, plant.imu, plant.soles = tuple(robot.sensors), robot.imu, robot.soles
         plant.trunk, plant.root = robot.trunk, root
         plant.dofs = model.jnt_dofadr[robot.joints].ravel()

@@ -15,8 +15,7 @@ _TORQUE_SHARES = np.tile([0.5, 0.25, 1.0, 1.0, 0.5, 0.1], 2)  # hip to ankle
 
 
 def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
-    # A stream for each, so that switching one on leaves the others as they were.
-    request, sensors, torques = (np.random.default_rng([scenario.seed, n]) for n in range(3))
+    request, sensors, torques = (_stream(scenario, use) for use in range(3))
     time = np.arange(ticks, dtype=np.float64) * np.float64(TICK)
     return Script(
         speeds=_speeds(scenario, trace, time, request),
@@ -30,6 +29,16 @@ def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
         ),
         patient_torques=_patient_torques(scenario.patient_torque, time, torques),
     )
+
+
+def posture_jitter(scenario: Scenario) -> Array:
+    """What is added to the first posture, rad, (2, 6)."""
+    return scenario.jitter * _stream(scenario, 3).standard_normal((2, 6))
+
+
+def _stream(scenario: Scenario, use: int) -> np.random.Generator:
+    """One for each use, so that switching one on leaves the others as they were."""
+    return np.random.default_rng([scenario.seed, use])
 
 
 def _speeds(

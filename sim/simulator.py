@@ -17,7 +17,7 @@ from sim.loop import run_loop
 from sim.plant import Plant, Snapshot
 from sim.result import Log, Result
 from sim.scenario import Scenario, Setup
-from sim.script import write_script
+from sim.script import posture_jitter, write_script
 from sim.signals import ROW, name_signals
 from sim.state import BLEW_UP, HOOK_FAILED, NOT_YET, PAUSED, Array, Script
 from sim.verdict import verdict
@@ -47,7 +47,7 @@ class Simulator:
         """A run that goes wrong comes out as `error`, with its cause."""
         try:
             return self._simulate(scenario or Scenario(), _NO_LOG)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             return Result("error", cause=_describe(error))
 
     def record(self, scenario: Scenario | None = None) -> Log:
@@ -70,7 +70,7 @@ class Simulator:
         plant = Plant(build_robot(body, setup.physics, mismatch))
         if self._built is None or self._built[0] != body:
             # A file can change between two simulators; a patient cannot.
-            design = _patient_gait if isinstance(body, Patient) else _patient_gait.__wrapped__
+            design = _design_for if isinstance(body, Patient) else _design_for.__wrapped__
             self._gait = design(body, setup.gait)
         self._plant, self._built, self._beginning = plant, (body, mismatch), None
 
@@ -85,8 +85,7 @@ class Simulator:
         return verdict(self._plant.run, self._plant.views, script, ending, cause)
 
     def _stand(self, scenario: Scenario) -> None:
-        jitter = scenario.jitter * np.random.default_rng(scenario.seed).standard_normal((2, 6))
-        self._plant.stand(self._gait, jitter, round(scenario.sensor_delay / TICK))
+        self._plant.stand(self._gait, posture_jitter(scenario), round(scenario.sensor_delay / TICK))
         self._controller.reset(self._plant.run.controller, self._gait)
         self._plant.run.ticks = self._ticks
         if scenario.request == "trace":
@@ -120,7 +119,7 @@ class Simulator:
 
 
 @functools.lru_cache(maxsize=8)
-def _patient_gait(body: Patient | RobotFile, gait: Gait) -> NominalGait:
+def _design_for(body: Patient | RobotFile, gait: Gait) -> NominalGait:
     return design_gait(build_robot(body), gait)
 
 

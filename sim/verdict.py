@@ -38,7 +38,7 @@ def verdict(run: Record, views: Views, script: Script, ending: int, error: str) 
         outcome=outcome,
         fall_time=seconds if outcome == "fall" else nan,
         stumble=int(outcome == "success" and tally.stumble != 0),
-        compliance=float(1.0 - tally.refused / tally.requested) if tally.requested else nan,
+        compliance=float(1.0 - tally.refused / tally.requested) if tally.requested > 1e-9 else nan,
         pace_error=nan if endless else float(tally.pace_error),
         refused=float(tally.refused),
         requested=float(tally.requested),
