@@ -13,7 +13,7 @@ import mujoco
 
 from experiments.plugin_files import plugins
 from experiments.version import __version__
-from models import robot_digest
+from models.own.files import robot_digest
 from sim.scenario import Setup
 
 _TOP = Path(__file__).resolve().parent.parent

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from experiments.parallel.job import Job
 from experiments.plugin_files import plugins
 from experiments.setup_paths import move_files
-from models import robot_files
+from models.own.files import robot_files
 
 MAX_BYTES = 500 * 10**6
 
