@@ -1,6 +1,7 @@
 """The exoskeleton, its patient, and the description of a robot."""
 
 from models.build import build_robot, export_mjcf
+from models.own.files import robot_digest, robot_files
 from models.robot import Robot
 from models.settings import Mismatch, Patient, Physics, RobotFile
 
@@ -12,4 +13,6 @@ __all__ = [
     "RobotFile",
     "build_robot",
     "export_mjcf",
+    "robot_digest",
+    "robot_files",
 ]

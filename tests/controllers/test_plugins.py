@@ -79,6 +79,8 @@ def test_bad_names_are_refused_with_the_choices(planner, tmp_path):
         good.replace(":Mine", ":Yours"): "method: Mine",
         good.replace(":Mine", ":Pace"): r"no plan\(\) method",
         planner("return (", name="broken"): "SyntaxError",
+        planner("pass\nraise SystemExit(0)", name="exits"): "SystemExit",
+        planner("pass\n  def __init__(self, gain): pass", name="needy"): "with no arguments",
         "no_such_module:Mine": "ModuleNotFoundError",
     }.items():
         with pytest.raises(ValueError, match=message):

@@ -1,7 +1,6 @@
 import pytest
 
-from models import build_robot
-from models.own.files import robot_digest, robot_files
+from models import build_robot, robot_digest, robot_files
 
 
 def test_the_digest_follows_every_file_but_not_the_folder(biped):
