@@ -1,8 +1,7 @@
 """Run many scenarios in parallel: into a data frame, or durably into a results folder."""
 
 import contextlib
-import itertools
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -14,10 +13,10 @@ from experiments.journal import Journal
 from experiments.messages import one_line
 from experiments.parallel.job import Job, Task
 from experiments.parallel.pool import run_locally, worker_count
+from experiments.preflight import extremes_of, refuse_bad_runs
 from experiments.rows import make_row, to_frame
 from experiments.storage import FORMAT, JOURNAL, RUNS, load_results, write_results
-from models.settings import Patient
-from sim import Result, Scenario, Setup, Simulator
+from sim import Result, Scenario, Setup
 
 Progress = Callable[[int, int], None]  # rows done, rows in all
 Runner = Callable[[Job, Iterable[Task]], Generator[tuple[Task, Result]]]
@@ -39,8 +38,7 @@ def sweep(
     out = Path(out)
     runner = make_runner(jobs, scheduler)
     setups = tuple(config.setup(planner) for planner in config.planners)
-    scenarios = config.scenarios()
-    _refuse_bad_setups(setups, *map(scenarios.extremes, ("patient_height", "patient_mass")))
+    refuse_bad_runs(setups, config.scenarios().extremes)
     job = Job(setups, versions(setups), config.timeout)
     return store_job(job, config, out, runner, progress)
 
@@ -51,7 +49,7 @@ def run_scenarios(
     """The rows of these scenarios, in their order. Nothing is stored."""
     runner = make_runner(jobs)
     tasks = [Task(row, 0, scenario) for row, scenario in enumerate(scenarios)]
-    _refuse_bad_setups([setup])
+    refuse_bad_runs([setup], extremes_of([task.scenario for task in tasks]))
     tasks.sort(key=lambda task: task.scenario.start)  # runs with one start share their beginning
     with contextlib.closing(runner(Job((setup,), versions([setup]), timeout), tasks)) as results:
         finished = sorted(results, key=lambda pair: pair[0].row)
@@ -96,25 +94,6 @@ def store_job(
             ) from error
         (out / JOURNAL).unlink()
     return runs
-
-
-def _refuse_bad_setups(
-    setups: Sequence[Setup], heights: Sequence[float] = (), masses: Sequence[float] = ()
-) -> None:
-    """Build what the workers will, so that bad input is refused before any run."""
-    for setup in setups:
-        Simulator(setup)
-    if not (heights or masses):
-        return
-    setup = setups[0]  # the gait is the same for every planner
-    if setup.robot:
-        raise ValueError("patient_height and patient_mass do not apply to a [robot] of your own")
-    extremes = itertools.product(heights or [setup.patient.height], masses or [setup.patient.mass])
-    for height, mass in extremes:
-        try:
-            Simulator(setup.model_copy(update={"patient": Patient(height=height, mass=mass)}))
-        except ValueError as error:
-            raise ValueError(f"for a patient of {height:g} m and {mass:g} kg: {error}") from None
 
 
 def _run_missing(

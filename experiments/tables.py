@@ -18,7 +18,7 @@ MAX_TEXT_BYTES = 16 * 10**6
 MAX_TABLE_BYTES = 4 * 10**9  # ten million rows of runs.csv
 
 _HEADER_WITHIN = 50  # lines
-_CHUNK = 20_000  # rows that are held as text at a time
+_CHUNK = 2_000  # rows that are held as text at a time
 _SEPARATORS = ",;\t| "
 _MARKS = (  # UTF-32's begin like UTF-16's, so they come first
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),

@@ -3,6 +3,7 @@
 from typing import Any
 
 from experiments.config import Config
+from experiments.preflight import extremes_of, refuse_bad_runs
 from experiments.rows import make_row
 from sim import Scenario, Simulator
 
@@ -14,5 +15,7 @@ def walk(
     scenario, config = scenario or Scenario(), config or Config()
     if scenario.request == "trace" and not config.trace:
         raise ValueError("a trace request needs a trace: give its CSV file")
-    result = Simulator(config.setup(planner)).run(scenario)
+    setup = config.setup(planner)
+    refuse_bad_runs([setup], extremes_of([scenario]))
+    result = Simulator(setup).run(scenario)
     return make_row(planner, config.gait.name, scenario, result)

@@ -68,7 +68,7 @@ def walk(
         if name not in Scenario.model_fields:
             raise ValueError(unknown_name("scenario key", name, Scenario.model_fields))
         given[name] = value
-    if given.keys() & {"request", "magnitude", "duration", "start"}:
+    if given.get("request") != "trace" and given.keys() & {"request", *_WAVE, "start"}:
         given = _WAVE | given
     row = walks.walk(Scenario(**given), settings.planners[-1], settings)
     if as_json:

@@ -103,6 +103,7 @@ def test_a_table_saved_by_a_spreadsheet_replays_the_same(swept, tmp_path):
     assert replay("saved", TOPPLED).differences == {}
 
 
+@pytest.mark.usefixtures("opengl")
 def test_a_film_shows_the_rows_own_body(swept, tmp_path):
     film = ["--film", "film.gif", "--from", "2.9", "--until", "3"]
     assert main(["replay", str(swept), "--row", "0", *film]) == 0
@@ -147,7 +148,7 @@ def test_export_prints_the_configs_patient(tmp_path, capsys):
 def test_a_plug_ins_error_replays_from_another_folder(tmp_path, monkeypatch, capsys, breaks_at):
     (tmp_path / "broken.py").write_text(BROKEN.format(calls=breaks_at))
     grid = {"magnitude": [1.5], "duration": [0.1], "start": [0]}
-    config = Config(planners=["broken.py:Broken"], grid=grid, seconds=2)
+    config = Config(planners=["broken.py:Broken"], grid=grid, seconds=3)
     assert run_sweep(config, "swept", jobs=1)["outcome"].tolist() == ["error"]
     monkeypatch.chdir(tmp_path / "swept")
     assert main(["replay", ".", "--row", "0", "--out", "out"]) == 0

@@ -21,6 +21,7 @@ def shirt_position(panel):
     return np.array([columns.mean(), rows.mean()])
 
 
+@pytest.mark.usefixtures("opengl")
 def test_a_gif_shows_each_run_on_its_side(tmp_path, model, falling, standing, monkeypatch):
     monkeypatch.setattr(camera, "_backends", lambda: ["broken", "osmesa", "egl"])
     path = tmp_path / "new folder" / "both.GIF"
@@ -37,6 +38,7 @@ def test_a_gif_shows_each_run_on_its_side(tmp_path, model, falling, standing, mo
     assert list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.usefixtures("opengl")
 def test_an_mp4_plays_for_the_time_asked(tmp_path, model, falling, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = tmp_path / "-one: run.mp4"

@@ -29,6 +29,7 @@ def screen(monkeypatch):
         server.terminate()
 
 
+@pytest.mark.usefixtures("opengl")
 def test_the_viewer_shows_the_run_moving(screen, model, falling, monkeypatch):
     windows = []
 
