@@ -103,6 +103,7 @@ def design_gait(robot: Robot, gait: Gait) -> NominalGait:
     constants.omega, constants.height, constants.first_support = omega, height, FIRST_SUPPORT
     for name in ("step_length", "step_width", "clearance", "single_support", "double_support"):
         constants[name] = getattr(gait, name)
+    constants.knee_reserve = _knee_reserve(robot, body, postures)
     take_posture(body, postures.angles[0, 0])
     return NominalGait(body, constants, np.asarray(table[:_KEPT]).reshape(STEPS, 2, -1))
 
@@ -136,6 +137,16 @@ def _natural_frequency(
     com = _raised(sway, height)
     postures = _reach(gait, body, steps.soles[0, 0] - com[:, :, None])
     return math.sqrt(-1.0 / full_model_cop(robot, com, postures, spans)[0, 1].imag)
+
+
+def _knee_reserve(robot: Robot, body: Record, postures: Postures) -> float:
+    """The least share of its torque that the stance knee has left once it carries the weight."""
+    side = (STEPS + 1) % 2  # the last step's stance
+    knee, lever = body.legs[side].links[KNEE], 0.0
+    for angles in postures.angles[-1, ::8]:
+        take_posture(body, angles)
+        lever = max(lever, abs(knee.sole_column.z - knee.com_column.z))
+    return 1.0 - body.mass * GRAVITY * lever / robot.torque_limit[side, KNEE]
 
 
 def _pendulum(cop: Level, spans: Array, omega: float) -> tuple[Level, Level]:

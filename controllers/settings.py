@@ -76,6 +76,9 @@ class GuardedSettings(Settings):
     swing_acceleration: float = Field(
         11.5, gt=0.0, le=1e6, description="m/s², of the swing foot; it caps the speed"
     )
+    knee_reserve: float = Field(
+        0.35, ge=0.0, le=1.0, description="share of spare knee torque under which that cap shrinks"
+    )
     rest_gain: float = Field(1.5, ge=0.0, le=10.0, description="draws a waiting DCM off one foot")
     extra_clearance: float = Field(
         0.4, ge=0.0, le=2.0, description="share of the clearance that a low foot may be raised"

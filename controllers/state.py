@@ -111,6 +111,7 @@ GAIT = layout(
     step_length=float,  # m
     step_width=float,  # m
     clearance=float,  # m
+    knee_reserve=float,  # share of its torque that the stance knee has to spare
     first_support=float,  # s, the double support that starts the walk
     double_support=float,  # s
     single_support=float,  # s

@@ -76,7 +76,10 @@ def _top_speed(controller: Record) -> float:
     """The most that the swing leg's motors, and the stance leg's against them, can follow."""
     gait, limits = controller.gait, controller.guarded
     nominal = PEAK_SWING * 2.0 * gait.step_length / gait.single_support**2  # m/s²
-    return max(math.sqrt(limits.swing_acceleration / nominal), _LEAST_TOP_SPEED)
+    allowed = limits.swing_acceleration
+    if gait.knee_reserve < limits.knee_reserve:  # under a heavy patient it would buckle
+        allowed *= (max(gait.knee_reserve, 0.0) / max(limits.knee_reserve, 1e-9)) ** 2
+    return max(math.sqrt(allowed / nominal), _LEAST_TOP_SPEED)
 
 
 @inlined

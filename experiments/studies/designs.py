@@ -20,6 +20,7 @@ _LEFT_OUT: dict[str, dict[str, Any]] = {
     "free foothold": {"foothold_freedom": 0.0},
     "error margin": {"error_margin": 0.0},
     "swing limit": {"swing_acceleration": 1e6},
+    "knee reserve": {"knee_reserve": 0.0},
     "rest between the feet": {"rest_gain": 0.0},
     "extra clearance": {"extra_clearance": 0.0},
 }

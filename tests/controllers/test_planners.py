@@ -93,6 +93,12 @@ def test_the_most_extreme_requests_are_no_error(planner, speed):
     assert run(planner, Scenario(magnitude=speed, duration=2.0, start=0.1)).outcome != "error"
 
 
+def test_guarded_grants_a_heavy_patient_less_speed():
+    fast = Scenario(magnitude=1.8, duration=0.3)
+    light, heavy = (run("guarded", fast, patient={"mass": mass}) for mass in (55, 100))
+    assert light.compliance == 1 and heavy.compliance < 0.6
+
+
 @pytest.mark.parametrize("height", [1.55, 1.9])
 @pytest.mark.parametrize("mass", [45, 100])
 def test_every_patient_walks_with_the_same_settings(height, mass):
