@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import pandas as pd
+
 from experiments.fingerprint import versions
 from experiments.statistics import pooled_rates
 from experiments.studies.designs import Variant
@@ -16,13 +18,19 @@ def tabulate(variants: Iterable[Variant], jobs: int | None = None) -> Iterator[d
     """A row for each variant: its labels, its rates, and the code that made them."""
     for labels, config in variants:
         setup = config.setup(config.planners[0])
-        runs = run_scenarios(setup, config.scenarios(), jobs)
-        rates, upright = pooled_rates(runs), runs[runs["outcome"] == "success"]
         yield {
             "planner": setup.planner,
             **labels,
-            **{name: rates[name] for name in (*_RATES, "peak_dcm_error")},
-            "on_joint_stop": int((upright["joint_margin"] <= 0).sum()),
+            **summarize(run_scenarios(setup, config.scenarios(), jobs)),
             "code": versions([setup])["code"],
             "format": FORMAT,
         }
+
+
+def summarize(runs: pd.DataFrame) -> dict[str, Any]:
+    """The rates, then what the runs that stayed up went through."""
+    rates, upright = pooled_rates(runs), runs[runs["outcome"] == "success"]
+    return {
+        **{name: rates[name] for name in (*_RATES, "peak_dcm_error", "cop_edge_share")},
+        "on_joint_stop": int((upright["joint_margin"] <= 0).sum()),
+    }

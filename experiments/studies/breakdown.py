@@ -1,0 +1,43 @@
+"""`python -m experiments.studies.breakdown` splits the published sweeps' rates into groups."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import typer
+
+from experiments.statistics import STATES, states
+from experiments.storage import load_results
+from experiments.studies.tabulate import FORMAT, summarize
+
+
+def breakdown(runs: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """Each planner's rates by kind of request, by how the run ended, and by the patient's mass."""
+    slower = np.where(runs["start"] < 0.3, "slower, early", "slower, late")
+    square = np.select([runs["magnitude"] < 1, runs["magnitude"] > 1], [slower, "faster"], "none")
+    mass = runs["patient_mass"] * (1 + runs["mass_error"])
+    groupings = {
+        "request": np.where(runs["request"] == "square", square, runs["request"]),
+        "ending": np.array(STATES)[states(runs)]
+        + (": " + runs["cause"]).fillna("").str.rstrip(": "),
+        "true mass": pd.cut(mass, [0, 80, np.inf], labels=["to 80 kg", "over 80 kg"]),
+    }
+    for by, groups in groupings.items():
+        for (planner, group), rows in runs.groupby([runs["planner"], groups], observed=True):
+            yield {"planner": planner, "by": by, "group": group, **summarize(rows)}
+
+
+def main(results: Path = Path("results")) -> None:
+    """Write breakdown.csv from the standard, brisk and mismatch sweeps. Nothing is simulated."""
+    rows = [
+        {"sweep": name, **row, "format": FORMAT}
+        for name in ("standard", "brisk", "mismatch")
+        for row in breakdown(load_results(results / name).runs)
+    ]
+    pd.DataFrame(rows).to_csv(results / "breakdown.csv", index=False, float_format="%.4g")
+
+
+if __name__ == "__main__":
+    typer.run(main)
