@@ -54,9 +54,17 @@ def ablation(configs: Path) -> Iterator[Variant]:
         "duration": {"low": 0.2, "high": 1.5},
         "start": {"low": 0.0, "high": 1.0},
     }
+    stops = {
+        "count": 30,
+        "seed": 2027,
+        "request": "stop",
+        "duration": {"low": 1.0, "high": 3.0},
+        "start": {"low": 0.0, "high": 1.0},
+    }
     sets = {
         "waves": _first(waves, 200),
         "extreme": waves.replace(gait="brisk", random=extreme),
+        "stops": waves.replace(random=stops),
         "mismatch": _first(load_config(configs / "mismatch.toml"), 120),
     }
     for name, config in sets.items():
