@@ -7,14 +7,9 @@ from rich.table import Table
 from experiments.bench.tick import time_ticks
 from experiments.bench.workers import time_workers
 
-_TICKS_PER_RUN = 10_000
-
 
 def time_loop() -> dict[str, Any]:
-    ticks, sweep = time_ticks(), time_workers()
-    bare_run = 1e-6 * _TICKS_PER_RUN * ticks["replan"]["undisturbed"]["mj_step_us"]
-    sweep["processor_over_bare_physics"] = sweep["processor_s_per_run"] / bare_run
-    return {"ticks": ticks, "sweep": sweep}
+    return {"ticks": time_ticks(), "sweep": time_workers()}
 
 
 def loop_tables(timings: dict[str, Any]) -> list[Table]:

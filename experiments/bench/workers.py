@@ -1,9 +1,11 @@
 """What a real sweep costs: two workers against one, memory, processor time, and starting up."""
 
 import json
+import statistics
 import sys
 import tempfile
 import time
+import timeit
 from pathlib import Path
 from typing import Any
 
@@ -12,34 +14,55 @@ import psutil
 from experiments.bench.watch import Watched, watch_python
 from experiments.config import Config
 from experiments.sweep import sweep
+from sim import Simulator
+from sim.bare import BarePhysics
 
 _EDGE = 4  # runs left out at each end, while workers start or run dry
 
 
-def time_workers(planner: str = "replan", seconds: float = 10.0) -> dict[str, Any]:
-    """Sweeps of the quick grid, each in a new process. Takes about a minute.
+def time_workers(rounds: int = 5) -> dict[str, Any]:
+    """Sweeps of `replan` on the quick grid, each in a new process. Takes about two minutes.
 
     Figures per run are of the sweep in full flow, coordinator included. What a sweep pays once,
     to start and to draw its report, is `second_start_s`, and is part of `speedup_whole_sweep`.
+    A machine's speed drifts, so each ratio is taken within a round, and the median is kept.
     """
-    one_run = Config.model_validate({"planners": [planner], "seconds": seconds, "grid": "none"})
+    one_run = Config.model_validate({"planners": ["replan"], "grid": "none"})
     quick = one_run.replace(grid="quick")
+    bare = BarePhysics(Simulator(quick.setup("replan")).record())
     with tempfile.TemporaryDirectory() as cache:
         first, second = (_watch(one_run, 1, cache) for _ in range(2))
-        one, two = (_watch(quick, jobs, cache) for jobs in (1, 2))
-    flow_one, flow_two = json.loads(one.output), json.loads(two.output)
+        each = [_time_round(quick, bare, cache) for _ in range(rounds)]
     return {
         "runs": len(quick.scenarios()),
+        **{name: statistics.median(figures[name] for figures in each) for name in each[0]},
+        "compiling_worker_peak_mb": first.child_mb,
+        "first_start_s": first.seconds,
+        "second_start_s": second.seconds,
+    }
+
+
+def _time_round(config: Config, bare: BarePhysics, cache: str) -> dict[str, float]:
+    before = _time_bare(bare)
+    one = _watch(config, 1, cache)
+    bare_run = (before + _time_bare(bare)) / 2
+    two = _watch(config, 2, cache)
+    flow_one, flow_two = json.loads(one.output), json.loads(two.output)
+    return {
         "one_worker_s_per_run": flow_one["wall"],
         "two_workers_s_per_run": flow_two["wall"],
         "speedup": flow_one["wall"] / flow_two["wall"],
         "speedup_whole_sweep": one.seconds / two.seconds,
         "processor_s_per_run": flow_one["processor"],
+        "bare_physics_s_per_run": bare_run,
+        "processor_over_bare_physics": flow_one["processor"] / bare_run,
         "worker_peak_mb": max(one.child_mb, two.child_mb),
-        "compiling_worker_peak_mb": first.child_mb,
-        "first_start_s": first.seconds,
-        "second_start_s": second.seconds,
     }
+
+
+def _time_bare(bare: BarePhysics) -> float:
+    """Processor seconds for a whole run's physics."""
+    return statistics.median(timeit.repeat(bare.replay, number=1, repeat=9, timer=time.thread_time))
 
 
 def _watch(config: Config, jobs: int, cache: str) -> Watched:
