@@ -116,8 +116,9 @@ def lay_out(runs: pd.DataFrame, single_support: float | None = None) -> list[Cel
     for kind in (kind for kind in _TITLES if kind in kinds):
         rows = runs[kinds == kind]
         names = varying(rows)
-        if len(names) > 1 and len(alone(rows, names[0])) < len(rows):  # varied one at a time
-            maps += [_cells(kind, alone(rows, name), [name], None) for name in names]
+        # Varied one at a time, perhaps over the same draws of a request.
+        if apart := [name for name in names if len(alone(rows, name)) < len(rows)]:
+            maps += [_cells(kind, alone(rows, name), [name], None) for name in apart]
         else:
             maps.append(_cells(kind, rows, names[:2], single_support))
     return maps

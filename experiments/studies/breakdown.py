@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import typer
 
+from experiments.figures import rate_curves, save_figure
 from experiments.statistics import STATES, states
 from experiments.storage import load_results
 from experiments.studies.tabulate import FORMAT, summarize
@@ -30,13 +31,16 @@ def breakdown(runs: pd.DataFrame) -> Iterator[dict[str, Any]]:
 
 
 def main(results: Path = Path("results")) -> None:
-    """Write breakdown.csv from the standard, brisk and mismatch sweeps. Nothing is simulated."""
+    """Write breakdown.csv and mismatch-kinds.png from the stored sweeps. Nothing is simulated."""
     rows = [
         {"sweep": name, **row, "format": FORMAT}
         for name in ("standard", "brisk", "mismatch")
         for row in breakdown(load_results(results / name).runs)
     ]
     pd.DataFrame(rows).to_csv(results / "breakdown.csv", index=False, float_format="%.4g")
+    kinds = load_results(results / "mismatch-kinds")
+    curves = rate_curves(kinds.runs, list(kinds.config.grid.axes()))
+    save_figure(curves, results / "mismatch-kinds.png")
 
 
 if __name__ == "__main__":

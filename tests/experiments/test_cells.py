@@ -36,3 +36,10 @@ def test_axes_varied_one_at_a_time_do_not_blur_each_other(made_up_sweep, tmp_pat
     mass, delay = lay_out(runs)
     assert mass.measure("naive", "success").tolist() == [[1, 1, 0]]
     assert delay.measure("naive", "success").tolist() == [[1, 0]]
+
+
+def test_fields_varied_in_turn_over_drawn_requests_get_a_strip_each(made_up_sweep, tmp_path):
+    grid = {"one_at_a_time": True, "mass_error": [0.0, 0.1, 0.2], "friction": [1.0, 0.5]}
+    draws = {"count": 6, "magnitude": {"low": 0.1, "high": 2.0}, "duration": 0.3}
+    strips = lay_out(made_up_sweep(tmp_path, grid=grid, random=draws))
+    assert sorted(len(cells.x) for cells in strips) == [2, 3]
