@@ -94,6 +94,15 @@ def test_killed_at_five_moments_it_ends_with_the_same_table(unbroken, tmp_path):
         assert contents(tmp_path)[name] == contents(unbroken)[name]
 
 
+@pytest.fixture
+def interruptible():
+    """A shell's background job starts with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_a_full_disk_ctrl_c_and_a_killed_worker_lose_nothing(unbroken, tmp_path):
     def on_a_full_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2500, 2500))
