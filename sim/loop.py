@@ -64,7 +64,9 @@ def _disturb(run: Record, views: Views, script: Script) -> bool:
     controller, plant = run.controller, run.plant
     if run.request_tick == NOT_YET and _has_reached(controller.step, script.request_start):
         run.request_tick = run.tick
-    if run.push_tick == NOT_YET and _has_reached(controller.step, script.push_start):
+    # Only a real push starts its clock: a saved beginning is shared with runs that push later.
+    due = script.push != 0 and _has_reached(controller.step, script.push_start)
+    if run.push_tick == NOT_YET and due:
         run.push_tick = run.tick
     pushing = run.push_tick != NOT_YET and run.tick - run.push_tick < script.push_ticks
     views.xfrc_applied[plant.trunk, 0] = script.push.real if pushing else 0.0

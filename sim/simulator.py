@@ -19,7 +19,7 @@ from sim.result import Log, Result
 from sim.scenario import Scenario, Setup
 from sim.script import posture_jitter, write_script
 from sim.signals import ROW, name_signals
-from sim.state import BLEW_UP, HOOK_FAILED, NOT_YET, PAUSED, Array, Script
+from sim.state import BLEW_UP, HOOK_FAILED, PAUSED, Array, Script
 from sim.verdict import verdict
 
 # The fields that have no effect before the disturbed step.
@@ -105,7 +105,6 @@ class Simulator:
                     return self._stand(scenario)  # the run ends before it is disturbed
                 self._snapshots[pause] = self._plant.save()
         self._plant.restore(self._snapshots[phase])
-        self._plant.run.push_tick = NOT_YET  # a save may be past the start of a push of 0 N
 
     def _go_on(self, script: Script, pause: float, log: tuple[Record, Array]) -> tuple[int, str]:
         run, views = self._plant.run, self._plant.views

@@ -26,6 +26,14 @@ def test_a_result_does_not_depend_on_what_ran_before(planner):
         assert repr(shared.run(scenario)) == repr(Simulator(setup).record(scenario).result)
 
 
+def test_a_beginning_saved_without_a_push_does_not_start_a_later_one_early():
+    setup = Setup(seconds=4.2)
+    pushed = Scenario(start=0.6, push_force=200, push_start=0.6)
+    shared = Simulator(setup)
+    shared.run(Scenario(magnitude=0.5, duration=0.2, start=0.03))
+    assert repr(shared.run(pushed)) == repr(Simulator(setup).run(pushed))
+
+
 def test_a_run_that_ends_before_it_is_disturbed():
     simulator = Simulator(Setup(seconds=2))
     assert repr(simulator.run(SCENARIOS[0])) == repr(simulator.record(SCENARIOS[0]).result)
