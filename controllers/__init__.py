@@ -1,8 +1,18 @@
 """Gait, planners, stabilizer and inverse kinematics: measurements in, joint commands out."""
 
 from controllers.controller import nominal_step
-from controllers.interface import BalanceState, Correction, Pace, Planner, Stabilizer, StepState
-from controllers.settings import GAITS, Gains, Gait, GuardedSettings, ReplanSettings
+from controllers.gait.settings import GAITS, Gait
+from controllers.planners.guarded.settings import GuardedSettings
+from controllers.planners.replan.settings import ReplanSettings
+from controllers.plugins.interface import (
+    BalanceState,
+    Correction,
+    Pace,
+    Planner,
+    Stabilizer,
+    StepState,
+)
+from controllers.settings import Gains
 
 __all__ = [
     "GAITS",

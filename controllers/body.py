@@ -6,10 +6,56 @@ import mujoco
 import numpy as np
 from numpy.typing import NDArray
 
-from controllers.state import BODY, Record, blank
+from controllers.records import VECTOR, Record, blank, layout
 from models import Robot
 
 Array = NDArray[np.float64]
+
+# A joint and the link after it. "Rest" is with every joint at zero, in the IMU's axes.
+LINK = layout(
+    rest_axis=VECTOR,
+    rest_offset=VECTOR,  # m, from the joint before
+    rest_moment=VECTOR,  # kg·m, the link's mass times its CoM's offset from the joint
+    mass=float,  # kg
+    low=float,  # rad
+    high=float,  # rad
+    stiffness=float,  # N·m/rad
+    damping=float,  # N·m·s/rad
+    # The commanded posture, in the step frame's axes, from the IMU:
+    angle=float,  # rad
+    rate=float,  # rad/s
+    axis=VECTOR,
+    origin=VECTOR,  # m
+    moment=VECTOR,  # kg·m
+    sole_column=VECTOR,  # m/rad, of the sole's Jacobian
+    com_column=VECTOR,  # m/rad, of the CoM's Jacobian
+)
+
+LEG = layout(
+    links=(LINK, (6,)),
+    rest_sole=VECTOR,  # m, from the last joint
+    rest_forward=VECTOR,  # the sole's x axis
+    rest_normal=VECTOR,  # the sole's z axis
+    straight_knee=float,  # rad
+    knee_sign=float,  # +1 if the knee bends as its angle grows
+    sole=VECTOR,  # m, commanded, from the IMU
+    turn=VECTOR,  # rad, the commanded sole's small rotation from level
+    system=(float, (6, 12)),  # the inverse kinematics' workspace
+)
+
+BODY = layout(
+    legs=(LEG, (2,)),
+    mass=float,  # kg
+    trunk_moment=VECTOR,  # kg·m at rest, of all but the legs, from the IMU
+    lean_cos=float,  # of half the pelvis's forward pitch: its quaternion
+    lean_sin=float,
+    half_sole=complex,  # m
+    ankle_stiffness=float,  # N·m/rad, of the softer ankle servo
+    com=VECTOR,  # m, commanded, from the IMU
+    may_sag=np.bool_,
+    sag=float,  # m, how far the CoM has been lowered to keep the feet in reach
+    sag_rate=float,  # m/s
+)
 
 
 def describe_body(robot: Robot) -> Record:

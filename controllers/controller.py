@@ -1,20 +1,19 @@
 """A controller as the user chose it: checked, and set up at the start of each run."""
 
+from collections.abc import Collection
 from functools import partial
 
-from controllers.gait import NominalGait, design_gait
-from controllers.hooks import Hooks, ask_planner, ask_quadprog, ask_stabilizer
-from controllers.plugins import load_class
-from controllers.settings import (
-    GAITS,
-    PLANNERS,
-    STABILIZERS,
-    ControllerSettings,
-    Gait,
-    ReplanSettings,
-)
-from controllers.state import Record
-from controllers.stepping import INTERVALS, nominal_foothold
+from controllers.gait.design import design_gait
+from controllers.gait.nominal import NominalGait
+from controllers.gait.settings import GAITS, Gait
+from controllers.gait.stepping import INTERVALS, nominal_foothold
+from controllers.planners import PLANNERS
+from controllers.planners.replan import cop_box
+from controllers.planners.replan.settings import ReplanSettings
+from controllers.plugins.hooks import Hooks, ask_planner, ask_stabilizer
+from controllers.plugins.loader import load_class
+from controllers.records import Record, as_numbers
+from controllers.settings import STABILIZERS, ControllerSettings
 from models import build_robot
 from replanner import Problem
 
@@ -25,6 +24,8 @@ class Controller:
     def __init__(self, settings: ControllerSettings) -> None:
         self._settings = settings
         self._planner = _plug_in("planner", settings.planner, PLANNERS, "plan")
+        self._built_in = PLANNERS.get(settings.planner)
+        self._own_settings = getattr(settings, settings.planner, None)
         self._stabilizer = _plug_in("stabilizer", settings.stabilizer, STABILIZERS, "stabilize")
 
     @property
@@ -35,16 +36,13 @@ class Controller:
     def reset(self, state: Record, gait: NominalGait) -> None:
         """Fill a blank `CONTROLLER` record for the start of the walk."""
         settings = self._settings
-        state.planner = -1 if self._planner else PLANNERS.index(settings.planner)
+        state.planner = -1 if self._planner else list(PLANNERS).index(settings.planner)
         state.stabilized = settings.stabilizer != "off"
-        state.gains = tuple(settings.gains.model_dump().values())
-        state.guarded = tuple(settings.guarded.model_dump().values())
+        state.gains = as_numbers(settings.gains)
         state.gait, state.body = gait.constants, gait.body
         state.body.may_sag = True
-        replan = state.replan
-        replan.exact = settings.replan.method == "exact"
-        replan.nodes, replan.iterations = settings.replan.nodes, settings.replan.iterations
-        replan.box = _cop_box(gait, settings.replan)
+        if self._built_in and self._built_in.reset:
+            self._built_in.reset(state[settings.planner], self._own_settings, gait)
         step = state.step
         step.number, step.speed = 1, 1.0
         step.foothold = nominal_foothold(state.gait, step)
@@ -55,11 +53,13 @@ class Controller:
         """Make this run's plug-ins. Keep the answer for as long as the run lasts."""
         hooks = Hooks(state)
         if self._planner:
-            hooks.attach("planner", partial(ask_planner, self._planner(), state, gait.table))
+            ask = partial(ask_planner, self._planner(), state, gait.table)
+            state.hooks.planner = hooks.address(ask)
         if self._stabilizer:
-            hooks.attach("stabilizer", partial(ask_stabilizer, self._stabilizer(), state))
-        if self._settings.replan.solver == "quadprog":
-            hooks.attach("solver", partial(ask_quadprog, state))
+            ask = partial(ask_stabilizer, self._stabilizer(), state)
+            state.hooks.stabilizer = hooks.address(ask)
+        if self._built_in and self._built_in.attach:
+            self._built_in.attach(state, self._own_settings, hooks)
         return hooks
 
 
@@ -67,7 +67,7 @@ def nominal_step(gait: Gait = GAITS["standard"]) -> tuple[Problem, float]:
     """The default exoskeleton's replanning problem at a steady lift-off, and its duration in s."""
     nominal = design_gait(build_robot(), gait)
     start, end = nominal.table[-1, 1, ::INTERVALS]
-    box = _cop_box(nominal, ReplanSettings())
+    box = cop_box(nominal, ReplanSettings())
     vectors = {
         "com": start["com"],
         "com_velocity": start["velocity"],
@@ -80,12 +80,7 @@ def nominal_step(gait: Gait = GAITS["standard"]) -> tuple[Problem, float]:
     return Problem(omega=float(nominal.constants.omega), **pairs), gait.single_support
 
 
-def _cop_box(gait: NominalGait, settings: ReplanSettings) -> complex:
-    half = gait.body.half_sole
-    return complex((1.0 - settings.margin_x) * half.real, (1.0 - settings.margin_y) * half.imag)
-
-
-def _plug_in(role: str, name: str, built_in: tuple[str, ...], method: str) -> type | None:
+def _plug_in(role: str, name: str, built_in: Collection[str], method: str) -> type | None:
     if name in built_in:
         return None
     if ":" not in name:

@@ -1,7 +1,7 @@
 """The CoM and its velocity, from encoders and IMU, about the feet that carry the weight."""
 
 from controllers.kinematics import lean
-from controllers.state import TICK, Record
+from controllers.records import TICK, Record
 from controllers.vectors import add, add_scaled, cross, level, load, rotate
 from replanner.jit import compiled
 

@@ -5,7 +5,7 @@ to three: how far the CoM moves about the pelvis.
 """
 
 from controllers.kinematics import update_kinematics
-from controllers.state import TICK, Record
+from controllers.records import TICK, Record
 from controllers.vectors import Vector, add_scaled, cross, dot, load, scale, subtract
 from replanner.jit import compiled, inlined
 

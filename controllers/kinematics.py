@@ -2,7 +2,7 @@
 
 import math
 
-from controllers.state import Record
+from controllers.records import Record
 from controllers.vectors import (
     Rotation,
     add,

@@ -1,8 +1,8 @@
 """From the stabilized references to the twelve servos' set-points."""
 
 from controllers.inverse_kinematics import SoleTarget, track
+from controllers.records import Record
 from controllers.stabilizer import split_cop
-from controllers.state import Record
 from controllers.vectors import clip, dot, load, raised, scale
 from models.robot import GRAVITY
 from replanner.jit import compiled, inlined

@@ -1,7 +1,7 @@
 """The admittance DCM stabilizer of Caron, Kheddar and Tempier (2019), a function for each stage."""
 
-from controllers.native import call_hook
-from controllers.state import TICK, Record
+from controllers.plugins.native import call_hook
+from controllers.records import TICK, Record
 from controllers.vectors import clip, clip_to_box, share_along
 from models.robot import GRAVITY
 from replanner.jit import inlined

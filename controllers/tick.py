@@ -1,13 +1,12 @@
 """One tick of the controller: measurements and a request in, servo set-points out."""
 
 from controllers.estimator import estimate_state
-from controllers.guarded import plan_guarded
-from controllers.native import call_hook
-from controllers.replan import plan_replan
+from controllers.gait.stepping import compose_reference, follow_gait, look_up_nominal
+from controllers.planners import plan_built_in
+from controllers.plugins.native import call_hook
+from controllers.records import Record
 from controllers.servo import command_joints
 from controllers.stabilizer import stabilize
-from controllers.state import GUARDED, NAIVE, REPLAN_PLANNER, Record
-from controllers.stepping import compose_reference, follow_gait, look_up_nominal
 from replanner.jit import compiled, inlined
 
 
@@ -28,9 +27,5 @@ def _plan(controller: Record, table: Record) -> None:
         call_hook(controller.hooks, controller.hooks.planner)
         if controller.hooks.on_gait:
             follow_gait(controller, controller.step.speed)
-    elif controller.planner == REPLAN_PLANNER:
-        plan_replan(controller, table)
-    elif controller.planner == GUARDED:
-        plan_guarded(controller, table)
     else:
-        follow_gait(controller, controller.request if controller.planner == NAIVE else 1.0)
+        plan_built_in(controller, table)

@@ -1,6 +1,6 @@
 """Small-vector arithmetic on tuples, which compiled code keeps in registers."""
 
-from controllers.state import Record
+from controllers.records import Record
 from replanner.jit import inlined
 
 Vector = tuple[float, float, float]

@@ -11,21 +11,21 @@ from typing import Any
 from experiments.version import __version__
 
 _EXPORTS = {  # public name: module, and name there
-    "Config": ("config", "Config"),
-    "load_config": ("config", "load_config"),
-    "run_sweep": ("sweep", "sweep"),  # `experiments.sweep` is the module
-    "run_scenarios": ("sweep", "run_scenarios"),
-    "run_walk": ("walk", "walk"),
-    "Results": ("storage", "Results"),
-    "load_results": ("storage", "load_results"),
-    "rates": ("statistics", "rates"),
-    "read_trace": ("traces", "read_trace"),
+    "Config": ("config.config", "Config"),
+    "load_config": ("config.config", "load_config"),
+    "run_sweep": ("run.sweep", "sweep"),
+    "run_scenarios": ("run.sweep", "run_scenarios"),
+    "run_walk": ("run.walk", "walk"),
+    "Results": ("store.storage", "Results"),
+    "load_results": ("store.storage", "load_results"),
+    "rates": ("store.statistics", "rates"),
+    "read_trace": ("config.traces", "read_trace"),
     "write_report": ("report", "write_report"),
     "compare": ("comparison", "compare"),
     "check": ("gate", "check"),
     "update_baseline": ("gate", "update_baseline"),
-    "replay": ("replays", "replay"),
-    "Clip": ("replays", "Clip"),
+    "replay": ("run.replays", "replay"),
+    "Clip": ("run.replays", "Clip"),
 }
 
 __all__ = ["__version__", *_EXPORTS]

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.messages import one_line
+from experiments.text.messages import one_line
 from experiments.version import __version__
 
 # Each is the function of that name in `experiments/commands/<name>.py`; `--help` keeps this order.

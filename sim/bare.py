@@ -3,7 +3,7 @@
 import mujoco
 import numpy as np
 
-from controllers.native import call_address
+from controllers.plugins.native import call_address
 from replanner.jit import kernel
 from sim.plant import step_address
 from sim.result import Log

@@ -1,8 +1,8 @@
 """The closed loop at 1 kHz. Every run, with any controller, goes through it."""
 
-from controllers.native import call_address
-from controllers.state import Record
-from controllers.stepping import advance
+from controllers.gait.stepping import advance
+from controllers.plugins.native import call_address
+from controllers.records import Record
 from controllers.tick import control
 from replanner.jit import inlined, kernel
 from sim.referee import judge, keep_tally

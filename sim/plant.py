@@ -8,8 +8,9 @@ import mujoco
 import numpy as np
 
 from controllers.body import configurations
-from controllers.gait import NominalGait
-from controllers.state import CONTROLLER, TICK, Record
+from controllers.gait.nominal import NominalGait
+from controllers.records import TICK, Record
+from controllers.state import CONTROLLER
 from models import Robot
 from models.robot import GRAVITY
 from sim.state import CHANNELS, NOT_YET, RUN, Array, Views

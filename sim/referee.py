@@ -2,7 +2,7 @@
 
 import math
 
-from controllers.state import TICK, Record
+from controllers.records import TICK, Record
 from controllers.vectors import level
 from replanner.jit import compiled, inlined
 from sim.sensors import foot_sensor, site_axis, site_position

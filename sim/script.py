@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from controllers.state import TICK
+from controllers.records import TICK
 from sim.scenario import Scenario, Trace
 from sim.sensors import sensor_errors
 from sim.state import Array, Script

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from controllers.state import MEASUREMENT, Record
+from controllers.records import Record
+from controllers.state import MEASUREMENT
 from controllers.vectors import Vector, add, cross, dot, subtract
 from replanner.jit import compiled, inlined
 from sim.state import CHANNELS, HISTORY, Array, Views

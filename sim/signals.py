@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controllers.state import TICK, Record, layout
+from controllers.records import TICK, Record, layout
 from controllers.vectors import level
 from replanner.jit import compiled
 from sim.referee import to_world

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from controllers.controller import Controller
-from controllers.gait import NominalGait, design_gait
-from controllers.settings import Gait
-from controllers.state import TICK, Record
+from controllers.gait.design import design_gait
+from controllers.gait.nominal import NominalGait
+from controllers.gait.settings import Gait
+from controllers.records import TICK, Record
 from models import build_robot
 from models.settings import Mismatch, Patient, RobotFile
 from sim.loop import run_loop

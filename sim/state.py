@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from controllers.state import CONTROLLER, MEASUREMENT, layout
+from controllers.records import layout
+from controllers.state import CONTROLLER, MEASUREMENT
 from models.robot import Sensors
 
 Array = NDArray[np.float64]

@@ -2,7 +2,7 @@
 
 from math import nan
 
-from controllers.state import TICK, Record
+from controllers.records import TICK, Record
 from sim.referee import FALL_HEIGHT, FALL_TILT, ROCK_TILT, SCUFF_LOAD
 from sim.result import Outcome, Result
 from sim.state import DROPPED, FINISHED, ROCKED, SCUFFED, TILTED, TOUCHED, Script, Views

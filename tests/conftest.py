@@ -3,8 +3,8 @@ import os
 import pytest
 
 from models import build_robot
-from sim.camera import pictures
-from sim.opengl import GraphicsError
+from sim.film.camera import pictures
+from sim.film.opengl import GraphicsError
 
 
 @pytest.fixture(scope="session")

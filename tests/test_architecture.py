@@ -1,3 +1,5 @@
+"""Imports run one way: between the packages, and between the folders of `experiments`."""
+
 import ast
 from pathlib import Path
 
@@ -10,16 +12,35 @@ MAY_IMPORT = {
     "controllers": {"replanner", "models"},
     "sim": {"replanner", "models", "controllers"},
     "experiments": {"replanner", "models", "controllers", "sim"},
+    "exowalk": {"replanner", "models", "controllers", "sim", "experiments"},
 }
+# Each may import from those before it.
+FOLDERS = [
+    *("text", "config", "store", "figures", "report", "run"),
+    *("comparison", "gate", "studies", "bench", "commands"),
+]
+
+
+def imports(folder):
+    for path in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.split(".") for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and node.module:
+                yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
 
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_run_one_way(package):
-    imported = set()
-    for path in (TOP / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Import):
-                imported |= {alias.name.partition(".")[0] for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and node.module:
-                imported.add(node.module.partition(".")[0])
+    imported = {name[0] for name in imports(TOP / package)}
     assert imported & set(MAY_IMPORT) - {package} == MAY_IMPORT[package]
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_of_experiments_imports_from_none_after_it(folder):
+    ours = (name for name in imports(TOP / "experiments" / folder) if name[0] == "experiments")
+    assert not {name[1] for name in ours} & set(FOLDERS[FOLDERS.index(folder) + 1 :])
+
+
+def test_every_folder_of_experiments_has_its_place():
+    assert {path.parent.name for path in TOP.glob("experiments/*/__init__.py")} == set(FOLDERS)

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from experiments.axes import GRIDS
 from experiments.cli import main
+from experiments.config.axes import GRIDS
 
 TOP = Path(__file__).parents[1]
 PAGES = [TOP / "README.md", *sorted((TOP / "docs").glob("*.md"))]

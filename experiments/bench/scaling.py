@@ -12,10 +12,10 @@ from rich.table import Table
 
 from experiments.bench.instant import InstantSimulator
 from experiments.bench.watch import watch_python
-from experiments.config import Config
-from experiments.fingerprint import versions
-from experiments.parallel.job import Job
-from experiments.sweep import make_runner, store_job
+from experiments.config.config import Config
+from experiments.run.parallel.job import Job
+from experiments.run.sweep import make_runner, store_job
+from experiments.store.fingerprint import versions
 
 
 def time_scaling(times: int = 10) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from rich.table import Table
 
 from controllers import nominal_step
 from experiments.bench import peers
-from experiments.single_step import Replanning, run_step
+from experiments.studies.single_step import Replanning, run_step
 from replanner import entry, feasible_durations, replan
 from replanner.packing import PLAN_FLOATS, Array
 

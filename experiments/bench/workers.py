@@ -12,8 +12,8 @@ from typing import Any
 import psutil
 
 from experiments.bench.watch import Watched, watch_python
-from experiments.config import Config
-from experiments.sweep import sweep
+from experiments.config.config import Config
+from experiments.run.sweep import sweep
 from sim import Simulator
 from sim.bare import BarePhysics
 

@@ -25,9 +25,9 @@ def check(
     Exits 1 on a regression in falls, stumbles, compliance or DCM error, or on a run with an error.
     """
     from experiments import gate
-    from experiments.config import load_config
+    from experiments.config.config import load_config
     from experiments.gate.text import noise_rows, verdict_text
-    from experiments.wording import aligned
+    from experiments.text.wording import aligned
 
     settings = load_config(config) if config else None
     baseline = baseline or gate.BASELINE

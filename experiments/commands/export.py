@@ -5,7 +5,7 @@ from experiments.commands.options import ConfigArgument
 
 def export(config: ConfigArgument = None) -> None:
     """Print the simulated model as MJCF, which MuJoCo's own viewer opens."""
-    from experiments.overrides import configure
+    from experiments.commands.overrides import configure
     from models import export_mjcf
 
     settings = configure(config)

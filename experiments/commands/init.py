@@ -10,7 +10,7 @@ def init(
     file: Annotated[Path, typer.Argument(help="The file to make.")] = Path("exowalk.toml"),
 ) -> None:
     """Write a config that explains every setting."""
-    from experiments.template import template
+    from experiments.config.template import template
 
     if file.exists():
         raise ValueError(f"{file} exists already; name another file")

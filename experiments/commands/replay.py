@@ -26,9 +26,9 @@ def replay(
 ) -> None:
     """Run a stored row again: plot it, save its signals, film it or watch it."""
     from experiments.figures.style import format_of
-    from experiments.replays import replay as replay_row
-    from sim.clip import Clip
-    from sim.film import check_film_name
+    from experiments.run.replays import replay as replay_row
+    from sim.film.clip import Clip
+    from sim.film.film import check_film_name
 
     clip = Clip(begin, end, speed)
     plot_format = format_of(f"plot.{plot_format}")

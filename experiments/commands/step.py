@@ -20,7 +20,7 @@ def step(
     from controllers import GAITS, nominal_step
     from experiments.figures.step import step_figure
     from experiments.figures.style import format_of, save_figure
-    from experiments.single_step import run_step
+    from experiments.studies.single_step import run_step
 
     format_of(out)
     if gait not in GAITS:

@@ -39,10 +39,10 @@ def sweep(
 
     Rows are stored as they finish: after any interruption, the same command goes on from them.
     """
-    from experiments import sweep as sweeps
-    from experiments.config import split_names
-    from experiments.console import print_errors, print_rates, progress_bar
-    from experiments.overrides import configure
+    from experiments.commands.console import print_errors, print_rates, progress_bar
+    from experiments.commands.overrides import configure
+    from experiments.config.config import split_names
+    from experiments.run import sweep as sweeps
 
     names = None if planners is None else split_names(planners)
     settings = configure(

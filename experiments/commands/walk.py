@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from experiments.commands.options import ConfigArgument, GaitOption, RequestOption, SecondsOption
-from experiments.messages import unknown_name
+from experiments.text.messages import unknown_name
 
 _WAVE = {"magnitude": 1.5, "duration": 0.5}  # where a request is given only in part
 
@@ -46,9 +46,9 @@ def walk(
     as_json: Annotated[bool, typer.Option("--json", help="Print the row as JSON.")] = False,
 ) -> None:
     """Simulate one run and print its outcome. With no request or push, it is undisturbed."""
-    from experiments import walk as walks
-    from experiments.console import print_row
-    from experiments.overrides import configure, request_kind
+    from experiments.commands.console import print_row
+    from experiments.commands.overrides import configure, request_kind
+    from experiments.run import walk as walks
     from sim.scenario import Scenario
 
     names = None if planner is None else [planner]

@@ -9,12 +9,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.comparison.pairing import FIELDS, contradicts_itself, pair
-from experiments.differences import Differences, differences, refuse_another_task, within
 from experiments.figures import difference_heatmaps
-from experiments.messages import unknown_name
-from experiments.statistics import CONFIDENCE, STATES, events, paired_test, pooled_rates, states
-from experiments.storage import RUNS, Results, load_results
-from experiments.wording import replay_command
+from experiments.store.statistics import (
+    CONFIDENCE,
+    STATES,
+    events,
+    paired_test,
+    pooled_rates,
+    states,
+)
+from experiments.store.storage import RUNS, Results, load_results
+from experiments.text.differences import Differences, differences, refuse_another_task, within
+from experiments.text.messages import unknown_name
+from experiments.text.wording import replay_command
 from sim.scenario import Scenario
 
 FORMAT = 1

@@ -3,8 +3,8 @@
 from typing import Any
 
 from experiments.comparison.changes import TESTED, Comparison
-from experiments.differences import describe
-from experiments.wording import aligned, decimal, rate_with_interval, scenario_text
+from experiments.text.differences import describe
+from experiments.text.wording import aligned, decimal, rate_with_interval, scenario_text
 
 _NAMES = {"fall": "falls", "stumble": "stumbles", "unsafe": "unsafe runs", "error": "errors"}
 

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from experiments.cells import FACTORS, alone, axis_of, varying
+from experiments.figures.cells import FACTORS, alone, axis_of, varying
 from experiments.figures.style import line_styles, short, styled
-from experiments.statistics import CONFIDENCE, events, interval
+from experiments.store.statistics import CONFIDENCE, events, interval
 
 _RATES = {"fall_rate": "Fall rate", "unsafe_rate": "Unsafe rate (fall or stumble)"}
 _MOST_COLUMNS = 5

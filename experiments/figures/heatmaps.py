@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
-from experiments.cells import MEASURES, Cells, lay_out
+from experiments.figures.cells import MEASURES, Cells, lay_out
 from experiments.figures.style import DIFFERENCE_SCALE, ERROR_MARK, NO_VALUE, SCALE, short, styled
 
 _MOST_COLUMNS = 4

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from experiments.figures.style import ERROR_MARK, short, styled
-from sim.clip import Clip
+from sim.film.clip import Clip
 from sim.result import Log
 
 _FEET = {"left": "#56b4e9", "right": "#e69f00"}

@@ -9,9 +9,9 @@ import pandas as pd
 from pydantic import Field, ValidationError
 
 from experiments.gate.runner import Case
-from experiments.messages import one_line
-from experiments.storage import replacing
-from experiments.tables import decode_text
+from experiments.store.storage import replacing
+from experiments.text.messages import one_line
+from experiments.text.tables import decode_text
 from models.settings import Settings
 from sim import Scenario
 

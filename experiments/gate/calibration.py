@@ -9,8 +9,8 @@ from experiments.gate.baseline import COLUMNS, PlannerBaseline, six_digits
 from experiments.gate.edges import edge_cases
 from experiments.gate.measures import allowance, changes, noise_of
 from experiments.gate.runner import Case, Run, with_noise
-from experiments.statistics import events
-from experiments.wording import scenario_text
+from experiments.store.statistics import events
+from experiments.text.wording import scenario_text
 from sim import Scenario
 
 NOISE_SEEDS = range(1, 6)

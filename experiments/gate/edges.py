@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.gate.runner import Case, Run
-from experiments.statistics import events
+from experiments.store.statistics import events
 from sim import Scenario
 
 _STARTS = (0.0, 0.25, 0.5, 0.75)  # phase

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from experiments.config import Config
-from experiments.differences import Differences, differences, refuse_another_task
-from experiments.fingerprint import versions
+from experiments.config.config import Config
 from experiments.gate.baseline import Baseline, read_baseline, write_baseline
 from experiments.gate.calibration import calibrate
 from experiments.gate.runner import simulate
 from experiments.gate.verdict import Verdict, judge
+from experiments.store.fingerprint import versions
+from experiments.text.differences import Differences, differences, refuse_another_task
 from sim import Setup, Simulator
 
 BASELINE = Path("results/baseline.json")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.statistics import compliance, events
+from experiments.store.statistics import compliance, events
 
 COUNTS = {"falls": "fall", "unsafe": "unsafe"}  # measure: the event that it counts
 

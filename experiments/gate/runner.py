@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.fingerprint import versions
-from experiments.parallel.job import Job, Task
-from experiments.rows import make_row, to_frame
-from experiments.sweep import make_runner
+from experiments.run.parallel.job import Job, Task
+from experiments.run.sweep import make_runner
+from experiments.store.fingerprint import versions
+from experiments.store.rows import make_row, to_frame
 from sim import Scenario, Setup
 
 NOISE = 1e-12  # rad in the first posture: the last four of a joint angle's sixteen digits

@@ -9,8 +9,7 @@ from typing import Annotated, NamedTuple
 
 import typer
 
-from experiments.commands.options import ConfigArgument
-from experiments.config import Config, load_config
+from experiments.config.config import Config, load_config
 from experiments.gate.baseline import Baseline
 from experiments.gate.calibration import NOISE_SEEDS
 from experiments.gate.gate import BASELINE, baseline_for
@@ -56,7 +55,7 @@ def put_to_gate(trial: Trial, baseline: Baseline, jobs: int | None) -> Verdict:
 
 
 def main(
-    config: ConfigArgument = None,
+    config: Annotated[Path | None, typer.Argument(metavar="[CONFIG.toml]")] = None,
     baseline: Path = BASELINE,
     out: Path = Path("results/gate.md"),
     jobs: Annotated[int | None, typer.Option(help="One per core by default.")] = None,

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from experiments.differences import describe
+from experiments.config.setup_paths import with_file
 from experiments.gate.baseline import SCENARIO, Baseline
 from experiments.gate.measures import COUNTS
 from experiments.gate.verdict import Verdict
-from experiments.setup_paths import with_file
-from experiments.wording import aligned, command, decimal
+from experiments.text.differences import describe
+from experiments.text.wording import aligned, command, decimal
 from sim import Scenario
 
 _MOST_RUNS = 5

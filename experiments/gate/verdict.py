@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from experiments.differences import Differences
 from experiments.gate.baseline import SCENARIO, Baseline
 from experiments.gate.measures import changes
-from experiments.statistics import STATES, states
+from experiments.store.statistics import STATES, states
+from experiments.text.differences import Differences
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from experiments.cells import varying
 from experiments.figures import heatmaps, rate_curves, save_figure
+from experiments.figures.cells import varying
 from experiments.figures.style import FORMATS
-from experiments.messages import unknown_name
 from experiments.report.page import report_page
-from experiments.storage import load_results
+from experiments.store.storage import load_results
+from experiments.text.messages import unknown_name
 
 
 def write_report(folder: str | Path, figures: Sequence[str] = ()) -> list[Path]:

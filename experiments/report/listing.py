@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.cells import MEASURES, Cells, varying
-from experiments.statistics import states
+from experiments.figures.cells import MEASURES, Cells, varying
+from experiments.store.statistics import states
 
 _MOST_PER_CELL = 200
 _LONGEST_CAUSE = 300  # characters

@@ -12,12 +12,12 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from experiments import wording
-from experiments.cells import MEASURES, lay_out, varying
 from experiments.figures import rate_curves
+from experiments.figures.cells import MEASURES, lay_out, varying
 from experiments.figures.style import ERROR_MARK, NO_VALUE, SCALE, render
 from experiments.report.listing import map_data, without_local_paths
-from experiments.statistics import STATES, rates
+from experiments.store.statistics import STATES, rates
+from experiments.text import wording
 
 PAPER_FALL_RATES = {"naive": "over 30%", "replan": "under 8%"}
 _LISTED_VALUES = 140_000  # in all the cells' lists together; keeps a page near 1 MB

@@ -6,9 +6,9 @@ import pandas as pd
 import typer
 
 from experiments.figures import save_figure, tradeoff_curves
-from experiments.messages import unknown_name
 from experiments.studies.designs import STUDIES
 from experiments.studies.tabulate import tabulate
+from experiments.text.messages import unknown_name
 
 
 def main(name: str, results: Path = Path("results"), jobs: int | None = None) -> None:

@@ -9,8 +9,8 @@ import pandas as pd
 import typer
 
 from experiments.figures import rate_curves, save_figure
-from experiments.statistics import STATES, states
-from experiments.storage import load_results
+from experiments.store.statistics import STATES, states
+from experiments.store.storage import load_results
 from experiments.studies.tabulate import FORMAT, summarize
 
 

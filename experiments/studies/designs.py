@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from experiments.config import Config, load_config
+from experiments.config.config import Config, load_config
 
 
 class Variant(NamedTuple):

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.fingerprint import versions
-from experiments.statistics import pooled_rates
+from experiments.run.sweep import run_scenarios
+from experiments.store.fingerprint import versions
+from experiments.store.statistics import pooled_rates
 from experiments.studies.designs import Variant
-from experiments.sweep import run_scenarios
 
 FORMAT = 1
 _RATES = ("runs", "errors", "falls", "stumbles", "unsafe_rate", "compliance", "pace_error")

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from controllers.body import describe_body
-from controllers.postures import solve_postures, take_posture
+from controllers.gait.postures import solve_postures, take_posture
 
 
 def vectors(field):

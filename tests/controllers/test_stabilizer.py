@@ -5,9 +5,10 @@ import pytest
 
 from controllers import Gait, stabilizer
 from controllers.controller import Controller
-from controllers.gait import design_gait
+from controllers.gait.design import design_gait
+from controllers.records import blank
 from controllers.settings import ControllerSettings
-from controllers.state import CONTROLLER, blank
+from controllers.state import CONTROLLER
 
 
 @pytest.fixture

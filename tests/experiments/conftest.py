@@ -1,8 +1,8 @@
 import pytest
 
-from experiments.config import Config
-from experiments.rows import make_row
-from experiments.storage import write_results
+from experiments.config.config import Config
+from experiments.store.rows import make_row
+from experiments.store.storage import write_results
 from sim.result import Result
 
 

@@ -10,7 +10,7 @@ from controllers import nominal_step
 from experiments.bench import peers
 from experiments.bench.solvers import solver_tables, time_solvers
 from experiments.cli import main
-from experiments.single_step import run_step
+from experiments.studies.single_step import run_step
 from replanner import replan
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from experiments.cli import main
 from experiments.comparison import compare
-from experiments.storage import load_results
+from experiments.store.storage import load_results
 
 DRAWS = {
     "count": 60,

@@ -3,7 +3,7 @@ import pytest
 
 from experiments.gate.baseline import Baseline
 from experiments.gate.calibration import calibrate
-from experiments.rows import make_row, to_frame
+from experiments.store.rows import make_row, to_frame
 from sim.result import Result
 
 

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from experiments.report import write_report
-from experiments.storage import load_results
+from experiments.store.storage import load_results
 
 MARKUP = "</script><img src=x onerror=document.title='ran'>{{7*7}}.py:A&B"
 FLAGS = [

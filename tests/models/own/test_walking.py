@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from controllers.settings import PLANNERS
+from controllers.planners import PLANNERS
 from experiments import load_config
 from sim import Scenario, Simulator
 

@@ -1,0 +1,1 @@
+"""The nominal gait: how it is made for a body, and how it is played."""

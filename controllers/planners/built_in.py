@@ -1,0 +1,24 @@
+"""What a built-in planner gives to the controller."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from controllers.gait.nominal import NominalGait
+from controllers.plugins.hooks import Hooks
+from controllers.records import Record
+from models.settings import Settings
+
+
+class BuiltIn(NamedTuple):
+    """A planner. Its config section and its field of the controller take its registered name."""
+
+    # Compiled, and called on every tick with the controller and the gait's table.
+    plan: Callable[[Record, Record], None]
+    settings: type[Settings] | None = None
+    record: np.dtype | None = None
+    # Fills the record at the start of a run, from the settings.
+    reset: Callable[[Record, Any, NominalGait], None] | None = None
+    # Gives the controller any Python that the planner calls back.
+    attach: Callable[[Record, Any, Hooks], None] | None = None

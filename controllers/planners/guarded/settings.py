@@ -1,0 +1,31 @@
+"""What a user can say about the guarded planner."""
+
+from pydantic import Field
+
+from models.settings import Settings
+
+
+class GuardedSettings(Settings):
+    """The `guarded` planner."""
+
+    margin_x: float = Field(0.15, ge=-2.0, le=0.9, description="share of the half sole kept free")
+    margin_y: float = Field(0.15, ge=-2.0, le=0.9, description="share of the half sole kept free")
+    error_margin: float = Field(2.0, ge=0.0, le=20.0, description="m more per m of DCM error")
+    touchdown_region: float = Field(
+        0.65, ge=0.0, le=1.5, description="how far the DCM may go: 0 the gait's, 1 the new foot"
+    )
+    free_double_support: bool = Field(True, description="let double support change its duration")
+    foothold_freedom: float = Field(
+        0.04, ge=0.0, le=0.5, description="share of the step width that a foot may land further"
+    )
+    rush_speed: float = Field(1.2, ge=1.0, le=3.0, description="at most, of an overruled swing")
+    swing_acceleration: float = Field(
+        11.5, gt=0.0, le=1e6, description="m/s², of the swing foot; it caps the speed"
+    )
+    knee_reserve: float = Field(
+        0.35, ge=0.0, le=1.0, description="share of spare knee torque under which that cap shrinks"
+    )
+    rest_gain: float = Field(1.5, ge=0.0, le=10.0, description="draws a waiting DCM off one foot")
+    extra_clearance: float = Field(
+        0.4, ge=0.0, le=2.0, description="share of the clearance that a low foot may be raised"
+    )

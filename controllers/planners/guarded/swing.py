@@ -1,0 +1,99 @@
+"""Single support: the speed, the CoP and the next foothold."""
+
+import math
+
+from controllers.gait.stepping import PEAK_SWING, nominal_foothold, swing_profile
+from controllers.planners.guarded.bounds import (
+    SLOWEST,
+    clip_between,
+    cop_box,
+    mirrored,
+    quickest_shift,
+)
+from controllers.records import TICK, Record
+from controllers.vectors import clip
+from replanner.jit import inlined
+
+_SHORTEST_AIM = 0.15  # s; aiming the DCM at a nearer instant would need an unbounded gain
+_ONSET = 0.8  # of the rush speed: needing this much starts to overrule the request
+_OVERRUN = 1.3  # of the rush speed, the most that is forced on the patient
+_LEAST_TOP_SPEED = 1.15  # whatever the gait, a late foot must be able to hurry a little
+_CATCH_SLACK = 0.002 + 0.002j  # m, so that the gait's own DCM is inside the smallest region
+_FOOTHOLD_RATE = 25.0  # 1/s, of the critically damped filter that moves the foothold
+
+
+@inlined
+def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
+    step, gait, limits = controller.step, controller.gait, controller.guarded
+    box = cop_box(controller, dcm)
+    remaining = (1.0 - step.phase) * gait.single_support  # s at nominal speed
+
+    # Even with the CoP as far along as it can go, the DCM will reach the last place where the
+    # foot can catch it. The speed that lands the foot by then is the least that is granted.
+    along = mirrored(step, dcm)
+    edge = complex(box[1].real, max(mirrored(step, box[0]).imag, mirrored(step, box[1]).imag))
+    catch = _catch_limit(controller, mirrored(step, aim))
+    reach = limits.foothold_freedom * gait.step_width * (1 + 1j)
+    growth = min(
+        _growth_allowed(along.real, edge.real, catch.real + reach.real),
+        _growth_allowed(along.imag, edge.imag, catch.imag + reach.imag),
+    )
+    needed = remaining * gait.omega / math.log(growth)
+    top = _top_speed(controller)
+    rush = clip(top / _OVERRUN, 1.0, limits.rush_speed)
+    least = min((needed - _ONSET * rush) / (1.0 - _ONSET), _OVERRUN * rush)
+    step.speed = min(max(controller.request, least), top)
+
+    # The constant CoP that takes the DCM to its aim in the time that is left at this speed.
+    time_left = remaining / max(step.speed, SLOWEST)
+    decay = math.exp(-gait.omega * time_left)
+    lever = 1.0 - min(decay, math.exp(-gait.omega * _SHORTEST_AIM))
+    sideways = clip((dcm.imag - decay * aim.imag) / lever, box[0].imag, box[1].imag)
+    # Double support moves the DCM along the line between the feet. If it will be late sideways it
+    # must be as late forward, or the long transfer would let it run off the toe.
+    progress = clip((sideways + (dcm.imag - sideways) / max(decay, 1e-9)) / aim.imag, 0.0, 1.0)
+    forward = clip((dcm.real - decay * progress * aim.real) / lever, box[0].real, box[1].real)
+    step.cop = complex(forward, sideways)
+
+    soonest = min(time_left, remaining / rush)
+    landing = edge + (along - edge) * math.exp(gait.omega * soonest)
+    _move_foothold(controller, clip_between(landing - catch, (0j, reach)))
+
+
+@inlined
+def _catch_limit(controller: Record, usual: complex) -> complex:
+    """The furthest DCM at touchdown, forward and inward, on the gait's own foothold."""
+    gait = controller.gait
+    # The quickest shift of weight still carries the DCM on; it must not pass the new sole's centre.
+    short = 1.0 - 0.5 * gait.omega * quickest_shift(gait)
+    furthest = short * complex(gait.step_length, gait.step_width)
+    furthest += 0.3 * controller.body.half_sole.real  # a sole is long enough to allow a little
+    return usual + controller.guarded.touchdown_region * (furthest - usual) + _CATCH_SLACK
+
+
+@inlined
+def _growth_allowed(dcm: float, cop: float, limit: float) -> float:
+    """By what factor the DCM's lead on the CoP may grow before the DCM is at the limit."""
+    return max((limit - cop) / (dcm - cop), 1.0 + 1e-12) if dcm > cop else math.inf
+
+
+@inlined
+def _top_speed(controller: Record) -> float:
+    """The most that the swing leg's motors, and the stance leg's against them, can follow."""
+    gait, limits = controller.gait, controller.guarded
+    nominal = PEAK_SWING * 2.0 * gait.step_length / gait.single_support**2  # m/s²
+    allowed = limits.swing_acceleration
+    if gait.knee_reserve < limits.knee_reserve:  # under a heavy patient it would buckle
+        allowed *= (max(gait.knee_reserve, 0.0) / max(limits.knee_reserve, 1e-9)) ** 2
+    return max(math.sqrt(allowed / nominal), _LEAST_TOP_SPEED)
+
+
+@inlined
+def _move_foothold(controller: Record, further: complex) -> None:
+    step = controller.step
+    wanted = nominal_foothold(controller.gait, step) + mirrored(step, further)
+    pull = _FOOTHOLD_RATE * (wanted - step.foothold)
+    if step.phase > 0.5 and swing_profile(step.phase)[1] < 0.1:
+        pull = 0j  # too near the ground to move sideways
+    step.foothold_velocity += TICK * _FOOTHOLD_RATE * (pull - 2.0 * step.foothold_velocity)
+    step.foothold += TICK * step.foothold_velocity

@@ -1,0 +1,67 @@
+"""Double support: how long the weight takes to reach the new stance foot, and the CoP meanwhile."""
+
+import math
+
+from controllers.planners.guarded.bounds import (
+    SLOWEST,
+    clip_between,
+    cop_box,
+    mirrored,
+    quickest_shift,
+)
+from controllers.records import Record
+from controllers.vectors import share_along
+from replanner.jit import inlined
+
+_LEAST_LEVER = 0.14  # bounds the CoP's gain as the time runs out
+_LIFT_OFF_REGION = 0.55  # of the half sole: where the DCM must be when the other foot lifts
+_LIFT_OFF_SLACK = 0.2  # of the half sole, beyond a gait's own DCM that is not in that region
+_REST_PLACE = 0.3  # of the way back to the trailing foot
+
+
+@inlined
+def plan_transfer(controller: Record, dcm: complex, aim: complex) -> None:
+    step, gait = controller.step, controller.gait
+    remaining = (1.0 - step.phase) * gait.double_support  # s at nominal speed
+    shortest = _shortest_transfer(controller, dcm, aim)
+    step.speed = 1.0
+    if controller.guarded.free_double_support:
+        step.speed = controller.request
+        if step.speed * shortest > remaining:
+            step.speed = remaining / shortest
+
+    # A CoP that ramps from here to the stance sole's centre moves the final DCM by `lever`.
+    time_left = remaining / max(step.speed, SLOWEST)
+    span = gait.omega * time_left
+    lever = 1.0 + math.expm1(-span) / span
+    usual = (1.0 - step.phase) * step.lift_off
+    miss = dcm - math.exp(-span) * aim - lever * usual
+    cop = usual + miss * (1.0 / max(lever, _LEAST_LEVER))
+    # With time to spare, wait between the feet: over the new one the trailing leg is at full reach.
+    idle = lever * lever * max(1.0 - step.speed, 0.0) * max(1.0 - 2.0 * shortest / time_left, 0.0)
+    cop += controller.guarded.rest_gain * idle * (dcm - _REST_PLACE * step.lift_off)
+
+    # The weight takes time to come onto one foot and to leave the other.
+    quickest = quickest_shift(gait)
+    least, most = max(1.0 - time_left / quickest, 0.0), min(step.elapsed / quickest, 1.0)
+    step.load = max(min(share_along(cop, step.lift_off), most), least)
+    between = (1.0 - step.load) * step.lift_off
+    step.cop = between + clip_between(cop - between, cop_box(controller, dcm))
+
+
+@inlined
+def _shortest_transfer(controller: Record, dcm: complex, aim: complex) -> float:
+    """The least time in which the DCM can be brought over the stance sole, s."""
+    step, half = controller.step, controller.body.half_sole
+    dcm, aim, trailing = mirrored(step, dcm), mirrored(step, aim), mirrored(step, step.lift_off)
+    forward = _ramp_span(-dcm.real, -aim.real, -trailing.real, half.real)
+    sideways = _ramp_span(dcm.imag, aim.imag, trailing.imag, half.imag)
+    return max(forward, sideways) / controller.gait.omega
+
+
+@inlined
+def _ramp_span(dcm: float, aim: float, trailing: float, half_sole: float) -> float:
+    """ωt along one axis, to first order, with the CoP starting at the trailing sole's far edge."""
+    allowed = max(_LIFT_OFF_REGION * half_sole, aim + _LIFT_OFF_SLACK * half_sole)
+    furthest = trailing + half_sole
+    return max(dcm - allowed, 0.0) / max(0.5 * furthest - allowed, 0.1 * furthest)

@@ -1,0 +1,14 @@
+"""A control: the nominal gait at nominal speed, whatever is asked."""
+
+from controllers.gait.stepping import follow_gait
+from controllers.planners.built_in import BuiltIn
+from controllers.records import Record
+from replanner.jit import inlined
+
+
+@inlined
+def plan_ignore(controller: Record, table: Record) -> None:
+    follow_gait(controller, 1.0)
+
+
+PLANNER = BuiltIn(plan_ignore)

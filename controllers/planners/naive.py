@@ -1,0 +1,14 @@
+"""The paper's baseline: the nominal gait, played at the requested speed."""
+
+from controllers.gait.stepping import follow_gait
+from controllers.planners.built_in import BuiltIn
+from controllers.records import Record
+from replanner.jit import inlined
+
+
+@inlined
+def plan_naive(controller: Record, table: Record) -> None:
+    follow_gait(controller, controller.request)
+
+
+PLANNER = BuiltIn(plan_naive)

@@ -1,0 +1,74 @@
+"""One tick of replanning: pose the rest of the step, solve it, and follow the plan."""
+
+from controllers.gait.stepping import INTERVALS, follow_gait, gait_sample
+from controllers.plugins.native import call_hook
+from controllers.records import TICK, Record
+from replanner.jit import compiled, inlined
+from replanner.kernels import Axis, plan_state, solve_bisection, solve_exact
+
+_FREEZE = 0.03  # s before touchdown; a plan this short has no room left to change
+# The speed that a request to stop is planned with. Ten halvings from a more distant target would
+# step right over the feasible durations.
+_SLOWEST_BISECTED, _SLOWEST_EXACT = 0.05, 1e-3
+
+
+@compiled
+def plan_replan(controller: Record, table: Record) -> None:
+    step, replan = controller.step, controller.replan
+    if step.elapsed == 0.0:  # a new support
+        replan.planned = False
+    if not replan.planned:
+        follow_gait(controller, 1.0)
+    if not step.single:
+        return
+    remaining = (1.0 - step.phase) * controller.gait.single_support  # s at nominal speed
+    replan.guess = remaining
+    if replan.planned:
+        replan.age += TICK
+        replan.guess = replan.plan.duration - replan.age
+        _read_plan(controller)
+    if replan.guess > _FREEZE:
+        final = gait_sample(table, step, INTERVALS)
+        replan.final_com, replan.final_velocity = final.com, final.velocity
+        slowest = _SLOWEST_EXACT if replan.exact else _SLOWEST_BISECTED
+        replan.target = remaining / max(controller.request, slowest)
+        # When no new plan is found, the rest of the last one still ends in the right state.
+        if _solve(controller):
+            replan.planned, replan.age = True, 0.0
+            _read_plan(controller)
+    if replan.planned:
+        step.speed = remaining / max(replan.plan.duration - replan.age, 1e-9)
+
+
+@inlined
+def pose_axes(controller: Record) -> tuple[Axis, Axis]:
+    """The replanning problem, from the reference state rather than the measured one."""
+    com, velocity, replan = controller.step.com, controller.step.velocity, controller.replan
+    end, end_velocity, box = replan.final_com, replan.final_velocity, replan.box
+    return (
+        Axis(com.real, velocity.real, end.real, end_velocity.real, -box.real, box.real, 0.0),
+        Axis(com.imag, velocity.imag, end.imag, end_velocity.imag, -box.imag, box.imag, 0.0),
+    )
+
+
+@inlined
+def _solve(controller: Record) -> bool:
+    replan, omega = controller.replan, controller.gait.omega
+    if replan.solver:
+        call_hook(controller.hooks, replan.solver)
+        return replan.solved
+    x, y = pose_axes(controller)
+    if replan.exact:
+        return solve_exact(omega, x, y, replan.target, replan.plan)
+    return solve_bisection(
+        omega, x, y, replan.target, replan.guess, replan.nodes, replan.iterations, replan.plan
+    )
+
+
+@compiled
+def _read_plan(controller: Record) -> None:
+    step, replan = controller.step, controller.replan
+    x, y = plan_state(replan.plan, 0, replan.age), plan_state(replan.plan, 1, replan.age)
+    step.cop = complex(x[0], y[0])
+    step.com = complex(x[1], y[1])
+    step.velocity = complex(x[2], y[2])

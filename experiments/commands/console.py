@@ -1,0 +1,96 @@
+"""What `sweep` and `walk` show in the terminal."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+from datetime import timedelta
+from typing import Any
+
+import pandas as pd
+from rich import progress
+from rich.console import Console
+
+from experiments.store.statistics import rates
+from experiments.text.wording import aligned, decimal, percent
+
+_RATES: dict[str, tuple[str, Callable[[Any], str]]] = {  # key of `rates`: heading and format
+    "runs": ("runs", "{:,}".format),
+    "fall_rate": ("falls", percent),
+    "stumble_rate": ("stumbles", percent),
+    "unsafe_rate": ("unsafe", percent),
+    "compliance": ("compliance", decimal),
+    "pace_error": ("pace error, s", decimal),
+    "errors": ("errors", "{:,}".format),
+}
+_ROW = {  # column: label and format
+    "cause": ("cause", "{}"),
+    "trouble_time": ("first trouble", "at {:.3f} s"),
+    "fall_time": ("fell", "at {:.3f} s"),
+    "compliance": ("compliance", "{:.2f}"),
+    "pace_error": ("pace error", "{:.3f} s"),
+    "peak_dcm_error": ("peak DCM error", "{:.4f} m"),
+    "cop_edge_share": ("CoP at the edge", "{:.1%} of ticks"),
+    "peak_torque": ("peak torque", "{:.0%} of the limit"),
+    "distance": ("distance", "{:.2f} m"),
+}
+_CAUSES_SHOWN = 3
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """A sweep's `progress`: a bar with the time left, or in a log file a line for each tenth."""
+    console = Console(stderr=True, markup=False, highlight=False)
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        "spent,",
+        progress.TimeRemainingColumn(),
+        "left",
+    )
+    quiet = not console.is_terminal
+    bar = progress.Progress(*columns, console=console, refresh_per_second=2, disable=quiet)
+
+    def show(done: int, total: int) -> None:
+        if not bar.tasks:
+            stored = f", of which {done:,} are stored already" if done else ""
+            console.print(f"{total:,} runs{stored}. New or changed code is compiled first.")
+            bar.add_task("", total=total, completed=done)
+            bar.start()
+            return
+        task = bar.tasks[0]
+        bar.update(task.id, completed=done)
+        if quiet and 10 * done // total > 10 * (done - 1) // total:
+            left = task.time_remaining
+            console.print(f"{done:,}/{total:,}" + (f", {timedelta(0, left)} left" if left else ""))
+
+    try:
+        yield show
+    finally:
+        if not quiet:
+            bar.stop()
+
+
+def print_rates(runs: pd.DataFrame) -> None:
+    """A line of rates for each planner."""
+    table = [["planner", *(heading for heading, _ in _RATES.values())]]
+    for planner, own in rates(runs).items():
+        table.append([planner, *(form(own[key]) for key, (_, form) in _RATES.items())])
+    print(aligned(table))
+
+
+def print_errors(runs: pd.DataFrame) -> int:
+    """Name the commonest causes of `error` rows, and return how many such rows there are."""
+    errors = runs[runs["outcome"] == "error"]
+    for cause, count in errors["cause"].value_counts().head(_CAUSES_SHOWN).items():
+        first = (errors["cause"] == cause).idxmax()
+        print(f"Error in {count:,} of the runs, first in row {first}: {cause}")
+    return len(errors)
+
+
+def print_row(row: Mapping[str, Any]) -> None:
+    """One run's outcome and the metrics that it has."""
+    stumble = ", with a stumble" if row["stumble"] else ""
+    print(f"{row['planner']} on {row['gait']}: {row['outcome']}{stumble}")
+    for column, (label, form) in _ROW.items():
+        if row[column] not in (None, ""):
+            print(f"  {label:<16}{form.format(row[column])}")

@@ -1,0 +1,60 @@
+"""A config file, with what the command line says on top of it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+from experiments.config.axes import GRIDS
+from experiments.config.config import Config, load_config
+from experiments.config.setup_paths import with_file
+from experiments.config.traces import read_trace
+from experiments.store.storage import relative_path
+from experiments.text.messages import unknown_name
+from sim.scenario import Scenario
+
+REQUESTS = get_args(Scenario.model_fields["request"].annotation)
+
+
+def configure(
+    file: Path | None,
+    *,
+    planners: Sequence[str] | None = None,
+    gait: str | None = None,
+    seconds: float | None = None,
+    grid: str | None = None,
+    request: str | None = None,
+) -> Config:
+    """Paths on the command line start from the current folder, and those in `file` from its own."""
+    config = load_config(file) if file else Config()
+    changes: dict[str, Any] = {"gait": gait, "seconds": seconds}
+    if planners is not None:
+        changes["planners"] = [_from_folder(name, config.folder) for name in planners]
+    axes = dict(config.grid)
+    if grid is not None:
+        if grid not in GRIDS:
+            raise ValueError(unknown_name("grid", grid, GRIDS))
+        axes |= {"name": grid, **dict.fromkeys(GRIDS[grid])}
+    if request is not None:
+        axes["request"] = request_kind(request)
+        if request not in REQUESTS:
+            changes["trace"] = read_trace(request)
+        if config.random:
+            changes["random"] = dict(config.random) | {"request": None}
+    return config.replace(grid=axes, **{k: v for k, v in changes.items() if v is not None})
+
+
+def request_kind(request: str) -> str:
+    """What `--request` asks for: a kind by name, or a trace by its file."""
+    if request in REQUESTS:
+        return request
+    if Path(request).suffix or Path(request).exists():
+        return "trace"
+    raise ValueError(unknown_name("request", request, [*REQUESTS, "FILE.csv"]))
+
+
+def _from_folder(name: str, folder: Path) -> str:
+    def rebase(file: Path) -> Path:
+        as_typed = file.expanduser().is_absolute() or folder == Path.cwd()
+        return file if as_typed else relative_path(file, folder)
+
+    return with_file(name, rebase)

@@ -1,0 +1,150 @@
+"""Everything that decides a sweep's rows, validated, from Python or from a TOML file."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import Field, ValidationError, create_model, field_validator, model_validator
+
+from controllers.gait.settings import GAITS, Gait
+from experiments.config.axes import GRIDS, Draws, Grid
+from experiments.config.config_file import ConfigFile
+from experiments.config.scenarios import Scenarios, refuse_too_many
+from experiments.config.setup_paths import move_files
+from experiments.config.traces import read_trace
+from experiments.text.messages import describe_field_error, one_line, unknown_name
+from models.settings import Settings
+from sim.scenario import Setup
+
+_SHARED: dict[str, Any] = {
+    name: (field.annotation, field)
+    for name, field in Setup.model_fields.items()
+    if name != "planner"
+}
+if TYPE_CHECKING:
+    _SharedSettings = Setup
+else:
+    _SharedSettings = create_model("SharedSettings", __base__=Settings, **_SHARED)
+
+
+class Config(_SharedSettings):
+    """A `Setup` for several planners, and the scenarios to run them on.
+
+    Sections may be given as dicts, `gait` and `grid` also by name, and `trace` as a CSV file.
+    """
+
+    planners: tuple[str, ...] = Field(
+        ("naive", "replan"), min_length=1, description="built-in, file.py:Class or module:Class"
+    )
+    timeout: float = Field(
+        60.0, ge=0.1, le=86400.0, description="s of wall time after which a run counts as hung"
+    )
+    grid: Grid = Grid()
+    random: Draws | None = None
+    folder: Path = Field(
+        default_factory=Path.cwd, exclude=True, description="where relative paths start"
+    )
+
+    def setup(self, planner: str) -> Setup:
+        """What a `Simulator` needs to run one planner, with files found from `folder`."""
+        shared = {name: getattr(self, name) for name in _SHARED}
+        return move_files(Setup(planner=planner, **shared), self._find)
+
+    def scenarios(self) -> Scenarios:
+        """What each planner is run on: a lazy sequence."""
+        return Scenarios(self.grid, self.random, self.gait.single_support)
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with other values for some fields."""
+        return type(self)(**dict(self) | changes)
+
+    def stored(self) -> dict[str, Any]:
+        """As JSON, complete but for `folder`."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def _find(self, path: Path) -> Path:
+        return Path(os.path.abspath(self.folder / path.expanduser()))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        given = dict(given)
+        if isinstance(given.get("trace"), str | Path):
+            trace = Path(given["trace"]).expanduser()
+            given["trace"] = read_trace(Path(given.get("folder", "")) / trace)
+        grid = given.get("grid", {})
+        if isinstance(grid, Grid):
+            grid = {name: getattr(grid, name) for name in grid.model_fields_set}
+        if given.get("random") is not None and isinstance(grid, dict):
+            given["grid"] = {"name": "none"} | grid
+        return given
+
+    @field_validator("planners", mode="before")
+    @classmethod
+    def _split_planners(cls, given: Any) -> Any:
+        return split_names(given) if isinstance(given, str) else given
+
+    @field_validator("planners")
+    @classmethod
+    def _refuse_repeats(cls, planners: Sequence[str]) -> Sequence[str]:
+        if len(set(planners)) < len(planners):
+            raise ValueError("a planner is listed twice")
+        return planners
+
+    @field_validator("grid", mode="before")
+    @classmethod
+    def _named_grid(cls, given: Any) -> Any:
+        if isinstance(given, str) and given not in GRIDS:
+            raise ValueError(unknown_name("grid", given, GRIDS))
+        return {"name": given} if isinstance(given, str) else given
+
+    @field_validator("gait", mode="before")
+    @classmethod
+    def _named_gait(cls, given: Any) -> Any:
+        given = {"name": given} if isinstance(given, str) else given
+        if not isinstance(given, dict) or not isinstance(name := given.get("name"), str):
+            return given
+        if name in GAITS:
+            return GAITS[name].model_dump() | given
+        if len(given) == 1:
+            raise ValueError(unknown_name("gait", name, GAITS))
+        return given
+
+    @field_validator("gait")
+    @classmethod
+    def _label_gait(cls, gait: Gait) -> Gait:
+        """A row that says `standard` must mean the protocol's."""
+        if not gait.name.isprintable() or gait.name != gait.name.strip():
+            raise ValueError(f"the name {gait.name!r} has a hidden character or a space at an end")
+        if gait == GAITS.get(gait.name, gait):
+            return gait
+        return gait.model_copy(update={"name": f"{gait.name}-modified"})
+
+    @model_validator(mode="after")
+    def _check_scenarios(self) -> Self:
+        scenarios = self.scenarios()
+        refuse_too_many(len(scenarios) * len(self.planners))
+        if "trace" in scenarios.requests() and not self.trace:
+            raise ValueError('request = "trace" needs trace = "FILE.csv"')
+        return self
+
+
+def load_config(path: str | Path) -> Config:
+    """Read a TOML file. Paths in it start from its own folder."""
+    path = Path(path)
+    file = ConfigFile(path, Config)
+    try:
+        return Config.model_validate(file.table | {"folder": path.absolute().parent})
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise file.error(first["loc"], describe_field_error(first)) from None
+    except OSError as error:
+        raise file.error(["trace"], one_line(error)) from None
+
+
+def split_names(names: str) -> list[str]:
+    """The names in a list with commas."""
+    return [name.strip() for name in names.split(",") if name.strip()]

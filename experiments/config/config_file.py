@@ -1,0 +1,96 @@
+"""Reading a TOML file, and saying where in it a mistake is."""
+
+import contextlib
+import re
+import tomllib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from experiments.text.messages import unknown_name
+from experiments.text.tables import decode_text
+
+MAX_BYTES = 10**6
+
+
+class ConfigFile:
+    """A TOML file's contents, with every key known to `model`."""
+
+    def __init__(self, path: Path, model: type[BaseModel]) -> None:
+        self._path = path
+        self._model = model
+        self._text = decode_text(path, max_bytes=MAX_BYTES)
+        if not self._text.strip():
+            raise ValueError(f"{path} is empty; `exowalk init` writes a config to start from")
+        try:
+            self.table = tomllib.loads(self._text)
+        except tomllib.TOMLDecodeError as error:
+            raise ValueError(f"{path} is not valid TOML: {error}{self._hint(error)}") from None
+        self._check_keys(self.table, model, ())
+
+    def error(self, keys: Sequence[str | int], message: str) -> ValueError:
+        """An error that names this file and the line that sets `keys`, or their section."""
+        names = [key for key in keys if isinstance(key, str)]
+        while names and not _has(self.table, names):
+            names.pop()
+        line = self._line(names) if names else None
+        return ValueError(f"{self._path}{f', line {line}' if line else ''}: {message}")
+
+    def _line(self, keys: Sequence[str]) -> int | None:
+        # tomllib keeps no positions. A key is set where renaming it makes it vanish.
+        for match in re.finditer(rf"(?<![\w-]){re.escape(keys[-1])}(?=\W)", self._text):
+            renamed = f"{self._text[: match.end()]}_{self._text[match.end() :]}"
+            with contextlib.suppress(tomllib.TOMLDecodeError):
+                if not _has(tomllib.loads(renamed), keys):
+                    return self._text.count("\n", 0, match.start()) + 1
+        return None
+
+    def _hint(self, error: tomllib.TOMLDecodeError) -> str:
+        place = re.search(r"at line (\d+)", str(error))
+        line = self._text.split("\n")[int(place[1]) - 1 if place else -1].partition("#")[0]
+        hints = {
+            r"[“”‘’]": "use straight quotes",
+            "\u00a0": "replace its no-break space with a plain one",
+            r"\\": "write a path with / or in single quotes",
+            r"=\s*-?\d+,\d": "use a decimal point",
+            r"=\s*\[?\s*(?!true|false)[A-Za-z]": "put text in quotes; true and false in lower case",
+        }
+        return next((f"; {hint}" for sign, hint in hints.items() if re.search(sign, line)), "")
+
+    def _check_keys(
+        self, table: dict[str, Any], model: type[BaseModel], section: tuple[str, ...]
+    ) -> None:
+        fields = {name: field for name, field in model.model_fields.items() if not field.exclude}
+        inner = dict(sections(model))
+        for key, value in table.items():
+            keys = (*section, key)
+            if key not in fields:
+                raise self.error(keys, self._unknown(key, section, list(fields)))
+            if isinstance(value, bool) and fields[key].annotation is not bool:
+                raise self.error(keys, f"{'.'.join(keys)} cannot be true or false")
+            if isinstance(value, dict) and key in inner:
+                self._check_keys(value, inner[key], keys)
+
+    def _unknown(self, key: str, section: tuple[str, ...], valid: list[str]) -> str:
+        homes = [f"in [{n}]" for n, model in sections(self._model) if key in model.model_fields]
+        if section and key in self._model.model_fields:
+            homes = ["above the first [section]"]
+        if homes:
+            return f"{key!r} belongs {' or '.join(homes)}"
+        return unknown_name(f"[{'.'.join(section)}] key" if section else "key", key, valid)
+
+
+def sections(model: type[BaseModel]) -> Iterator[tuple[str, type[BaseModel]]]:
+    """The fields of `model` that hold further settings, and their types."""
+    for name, field in model.model_fields.items():
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                yield name, kind
+
+
+def _has(table: Any, keys: Sequence[str]) -> bool:
+    return not keys or (
+        isinstance(table, dict) and keys[0] in table and _has(table[keys[0]], keys[1:])
+    )

@@ -1,0 +1,60 @@
+"""Refusing bad input before any run, by building what the workers will."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from controllers.gait.design import FIRST_SUPPORT
+from models import Mismatch, build_robot
+from sim import Scenario, Setup, Simulator
+from sim.state import DISTURBED_STEP
+
+Extremes = Callable[[str], Sequence[Any]]  # a scenario field's least and greatest value, if set
+
+
+def refuse_bad_runs(setups: Sequence[Setup], extremes: Extremes) -> None:
+    """Raise ValueError unless the scenarios can run. The set-ups differ only in planner."""
+    for setup in setups:
+        Simulator(setup)
+    setup = setups[0]
+    _refuse_short_run(setup, extremes)
+    if setup.robot:
+        build_robot(setup.robot, mismatch=Mismatch(trunk_sway=_most(extremes, "trunk_sway")))
+    heights, masses = (extremes(name) or [None] for name in ("patient_height", "patient_mass"))
+    for height, mass in itertools.product(heights, masses):
+        body = setup.body(Scenario(patient_height=height, patient_mass=mass))
+        if body not in (setup.patient, setup.robot):
+            try:
+                Simulator(setup.model_copy(update={"patient": body}))
+            except ValueError as error:
+                size = "{height:g} m and {mass:g} kg".format(**dict(body))
+                raise ValueError(f"for a patient of {size}: {error}") from None
+
+
+def extremes_of(scenarios: Sequence[Scenario]) -> Extremes:
+    def extremes(name: str) -> list[Any]:
+        values = {getattr(scenario, name) for scenario in scenarios} - {None}
+        return sorted({min(values), max(values)}) if values else []
+
+    return extremes
+
+
+def _refuse_short_run(setup: Setup, extremes: Extremes) -> None:
+    """A run that ends before it is disturbed would count as a success."""
+    starts = [
+        _most(extremes, start)
+        for start, size in (("start", "duration"), ("push_start", "push_force"))
+        if _most(extremes, size)
+    ]
+    gait = setup.gait
+    step = gait.single_support + gait.double_support
+    if starts:
+        latest = FIRST_SUPPORT + (DISTURBED_STEP - 1) * step + max(starts) * gait.single_support
+        if setup.seconds <= latest + 1e-9:
+            raise ValueError(
+                f"a run of {setup.seconds:g} s ends before its disturbance begins, at {latest:g} s"
+            )
+
+
+def _most(extremes: Extremes, name: str) -> float:
+    return max(extremes(name), default=0.0)

@@ -1,0 +1,1 @@
+"""Running scenarios: one, many in parallel, or a stored one again."""

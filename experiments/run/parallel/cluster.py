@@ -1,0 +1,120 @@
+"""The same pool on each worker of a Dask cluster. Dask only carries tasks and results."""
+
+import shutil
+import tempfile
+import threading
+import time
+import weakref
+from collections.abc import Generator, Iterable
+from concurrent.futures import CancelledError
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from experiments.run.parallel.job import Job, Task
+from experiments.run.parallel.parcel import Parcel, pack, unpack
+from experiments.run.parallel.pool import Pool
+from sim import Result
+
+try:
+    import distributed
+except ImportError:
+    raise ValueError('a scheduler needs Dask: pip install "dask[distributed]"') from None
+
+_BATCH = 8  # runs in one Dask task: about a second's work
+_AHEAD = 3  # batches submitted for each thread of the cluster
+_TRIES = 10  # of one batch whose Dask workers keep going away
+_CONNECT_WITHIN = 10  # s
+_RECOUNT_EVERY = 2  # s; workers come and go
+
+
+def run_on_cluster(job: Job, tasks: Iterable[Task], address: str) -> Generator[tuple[Task, Result]]:
+    """Each task with its result, as they finish. With no workers yet, it waits for some."""
+    parcel = pack(job)
+    with _connect(address) as client:
+        try:
+            yield from _Dispatcher(client, parcel).run(tasks)
+        except CancelledError:
+            raise ConnectionError(f"lost the Dask scheduler at {address}") from None
+
+
+def _connect(address: str) -> distributed.Client:
+    if not address.strip():  # Dask would start a cluster of its own
+        raise ValueError("the scheduler's address is empty")
+    try:
+        return distributed.Client(address, timeout=_CONNECT_WITHIN, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"no Dask scheduler at {address}: {error}") from None
+
+
+class _Dispatcher:
+    """Keeps every thread of the cluster supplied, and sends again what was lost."""
+
+    def __init__(self, client: distributed.Client, parcel: Parcel) -> None:
+        self._client = client
+        self._parcel = parcel
+        self._station = client.submit(_Station, parcel, pure=False)
+        self._finished = distributed.as_completed(loop=client.loop)
+        self._sent: dict[distributed.Future, tuple[list[Task], int]] = {}  # batch, and its try
+        self._threads, self._counted_at = 1, -float("inf")
+
+    def run(self, tasks: Iterable[Task]) -> Generator[tuple[Task, Result]]:
+        waiting = iter(tasks)
+        while True:
+            while len(self._sent) < self._room() and (batch := list(islice(waiting, _BATCH))):
+                self._send(batch, 1)
+            if not self._sent:
+                return
+            future = next(self._finished)
+            batch, attempt = self._sent.pop(future)
+            try:
+                results = future.result()
+            except (distributed.KilledWorker, ChildProcessError) as error:
+                if attempt == _TRIES:
+                    raise ChildProcessError(f"Dask workers keep failing: {error}") from None
+                if self._station.status == "error":
+                    self._station = self._client.submit(_Station, self._parcel, pure=False)
+                self._send(batch, attempt + 1)
+            else:
+                yield from zip(batch, results, strict=True)
+
+    def _send(self, batch: list[Task], attempt: int) -> None:
+        future = self._client.submit(_run_batch, self._station, batch, pure=False)
+        self._sent[future] = batch, attempt
+        self._finished.add(future)
+
+    def _room(self) -> int:
+        if time.monotonic() - self._counted_at > _RECOUNT_EVERY:
+            self._threads = max(1, sum(self._client.nthreads().values()))
+            self._counted_at = time.monotonic()
+        return _AHEAD * self._threads
+
+
+class _Station:
+    """A job's files and pool on one Dask worker.
+
+    It is a task's result, so Dask copies it to each worker that needs it and drops it when the
+    sweep's client goes, however that happens. The processes and the files go with it.
+    """
+
+    def __init__(self, parcel: Parcel) -> None:
+        self._parcel = parcel
+        self._pool: Pool | None = None
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Station, (self._parcel,)
+
+    def pool(self) -> Pool:
+        with self._lock:
+            if self._pool is None:
+                # Dask clears this folder, also after a worker that was killed.
+                folder = tempfile.mkdtemp(dir=distributed.get_worker().local_directory)
+                weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+                self._pool = Pool(unpack(self._parcel, Path(folder)))
+                weakref.finalize(self, self._pool.close)
+            return self._pool
+
+
+def _run_batch(station: _Station, batch: list[Task]) -> list[Result]:
+    return [station.pool().run(task) for task in batch]

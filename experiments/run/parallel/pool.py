@@ -1,0 +1,182 @@
+"""Worker processes, each watched so that a hang or a crash costs one row at most."""
+
+import contextlib
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import warnings
+from collections.abc import Generator, Iterable
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+from experiments.run.parallel.job import Job, Task
+from sim import Result
+
+MAX_JOBS = 1024
+
+# A run is blamed only if it fails again in a new process. Signals that people and batch systems
+# send say little about the run, so they get more tries.
+_TRIES = 2
+_TRIES_IF_KILLED = 5
+_KILLS = ("SIGKILL", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGINT")
+
+_BOOT = (
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN);"  # Ctrl-C is for the pool
+    "from experiments.run.parallel.worker import serve; serve()"
+)
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def run_locally(job: Job, tasks: Iterable[Task], jobs: int) -> Generator[tuple[Task, Result]]:
+    """Each task with its result, as they finish. Only a few tasks are held at a time."""
+    with contextlib.closing(Pool(job)) as pool:
+        # joblib's threads only wait on the processes: its own process pool would give up every
+        # run in flight when one of them hangs or dies.
+        parallel = joblib.Parallel(jobs, backend="threading", return_as="generator_unordered")
+        results = parallel(joblib.delayed(_with_result)(pool, task) for task in tasks)
+        try:
+            for finished in results:  # noqa: UP028 (`yield from` would close it, with a warning)
+                yield finished
+        finally:
+            with warnings.catch_warnings(action="ignore"):
+                results.close()
+
+
+def worker_count(jobs: int | None) -> int:
+    """`jobs`, checked; by default one for each core that this process may use."""
+    if jobs is None:
+        return int(joblib.cpu_count())
+    if not 1 <= jobs <= MAX_JOBS:
+        raise ValueError(f"jobs = {jobs}: should be from 1 to {MAX_JOBS}")
+    return jobs
+
+
+def start_python(*arguments: str, **environment: str) -> subprocess.Popen[bytes]:
+    """A new interpreter that imports what this one does, with pipes for its input and output."""
+    # Our packages come first, and -P leaves out the current folder: a user's own `models/` or
+    # `sim.py` must not take their place.
+    paths = [str(Path(__file__).resolve().parents[3]), *map(os.path.abspath, sys.path)]
+    environment |= {"PYTHONPATH": os.pathsep.join(paths), **dict.fromkeys(_THREAD_LIMITS, "1")}
+    return subprocess.Popen(
+        [sys.executable, "-P", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | environment,
+    )
+
+
+def _with_result(pool: "Pool", task: Task) -> tuple[Task, Result]:
+    return task, pool.run(task)
+
+
+class Pool:
+    """One worker process for each thread that calls `run`."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._workers: dict[int, _Worker] = {}  # by thread
+        self._closed = False
+        self._lock = threading.Lock()
+        self._first_run = [threading.Lock() for _ in job.setups]
+        self._compiled = [False for _ in job.setups]
+
+    def run(self, task: Task) -> Result:
+        """The task's result; an `error` one if it keeps hanging or ending its worker."""
+        failures = kills = 0
+        while True:
+            try:
+                return self._attempt(task)
+            except _WorkerEndedError as ended:
+                kills += ended.killed
+                failures += not ended.killed
+                if failures == _TRIES or kills == _TRIES_IF_KILLED:
+                    return Result("error", cause=str(ended))
+
+    def close(self) -> None:
+        """End every worker, busy or not."""
+        with self._lock:
+            self._closed = True
+        for worker in self._workers.values():
+            worker.kill()
+
+    def _attempt(self, task: Task) -> Result:
+        worker = self._worker()
+        try:
+            # A set-up's first run goes alone: it fills the compile cache that the others read.
+            with self._first_run[task.setup]:
+                if not self._compiled[task.setup]:
+                    self._compiled[task.setup] = True
+                    return Result(**worker.ask(task))
+            return Result(**worker.ask(task))
+        finally:
+            self._refuse_if_closed()
+
+    def _worker(self) -> "_Worker":
+        thread = threading.get_ident()
+        if thread in self._workers and not self._workers[thread].ended:
+            return self._workers[thread]
+        for _ in range(_TRIES_IF_KILLED):
+            with self._lock:
+                self._refuse_if_closed()
+                worker = self._workers[thread] = _Worker(self._job.timeout)
+            try:
+                answer = worker.ask(self._job)
+            except _WorkerEndedError as ended:
+                cause = ended
+                continue
+            if "refusal" in answer:
+                worker.kill()
+                raise ValueError(answer["refusal"])
+            return worker
+        raise ChildProcessError(f"no worker could start: {cause}")
+
+    def _refuse_if_closed(self) -> None:
+        if self._closed:
+            raise ChildProcessError("the workers were shut down")
+
+
+class _WorkerEndedError(Exception):
+    def __init__(self, cause: str, killed: bool = False) -> None:
+        super().__init__(cause)
+        self.killed = killed
+
+
+class _Worker:
+    """Our end of a worker process."""
+
+    def __init__(self, timeout: float) -> None:
+        self.ended = False
+        self._timeout = timeout
+        self._process = start_python("-c", _BOOT)
+
+    def ask(self, request: Job | Task) -> dict[str, Any]:
+        requests, replies = self._process.stdin, self._process.stdout
+        assert requests and replies
+        reply = b""
+        with contextlib.suppress(OSError, ValueError):  # a broken pipe, a closed one, half a line
+            pickle.dump(request, requests)
+            requests.flush()
+            reply = replies.readline()
+            return dict(json.loads(reply))
+        if not reply:  # it is on its way out: let it give its own exit status
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._process.wait(5)
+        status = self.kill()
+        if reply.startswith(b"Timeout"):
+            raise _WorkerEndedError(f"hung: no result within {self._timeout:g} s")
+        name = {-number: number.name for number in signal.Signals}.get(status, f"status {status}")
+        raise _WorkerEndedError(f"the worker process ended with {name}", name in _KILLS)
+
+    def kill(self) -> int:
+        self.ended = True
+        self._process.kill()
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            with contextlib.suppress(OSError):
+                pipe.close()
+        return self._process.wait()

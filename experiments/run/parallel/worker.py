@@ -1,0 +1,88 @@
+"""The worker process: a job and then tasks in, as pickles; a line of JSON out for each."""
+
+import faulthandler
+import json
+import os
+import pickle
+import sys
+from typing import Any, BinaryIO
+
+from numba.core import event
+
+from experiments.run.parallel.job import Job
+from experiments.store.fingerprint import mismatches, versions
+from experiments.text.messages import one_line
+
+
+def serve() -> None:
+    """Answer until the pool closes the pipe, or dies."""
+    requests, replies = _take_pipes()
+    try:
+        job = pickle.load(requests)
+        try:
+            simulators = _load(job)
+        except (ValueError, OSError) as error:
+            _reply(replies, {"refusal": one_line(error)})
+            return
+        _reply(replies, {})
+        watchdog = _Watchdog(job.timeout, replies)
+        event.register("numba:compiler_lock", watchdog)
+        while True:
+            task = pickle.load(requests)
+            watchdog.start()
+            result = simulators[task.setup].run(task.scenario)
+            watchdog.stop()
+            _reply(replies, vars(result))
+    except (EOFError, BrokenPipeError):
+        return
+
+
+def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Keep the pipes for ourselves, so that a plug-in's `print` cannot garble them."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
+    with open(os.devnull) as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    return requests, replies
+
+
+def _load(job: Job) -> list[Any]:
+    sys.path += job.import_paths
+    simulators = [job.simulator(setup) for setup in job.setups]
+    # Checked after loading, so that an edit made at any time before is seen.
+    if different := mismatches(versions(job.setups), job.versions):
+        raise ValueError(f"a worker has other {' and '.join(different)} than the sweep began with")
+    return simulators
+
+
+def _reply(pipe: BinaryIO, message: dict[str, Any]) -> None:
+    pipe.write(json.dumps(message, default=lambda number: number.item()).encode() + b"\n")
+
+
+class _Watchdog(event.Listener):
+    """Ends this process if a run takes too long, but waits while numba compiles.
+
+    faulthandler's timer needs neither the interpreter's lock nor a living pool, so it also fires
+    inside compiled code and in an orphan. The pool reads its "Timeout" line in place of a reply.
+    """
+
+    def __init__(self, timeout: float, pipe: BinaryIO) -> None:
+        self._timeout = timeout
+        self._pipe = pipe
+        self._compiling = 0  # depth
+
+    def start(self) -> None:
+        faulthandler.dump_traceback_later(self._timeout, exit=True, file=self._pipe)
+
+    def stop(self) -> None:
+        faulthandler.cancel_dump_traceback_later()
+
+    def on_start(self, event: Any) -> None:
+        self._compiling += 1
+        self.stop()
+
+    def on_end(self, event: Any) -> None:
+        self._compiling -= 1
+        if not self._compiling:
+            self.start()

@@ -1,0 +1,60 @@
+"""Whether a sweep may write to a folder: one at a time, and never over different results."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from experiments.store.fingerprint import mismatches
+from experiments.store.journal import read_header
+from experiments.store.storage import FORMAT, JOURNAL, RUNS, SUMMARY, read_summary
+from experiments.text.differences import differences
+
+_LOCK = "sweep.lock"
+_SHOWN = 3  # differences that a refusal names
+
+
+def refuse_other_results(folder: Path, header: Mapping[str, Any]) -> None:
+    """Raise ValueError if the folder holds rows of other settings or code than `header` gives."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file, not a folder")
+    unfinished = read_header(folder / JOURNAL)
+    finished = read_summary(folder) if (folder / SUMMARY).exists() else None
+    if (folder / RUNS).exists() and not (unfinished or finished):
+        raise ValueError(f"{folder} already has a {RUNS}, of unknown settings; use another folder")
+    for stored in filter(None, (unfinished, finished)):
+        different = ["format"] if stored["format"] != FORMAT else []
+        different += differences(stored["settings"], header["settings"])
+        different += mismatches(stored["versions"], header["versions"])
+        if different:
+            named = ", ".join(different[:_SHOWN]) + (", ..." if different[_SHOWN:] else "")
+            raise ValueError(
+                f"{folder} holds rows that differ in {named}; use another --out, or delete it"
+            )
+
+
+def is_finished(folder: Path) -> bool:
+    """Whether a sweep ran to its very end here."""
+    stored = (folder / RUNS).exists() and (folder / SUMMARY).exists()
+    return stored and not (folder / JOURNAL).exists()
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold the folder. The system lets go of the lock when its holder dies."""
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = filelock.FileLock(folder / _LOCK).acquire(timeout=0)
+    except filelock.Timeout:
+        raise ValueError(f"another sweep is writing to {folder}") from None
+    with lock:
+        yield
+    remove_lock(folder)
+
+
+def remove_lock(folder: Path) -> None:
+    """Tidy a finished folder. No sweep writes rows to it any more, so none needs the lock."""
+    with contextlib.suppress(OSError):
+        (folder / _LOCK).unlink()

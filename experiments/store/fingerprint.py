@@ -1,0 +1,110 @@
+"""Which code and libraries made a row. Rows from different ones are never mixed."""
+
+import ast
+import functools
+import hashlib
+import platform
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import mujoco
+
+from experiments.store.plugin_files import plugins
+from experiments.version import __version__
+from models.own.files import robot_digest
+from sim.scenario import Setup
+
+_TOP = Path(__file__).resolve().parents[2]
+_DECIDE_ROWS = (
+    "replanner/**/*.py",
+    "models/**/*.py",
+    "controllers/**/*.py",
+    "sim/**/*.py",
+    "experiments/config/axes.py",
+    "experiments/config/scenarios.py",
+)
+_CANNOT_AFFECT_A_ROW = (
+    "sim/bare.py",
+    "sim/film/**/*.py",
+    "models/looks.py",
+    "models/stage.py",
+    "replanner/analysis/*.py",
+)
+_MUST_MATCH = {
+    "mujoco": "MuJoCo version",
+    "code": "exowalk code",
+    "plugins": "plug-in code",
+    "robot": "robot files",
+}
+
+
+def versions(setups: Sequence[Setup]) -> dict[str, str]:
+    """Release numbers, and fingerprints of the code and files that decide these set-ups' rows."""
+    found = {
+        "exowalk": __version__,
+        "python": platform.python_version(),
+        "mujoco": mujoco.__version__,
+        "numba": version("numba"),
+        "numpy": version("numpy"),
+        "code": digest(code_files()),
+    }
+    if files := {file for plugin in plugins(setups) for file in plugin.files}:
+        found["plugins"] = digest(files)
+    if robot := setups[0].robot:  # a sweep's set-ups differ only in their planner
+        found["robot"] = robot_digest(robot)[:16]
+    return found
+
+
+def mismatches(one: Mapping[str, str], other: Mapping[str, str]) -> list[str]:
+    """In words, the differences between two `versions` that forbid mixing their rows."""
+    return [
+        f"{label} ({one.get(key, 'none')} against {other.get(key, 'none')})"
+        for key, label in _MUST_MATCH.items()
+        if one.get(key) != other.get(key)
+    ]
+
+
+def code_files() -> set[Path]:
+    """Our own files that can affect a row."""
+    ignored = {file for pattern in _CANNOT_AFFECT_A_ROW for file in _TOP.glob(pattern)}
+    files = {file for pattern in _DECIDE_ROWS for file in _TOP.glob(pattern)}
+    return {file for file in files - ignored if not file.name.startswith(".")}  # editors' locks
+
+
+def digest(files: Iterable[Path]) -> str:
+    """Of the files' names and meanings: not their folder, line ends, comments or docstrings."""
+    each = sorted(hashlib.sha256(file.name.encode() + _meaning(file)).digest() for file in files)
+    return hashlib.sha256(b"".join(each)).hexdigest()[:16]
+
+
+def _meaning(file: Path) -> bytes:
+    content = file.read_bytes()
+    if file.suffix == ".py":
+        return _code_meaning(content)
+    return content.replace(b"\r\n", b"\n") if file.suffix == ".xml" else content
+
+
+@functools.lru_cache(maxsize=256)
+def _code_meaning(source: bytes) -> bytes:
+    try:
+        return hashlib.sha256(_dump(ast.parse(source)).encode()).digest()
+    except (SyntaxError, RecursionError):
+        return source
+
+
+def _dump(node: Any) -> str:
+    """Like `ast.dump`, but without docstrings or the empty fields that newer Pythons add."""
+    if isinstance(node, ast.Constant):
+        return ascii(node.value)
+    if isinstance(node, list):
+        return ",".join([_dump(item) for item in node if not _is_docstring(item)])
+    if not isinstance(node, ast.AST):
+        return ascii(node)
+    fields = [(name, _dump(value)) for name, value in ast.iter_fields(node) if value is not None]
+    return f"{type(node).__name__}({' '.join([f'{name}={text}' for name, text in fields if text])})"
+
+
+def _is_docstring(node: Any) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)

@@ -1,0 +1,1 @@
+"""Reading users' text, and wording what we tell them."""

@@ -1,0 +1,1 @@
+"""Showing a recorded run: as a film, or in MuJoCo's viewer."""

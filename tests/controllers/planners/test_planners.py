@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+
+from controllers import GAITS
+from controllers.planners import PLANNERS
+from sim import Scenario, Setup, Simulator
+
+LONG_PAUSE = Scenario(magnitude=0.1, duration=1.0, start=0.0)
+LATE_PAUSE = Scenario(magnitude=0.2, duration=0.3, start=0.65)
+
+
+def run(planner, scenario, seconds=6, **settings):
+    return Simulator(Setup(planner=planner, seconds=seconds, **settings)).run(scenario)
+
+
+@pytest.mark.parametrize("gait", GAITS)
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_undisturbed_for_a_minute(planner, gait):
+    result = run(planner, Scenario(), seconds=60, gait=GAITS[gait])
+    assert (result.outcome, result.stumble) == ("success", 0)
+    assert result.peak_dcm_error < (0.03 if gait == "brisk" else 0.02)
+    assert result.joint_margin > 0
+    assert result.pace_error < 1e-6
+
+
+@pytest.mark.parametrize("gait", GAITS.values(), ids=GAITS)
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_undisturbed_steps_are_the_gaits_own(planner, gait):
+    signals = Simulator(Setup(planner=planner, gait=gait, seconds=5)).record().signals
+    changes = np.flatnonzero(np.diff(signals["single_support"])) + 1
+    times = np.diff(signals["time"][changes])
+    assert times[0::2] == pytest.approx(gait.single_support, abs=1e-9)
+    assert times[1::2] == pytest.approx(gait.double_support, abs=1e-9)
+    lift_offs = changes[2::2]
+    apart = [abs(signals[f"left_{axis}"] - signals[f"right_{axis}"])[lift_offs] for axis in "xy"]
+    assert apart[0] == pytest.approx(gait.step_length, abs=0.01)
+    assert apart[1] == pytest.approx(gait.step_width, abs=0.01)
+
+
+def test_naive_grants_all_and_ignore_nothing():
+    scenario = Scenario(magnitude=0.8, duration=0.3, start=0.2)
+    naive, ignore = run("naive", scenario), run("ignore", scenario)
+    assert (naive.compliance, ignore.compliance) == (1, 0)
+    assert naive.requested == ignore.refused == pytest.approx(0.2 * 0.3)
+
+
+def test_replanning_survives_a_pause_that_time_scaling_does_not():
+    naive, replan = run("naive", LONG_PAUSE), run("replan", LONG_PAUSE)
+    assert naive.outcome == "fall" or naive.stumble
+    assert (replan.outcome, replan.stumble) == ("success", 0)
+
+
+def test_replan_keeps_its_cop_in_the_box_and_so_overrules_a_late_pause():
+    assert 0 < run("replan", LATE_PAUSE).compliance < 0.3
+
+
+@pytest.mark.parametrize("method", ["bisection", "exact"])
+def test_replan_slows_as_much_for_a_stop_as_for_a_crawl(method):
+    stop, crawl = (
+        run("replan", Scenario(magnitude=speed, duration=0.3, start=0.5), replan={"method": method})
+        for speed in (0.0, 0.1)
+    )
+    assert stop.requested - stop.refused == pytest.approx(crawl.requested - crawl.refused, rel=0.2)
+
+
+def test_the_three_solvers_agree():
+    scenario = Scenario(magnitude=0.4, duration=0.5, start=0.4)
+    compiled, quadprog, exact = (
+        run("replan", scenario, seconds=3.6, replan=settings)
+        for settings in ({}, {"solver": "quadprog"}, {"method": "exact"})
+    )
+    assert 0.1 < compiled.compliance < 0.9
+    assert quadprog.compliance == pytest.approx(compiled.compliance, abs=2e-3)
+    assert exact.compliance == pytest.approx(compiled.compliance, abs=0.03)
+
+
+def test_guarded_grants_more_of_a_late_pause():
+    guarded = run("guarded", LATE_PAUSE)
+    assert (guarded.outcome, guarded.stumble) == ("success", 0)
+    assert guarded.compliance > run("replan", LATE_PAUSE).compliance + 0.3
+
+
+@pytest.mark.parametrize("start", [0.0, 0.3, 0.6, 0.9, 0.99, 1.0])
+def test_guarded_stops_and_walks_on(start):
+    result = run("guarded", Scenario(request="stop", duration=3, start=start), seconds=9)
+    assert (result.outcome, result.stumble) == ("success", 0)
+    assert result.compliance > 0.75
+
+
+@pytest.mark.parametrize("planner", ["replan", "guarded"])
+@pytest.mark.parametrize("speed", [0.0, 10.0])
+def test_the_most_extreme_requests_are_no_error(planner, speed):
+    assert run(planner, Scenario(magnitude=speed, duration=2.0, start=0.1)).outcome != "error"
+
+
+def test_guarded_grants_a_heavy_patient_less_speed():
+    fast = Scenario(magnitude=1.8, duration=0.3)
+    light, heavy = (run("guarded", fast, patient={"mass": mass}) for mass in (55, 100))
+    assert light.compliance == 1 and heavy.compliance < 0.6
+
+
+@pytest.mark.parametrize("height", [1.55, 1.9])
+@pytest.mark.parametrize("mass", [45, 100])
+def test_every_patient_walks_with_the_same_settings(height, mass):
+    result = run("guarded", LATE_PAUSE, patient={"height": height, "mass": mass})
+    assert (result.outcome, result.stumble) == ("success", 0)

@@ -1,0 +1,55 @@
+import dataclasses
+import importlib
+
+import pytest
+
+from experiments.run.parallel.job import Job, Task
+from experiments.run.parallel.pool import run_locally
+from experiments.store.fingerprint import versions
+from sim import Scenario, Setup
+
+FAULTY = """
+import ctypes, os, time
+from numba.core.compiler_lock import global_compiler_lock
+from sim import Result
+
+class Faulty:
+    def __init__(self, setup):
+        pass
+
+    def run(self, scenario):
+        if scenario.seed == 1:
+            ctypes.PyDLL(None).pause()  # in compiled code, holding the interpreter's lock
+        if scenario.seed == 2:
+            os._exit(1)
+        if scenario.seed == 3:
+            with global_compiler_lock:
+                time.sleep(0.7)
+        return Result("success", distance=scenario.seed)
+"""
+
+
+@pytest.fixture
+def job(tmp_path, monkeypatch):
+    (tmp_path / "faulty.py").write_text(FAULTY)
+    monkeypatch.syspath_prepend(tmp_path)
+    faulty = importlib.import_module("faulty").Faulty
+    return Job((Setup(),), versions([Setup()]), timeout=0.5, simulator=faulty)
+
+
+def run(job, seeds, jobs):
+    tasks = (Task(seed, 0, Scenario(seed=seed)) for seed in seeds)
+    return {task.row: result for task, result in run_locally(job, tasks, jobs)}
+
+
+def test_a_hang_or_a_crash_costs_one_row_and_compiling_is_no_hang(job):
+    results = run(job, [0, 3, 1, 2, 4], jobs=2)
+    assert (results[1].outcome, results[1].cause) == ("error", "hung: no result within 0.5 s")
+    assert results[2].cause == "the worker process ended with status 1"
+    assert [results[seed].distance for seed in (0, 3, 4)] == [0, 3, 4]
+
+
+def test_a_worker_with_other_code_or_mujoco_runs_nothing(job):
+    job = dataclasses.replace(job, versions=job.versions | {"mujoco": "4.1.0", "code": "0"})
+    with pytest.raises(ValueError, match=r"other MuJoCo version .* and exowalk code"):
+        run(job, [0], jobs=1)
