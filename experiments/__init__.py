@@ -6,37 +6,61 @@ The names below are imported on first use, so that `exowalk --help` and the work
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from experiments.version import __version__
 
-_EXPORTS = {  # public name: module, and name there
-    "Config": ("config.config", "Config"),
-    "load_config": ("config.config", "load_config"),
-    "run_sweep": ("run.sweep", "sweep"),
-    "run_scenarios": ("run.sweep", "run_scenarios"),
-    "run_walk": ("run.walk", "walk"),
-    "Results": ("store.storage", "Results"),
-    "load_results": ("store.storage", "load_results"),
-    "rates": ("store.statistics", "rates"),
-    "read_trace": ("config.traces", "read_trace"),
-    "write_report": ("report", "write_report"),
-    "compare": ("comparison", "compare"),
-    "check": ("gate", "check"),
-    "update_baseline": ("gate", "update_baseline"),
-    "replay": ("run.replays", "replay"),
-    "Clip": ("run.replays", "Clip"),
-}
+if TYPE_CHECKING:
+    from experiments.comparison import compare
+    from experiments.config.config import Config, load_config
+    from experiments.config.traces import read_trace
+    from experiments.gate import check, update_baseline
+    from experiments.report import write_report
+    from experiments.run.replays import Clip, replay
+    from experiments.run.sweep import run_scenarios, run_sweep
+    from experiments.run.walk import run_walk
+    from experiments.store.statistics import rates
+    from experiments.store.storage import Results, load_results
 
-__all__ = ["__version__", *_EXPORTS]
+__all__ = [
+    "Clip",
+    "Config",
+    "Results",
+    "__version__",
+    "check",
+    "compare",
+    "load_config",
+    "load_results",
+    "rates",
+    "read_trace",
+    "replay",
+    "run_scenarios",
+    "run_sweep",
+    "run_walk",
+    "update_baseline",
+    "write_report",
+]
+
+_MODULES = {
+    "comparison": ("compare",),
+    "config.config": ("Config", "load_config"),
+    "config.traces": ("read_trace",),
+    "gate": ("check", "update_baseline"),
+    "report": ("write_report",),
+    "run.replays": ("Clip", "replay"),
+    "run.sweep": ("run_scenarios", "run_sweep"),
+    "run.walk": ("run_walk",),
+    "store.statistics": ("rates",),
+    "store.storage": ("Results", "load_results"),
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _EXPORTS:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    _refuse_hidden_packages()
-    module, attribute = _EXPORTS[name]
-    return getattr(import_module(f"{__name__}.{module}"), attribute)
+    for module, names in _MODULES.items():
+        if name in names:
+            _refuse_hidden_packages()
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _refuse_hidden_packages() -> None:

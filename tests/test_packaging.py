@@ -4,14 +4,16 @@ import os
 import subprocess
 import sys
 import zipfile
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+import exowalk
 from experiments import load_results
 
 TOP = Path(__file__).resolve().parents[1]
-PACKAGES = ("replanner", "models", "controllers", "sim", "experiments")
+PACKAGES = ("replanner", "models", "controllers", "sim", "experiments", "exowalk")
 PLANNER = """
 from controllers import Pace
 
@@ -45,6 +47,7 @@ def test_the_wheel_holds_every_file_and_its_command_runs(tmp_path, crowded):
     files = (file for package in PACKAGES for file in (TOP / package).rglob("[!.]*"))
     sources = (file for file in files if file.is_file() and "__pycache__" not in file.parts)
     assert shipped == {file.relative_to(TOP).as_posix() for file in sources}
+    assert {f"{package}/py.typed" for package in PACKAGES} < shipped
 
     site = tmp_path / "site"
     options = ["--no-deps", "--no-index", "--no-compile", "--target", site]
@@ -58,11 +61,21 @@ def test_workers_and_plugins_are_not_misled_by_the_users_modules(crowded):
     # From the checkout, whose code is compiled already; an installed copy would compile anew.
     (crowded / "mine.py").write_text(PLANNER)
     line = "sweep --grid none --seconds 1 --planners mine:Mine,mine.py:Mine --jobs 1 --out out"
-    done = python("-m", "experiments", *line.split(), folder=crowded, path=TOP)
+    done = python("-m", "exowalk", *line.split(), folder=crowded, path=TOP)
     assert done.returncode == 0, done.stderr
     assert list(load_results(crowded / "out").runs["planner"]) == ["mine:Mine", "mine.py:Mine"]
 
 
-def test_a_script_is_told_which_of_its_modules_hides_ours(crowded):
-    done = python("-c", "from experiments import Config", folder=crowded, path=TOP)
+@pytest.mark.parametrize("package", ["experiments", "exowalk"])
+def test_a_script_is_told_which_of_its_modules_hides_ours(crowded, package):
+    done = python("-c", f"from {package} import Config", folder=crowded, path=TOP)
     assert "hides exowalk's package 'models'" in done.stderr
+
+
+def test_exowalk_hands_on_every_public_name_and_imports_none_early(tmp_path):
+    for package in map(import_module, PACKAGES[:-1]):
+        for name in package.__all__:
+            assert getattr(exowalk, name) is getattr(package, name)
+    assert len(set(exowalk.__all__)) == len(exowalk.__all__)
+    program = "import sys, exowalk; exowalk.__version__; print('numpy' in sys.modules)"
+    assert python("-c", program, folder=tmp_path, path=TOP).stdout == "False\n"

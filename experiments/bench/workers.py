@@ -13,7 +13,7 @@ import psutil
 
 from experiments.bench.watch import Watched, watch_python
 from experiments.config.config import Config
-from experiments.run.sweep import sweep
+from experiments.run.sweep import run_sweep
 from sim import Simulator
 from sim.bare import BarePhysics
 
@@ -82,7 +82,7 @@ def _time_flow(config: Config, jobs: int) -> dict[str, float]:
             marks.append((done, time.perf_counter(), processor))
 
     with tempfile.TemporaryDirectory() as out:
-        if (sweep(config, Path(out), jobs, progress=mark)["outcome"] == "error").any():
+        if (run_sweep(config, Path(out), jobs, progress=mark)["outcome"] == "error").any():
             raise RuntimeError("runs that end in an error say nothing about speed")
     if len(marks) < 2:
         return {}

@@ -42,7 +42,7 @@ def sweep(
     from experiments.commands.console import print_errors, print_rates, progress_bar
     from experiments.commands.overrides import configure
     from experiments.config.config import split_names
-    from experiments.run import sweep as sweeps
+    from experiments.run.sweep import run_sweep
 
     names = None if planners is None else split_names(planners)
     settings = configure(
@@ -54,7 +54,7 @@ def sweep(
     )
     try:
         with progress_bar() as progress:
-            runs = sweeps.sweep(settings, out, jobs, scheduler=scheduler, progress=progress)
+            runs = run_sweep(settings, out, jobs, scheduler=scheduler, progress=progress)
     except KeyboardInterrupt:
         typer.echo(f"Stopped. The same command goes on from the rows in {out}.", err=True)
         raise

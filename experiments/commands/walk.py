@@ -48,7 +48,7 @@ def walk(
     """Simulate one run and print its outcome. With no request or push, it is undisturbed."""
     from experiments.commands.console import print_row
     from experiments.commands.overrides import configure, request_kind
-    from experiments.run import walk as walks
+    from experiments.run.walk import run_walk
     from sim.scenario import Scenario
 
     names = None if planner is None else [planner]
@@ -70,7 +70,7 @@ def walk(
         given[name] = value
     if given.get("request") != "trace" and given.keys() & {"request", *_WAVE, "start"}:
         given = _WAVE | given
-    row = walks.walk(Scenario(**given), settings.planners[-1], settings)
+    row = run_walk(Scenario(**given), settings.planners[-1], settings)
     if as_json:
         typer.echo(json.dumps(row))
     else:

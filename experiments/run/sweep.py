@@ -22,7 +22,7 @@ Progress = Callable[[int, int], None]  # rows done, rows in all
 Runner = Callable[[Job, Iterable[Task]], Generator[tuple[Task, Result]]]
 
 
-def sweep(
+def run_sweep(
     config: Config,
     out: str | Path,
     jobs: int | None = None,

@@ -8,7 +8,7 @@ from experiments.store.rows import make_row
 from sim import Scenario, Simulator
 
 
-def walk(
+def run_walk(
     scenario: Scenario | None = None, planner: str = "replan", config: Config | None = None
 ) -> dict[str, Any]:
     """The row that a sweep would store for this scenario; by default, an undisturbed walk."""
