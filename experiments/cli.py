@@ -1,10 +1,12 @@
 """The `exowalk` command: its subcommands, and how it ends."""
 
+import contextlib
 import io
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -38,13 +40,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # not every terminal can show a user's names
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _app()(arguments or ["--help"], prog_name="exowalk", standalone_mode=False) or 0
+        with _plain_warnings():
+            return _app()(arguments or ["--help"], prog_name="exowalk", standalone_mode=False) or 0
     except typer.TyperException as error:
         message = " ".join(error.format_message().split())
     except (ValueError, OSError) as error:
         message = one_line(error)
     print(f"exowalk: {message}", file=sys.stderr)
     return BAD_INPUT
+
+
+@contextlib.contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Show each warning about the user's input once, with no source line."""
+    usual, shown = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if category.__name__ != "InputWarning":  # importing it would load MuJoCo for `--help`
+            usual(message, category, *place)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print(f"exowalk: warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def _app() -> typer.Typer:

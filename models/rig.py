@@ -42,6 +42,8 @@ class Biped:
     crouch: NDArray[np.float64]
     pelvis_pitch: float
     sole_half_size: tuple[float, float]
+    written_range: NDArray[np.float64] | None = None
+    cautions: tuple[str, ...] = ()
 
 
 def blank_spec(name: str) -> mujoco.MjSpec:
@@ -82,6 +84,8 @@ def compile_robot(biped: Biped) -> Robot:
         soles=(model.site(SOLES[0]).id, model.site(SOLES[1]).id),
         sole_half_size=biped.sole_half_size,
         sensors=Sensors(*(int(model.sensor(name).adr[0]) for name in names)),
+        written_range=biped.written_range,
+        cautions=biped.cautions,
     )
 
 

@@ -49,3 +49,5 @@ class Robot:
     soles: tuple[int, int]  # sites at the centres of the soles' undersides; x forward, z up
     sole_half_size: tuple[float, float]  # m, lengthwise and sideways
     sensors: Sensors
+    written_range: NDArray[np.float64] | None = None  # a file's ranges, also those that are off
+    cautions: tuple[str, ...] = ()  # where the model may not be what its author meant

@@ -1,9 +1,9 @@
 """What a user can say about the body and the world that it walks in."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, field_validator
 
 _PerJoint = Annotated[tuple[PositiveFloat, ...], Field(min_length=6, max_length=6)]
 
@@ -24,7 +24,7 @@ class Patient(Settings):
 class RobotFile(Settings):
     """The user's own biped, in place of the exoskeleton."""
 
-    mjcf: Path = Field(description="the MJCF file")
+    mjcf: Path = Field(description="the MJCF or URDF file")
     pelvis: str = Field(description="the body that both legs hang from")
     left_joints: tuple[str, ...] = Field(min_length=6, max_length=6, description="in any order")
     right_joints: tuple[str, ...] = Field(min_length=6, max_length=6, description="in any order")
@@ -34,6 +34,18 @@ class RobotFile(Settings):
     torque_limits: _PerJoint | None = Field(None, description="N·m, hip to ankle; else the file's")
     stiffness: _PerJoint | None = Field(None, description="N·m/rad, hip to ankle; else derived")
     damping: _PerJoint | None = Field(None, description="N·m·s/rad, hip to ankle; else derived")
+
+    @field_validator(
+        "left_joints", "right_joints", "torque_limits", "stiffness", "damping", mode="before"
+    )
+    @classmethod
+    def _count_joints(cls, given: Any) -> Any:
+        if isinstance(given, list | tuple) and len(given) != 6:
+            raise ValueError(
+                f"{len(given)} are given, but a leg needs six joints: three at the hip, a knee, "
+                "and two at the ankle, which pitch and roll the foot"
+            )
+        return given
 
 
 class Physics(Settings):

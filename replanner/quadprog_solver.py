@@ -11,14 +11,16 @@ from collections.abc import Callable
 import numpy as np
 import quadprog
 
-from replanner.axis import Axis, moments, scale
-from replanner.hold import effort_matrix, store_hold, weigh_nodes
-from replanner.jit import kernel
+from replanner.axis import Axis, Scaled, moments, scale
+from replanner.hold import Hold, can_reach, effort_matrix, store_hold, weigh_nodes
+from replanner.hold_qp import solve_hold
+from replanner.jit import compiled, kernel
 from replanner.packing import PLAN_FLOATS, Array, as_plan, unpack
 from replanner.record import MAX_NODES, Record
 
 # quadprog can cycle, or call a feasible problem inconsistent, when bounds are met exactly.
 _WIDER = 1e-9
+_MET = 1e-14  # of the CoP range: an end state missed by no more than rounding
 EQUALITIES = 4
 
 
@@ -38,16 +40,17 @@ class HoldProgram:
         self._scratch = np.empty(PLAN_FLOATS)
 
     def set_duration(self, duration: float) -> None:
-        _assemble(self._packed, duration, self.rows, self.levels, self._scratch)
+        self._in_reach = _assemble(self._packed, duration, self.rows, self.levels, self._scratch)
 
     def solve(self) -> Array | None:
         """The optimum by quadprog, or None if the QP is infeasible."""
         try:
-            return quadprog.solve_qp(
+            solution = quadprog.solve_qp(
                 self._inverse_factor, self._linear, self.rows.T, self.levels, EQUALITIES, True
             )[0]
         except ValueError:
             return None
+        return solution if self._in_reach else None  # else only the wider bounds allow it
 
     def store(self, duration: float, solution: Array, plan: Record) -> None:
         _store(self._packed, duration, solution, plan)
@@ -111,7 +114,8 @@ def _constant_parts(nodes: int) -> tuple[Array, Array, Array]:
 
 
 @kernel
-def _assemble(packed: Array, duration: float, rows: Array, levels: Array, scratch: Array) -> None:
+def _assemble(packed: Array, duration: float, rows: Array, levels: Array, scratch: Array) -> bool:
+    """Write the constraints, and say whether the true bounds can meet them."""
     omega, x, y = unpack(packed)
     plan = as_plan(scratch)
     nodes = rows.shape[1] // 2
@@ -131,6 +135,7 @@ def _assemble(packed: Array, duration: float, rows: Array, levels: Array, scratc
             rows[2 * index + 1, column] = (a - b) * per_difference
             levels[EQUALITIES + column] = -axis.center - _WIDER
             levels[EQUALITIES + 2 * nodes + column] = axis.center - 1.0 - _WIDER
+    return can_reach(scale(omega, x), hold, plan) and can_reach(scale(omega, y), hold, plan)
 
 
 @kernel
@@ -138,9 +143,43 @@ def _store(packed: Array, duration: float, solution: Array, plan: Record) -> Non
     omega, x, y = unpack(packed)
     scaled = scale(omega, x), scale(omega, y)
     nodes = len(solution) // 2
+    hold = weigh_nodes(omega * duration, nodes, plan)
     for index in range(2):
         for node in range(nodes):
             value = scaled[index].center + solution[index * nodes + node]
             plan.solution[index, node] = min(max(value, 0.0), 1.0)
+        if not _meet_end_state(scaled[index], hold, plan, index):
+            solve_hold(scaled, hold, plan)  # on the edge of the set, where only one CoP is left
+            break
     plan.duration = duration
-    store_hold(omega, x, y, scaled, weigh_nodes(omega * duration, nodes, plan), plan)
+    store_hold(omega, x, y, scaled, hold, plan)
+
+
+@compiled
+def _meet_end_state(axis: Scaled, hold: Hold, plan: Record, index: int) -> bool:
+    """Let the free nodes make up for those that were clipped back to the true bounds.
+
+    Even a miss of 1e-9 would start the next plan outside the feasible set.
+    """
+    values, last = plan.solution[index], hold.nodes - 1
+    alpha, beta = moments(axis, hold.decay, hold.rise, 0.0)
+    evens = mixed = odds = 0.0
+    for node in range(hold.nodes):
+        a, b = plan.weight[node], plan.weight[last - node]
+        alpha, beta = alpha - a * values[node], beta - b * values[node]
+        if 0.0 < values[node] < 1.0:
+            evens, mixed, odds = evens + (a + b) ** 2, mixed + a * a - b * b, odds + (a - b) ** 2
+    if max(abs(alpha), abs(beta)) <= _MET:
+        return True
+    determinant = evens * odds - mixed * mixed
+    if not determinant > 1e-9 * evens * odds:  # fewer than two are free
+        return False
+    even = (odds * (alpha + beta) - mixed * (alpha - beta)) / determinant
+    odd = (evens * (alpha - beta) - mixed * (alpha + beta)) / determinant
+    for node in range(hold.nodes):
+        a, b = plan.weight[node], plan.weight[last - node]
+        if 0.0 < values[node] < 1.0:
+            values[node] += even * (a + b) + odd * (a - b)
+            if not 0.0 <= values[node] <= 1.0:
+                return False
+    return True

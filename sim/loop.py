@@ -40,7 +40,7 @@ def run_loop(
             return HOOK_FAILED
         _actuate(run, views)
         ending = judge(run, views)
-        keep_tally(run, views, in_request, script.whole_run)
+        keep_tally(run, views, script, in_request)
         if len(log[0]):
             log_tick(run, views, log)
         advance(controller)

@@ -13,7 +13,7 @@ from controllers.records import TICK, Record
 from controllers.state import CONTROLLER
 from models import Robot
 from models.robot import GRAVITY
-from sim.state import CHANNELS, NOT_YET, RUN, Array, Views
+from sim.state import CHANNELS, NO_WARNING, NOT_YET, RUN, Array, Views
 
 _STATE = mujoco.mjtState.mjSTATE_INTEGRATION  # the solver's warm start is part of it
 
@@ -46,7 +46,7 @@ class Plant:
     def stand(self, gait: NominalGait, jitter: Array, delay: int) -> None:
         """Start a run: at rest on both feet, in the gait's first posture plus `jitter` (rad)."""
         robot, model, data = self.robot, self.robot.model, self.data
-        mujoco.mj_resetData(model, data)
+        self._reset_data()
         angles = gait.body.legs["links"]["angle"]
         pelvis = np.array([0.0, 0.0, gait.constants.height]) - gait.body.com.item()
         self.first_qpos = configurations(robot, pelvis[None], (angles + jitter)[None])[0]
@@ -76,25 +76,26 @@ class Plant:
         return state, self._memory.tobytes()
 
     def restore(self, snapshot: Snapshot) -> None:
-        mujoco.mj_resetData(self.robot.model, self.data)
+        self._reset_data()
         mujoco.mj_setState(self.robot.model, self.data, snapshot[0], _STATE)
         self._memory[:] = np.frombuffer(snapshot[1], np.uint8)
 
     def warning(self) -> str:
         """What MuJoCo complained of, if anything."""
-        raised = np.flatnonzero(self.views.warnings)
+        raised = np.flatnonzero(self.views.warnings % NO_WARNING)
         if not len(raised):
             return "the state is not finite"
         info = self.data.warning[raised[0]].lastinfo
         return f"MuJoCo: {mujoco.mju_warningText(int(raised[0]), info)}"
 
+    def _reset_data(self) -> None:
+        mujoco.mj_resetData(self.robot.model, self.data)
+        self.views.warnings[:] = NO_WARNING
+
 
 @functools.cache
 def step_address() -> int:
     """Of mj_step, in the library that the Python bindings have loaded."""
-    # A warning becomes the run's outcome; left alone, MuJoCo also writes a log file.
-    if mujoco.get_mju_user_warning() is None:
-        mujoco.set_mju_user_warning(lambda _: None)
     folder = Path(mujoco.__file__).parent
     patterns = ("libmujoco.so*", "libmujoco.*dylib", "mujoco.dll")
     library = next(path for pattern in patterns for path in folder.glob(pattern))

@@ -6,13 +6,27 @@ from controllers.records import TICK, Record
 from controllers.vectors import level
 from replanner.jit import compiled, inlined
 from sim.sensors import foot_sensor, site_axis, site_position
-from sim.state import BLEW_UP, DROPPED, ROCKED, SCUFFED, TILTED, TOUCHED, Views
+from sim.state import (
+    BLEW_UP,
+    DISTURBED_STEP,
+    DROPPED,
+    NO_WARNING,
+    NOT_YET,
+    ROCKED,
+    SCUFFED,
+    TILTED,
+    TOUCHED,
+    Script,
+    Views,
+)
 
 FALL_TILT = 0.5  # rad, of the pelvis from upright
 FALL_HEIGHT = 0.7  # of the pelvis's nominal height
 SCUFF_LOAD = 0.2  # of the weight, on the swing foot
 SCUFF_FROM, SCUFF_TO = 0.2, 0.9  # phase
 ROCK_TILT = 0.05  # rad, of the stance sole
+SETTLED_STEPS = 2
+NEAR_FACTOR, NEAR_SLACK = 1.5, 0.005  # times the undisturbed peak DCM error, plus m
 
 
 @compiled
@@ -20,7 +34,7 @@ def judge(run: Record, views: Views) -> int:
     """Why the run ends with this tick, or 0."""
     plant, readings = run.plant, views.sensordata
     for kind in range(len(views.warnings)):
-        if views.warnings[kind]:
+        if views.warnings[kind] != NO_WARNING:
             return BLEW_UP
     if not math.isfinite(views.qpos[2]):
         return BLEW_UP
@@ -33,11 +47,11 @@ def judge(run: Record, views: Views) -> int:
 
 
 @compiled
-def keep_tally(run: Record, views: Views, in_request: bool, whole_run: bool) -> None:
+def keep_tally(run: Record, views: Views, script: Script, in_request: bool) -> None:
     tally, controller, plant = run.tally, run.controller, run.plant
     asked, granted = controller.request, controller.step.speed
     tally.gait_time += asked * TICK
-    if in_request or whole_run:
+    if in_request or script.whole_run:
         tally.refused += abs(granted - asked) * TICK
         tally.requested += abs(1.0 - asked) * TICK
     if not in_request:
@@ -49,9 +63,28 @@ def keep_tally(run: Record, views: Views, in_request: bool, whole_run: bool) -> 
         angle = views.sensordata[plant.sensors.angles + joint]
         room = min(angle - plant.joint_range[joint, 0], plant.joint_range[joint, 1] - angle)
         tally.joint_margin = min(tally.joint_margin, room)
-    _track_dcm(run, views)
+    error, stumble = _track_dcm(run, views), _stumble(run, views)
     if not tally.stumble:
-        tally.stumble, tally.stumble_tick = _stumble(run, views), run.tick
+        tally.stumble, tally.stumble_tick = stumble, run.tick
+    _watch_settling(run, script, error, stumble)
+
+
+@inlined
+def is_disturbed(run: Record, script: Script) -> bool:
+    """Whether the request or the push is still going on, or is yet to come."""
+    asking = run.request_tick == NOT_YET or run.tick - run.request_tick < script.unusual_ticks
+    pushing = run.push_tick == NOT_YET or run.tick - run.push_tick < script.push_ticks
+    return asking or (script.push != 0 and pushing)
+
+
+@inlined
+def _watch_settling(run: Record, script: Script, error: float, stumble: int) -> None:
+    tally, number = run.tally, run.controller.step.number
+    if number < DISTURBED_STEP and run.request_tick == NOT_YET:
+        tally.calm_error = tally.peak_dcm_error
+    if stumble or error > NEAR_FACTOR * tally.calm_error + NEAR_SLACK or is_disturbed(run, script):
+        tally.restless_step = number
+    tally.settled |= number > tally.restless_step + SETTLED_STEPS
 
 
 @inlined
@@ -62,7 +95,8 @@ def to_world(run: Record, views: Views, point: complex) -> complex:
 
 
 @inlined
-def _track_dcm(run: Record, views: Views) -> None:
+def _track_dcm(run: Record, views: Views) -> float:
+    """The true DCM's distance from its reference, m."""
     tally, controller, root = run.tally, run.controller, run.plant.root
     com = complex(views.subtree_com[root, 0], views.subtree_com[root, 1])
     tally.dcm = com + (com - tally.com) * (1.0 / (TICK * controller.gait.omega))
@@ -71,6 +105,7 @@ def _track_dcm(run: Record, views: Views) -> None:
     tally.heading = forward * (1.0 / _length(forward))
     error = _length(tally.dcm - to_world(run, views, controller.reference.dcm))
     tally.peak_dcm_error = max(tally.peak_dcm_error, error)
+    return error
 
 
 @inlined

@@ -29,6 +29,7 @@ class Result:
     distance: float = nan  # m that the pelvis went forward
     trouble_time: float = nan  # s, the first stumble, fall or error
     cause: str = ""  # of the error or fall, else of the stumble
+    settled: int | None = None  # 1 if it walked calmly again; None if disturbed to the end
 
 
 @dataclass(frozen=True)

@@ -1,31 +1,12 @@
 """What goes into a run: the set-up that many runs share, and one run's scenario."""
 
-import itertools
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from controllers.settings import ControllerSettings
-from models.settings import Mismatch, Patient, Physics, RobotFile, Settings
-
-MAX_SPEED = 10.0  # times nominal
-
-
-class Trace(Settings):
-    """A recorded request: linear between samples, nominal before the first and after the last."""
-
-    time: tuple[float, ...] = Field(description="s from the start of the run, increasing")
-    speed: tuple[float, ...] = Field(description="1 is nominal")
-
-    @model_validator(mode="after")
-    def _check_samples(self) -> Self:
-        if not self.time or len(self.time) != len(self.speed):
-            raise ValueError("time and speed need the same number of samples, at least one")
-        if any(later <= earlier for earlier, later in itertools.pairwise(self.time)):
-            raise ValueError("time must increase")
-        if not 0.0 <= min(self.speed) <= max(self.speed) <= MAX_SPEED:
-            raise ValueError(f"speed must be from 0 to {MAX_SPEED:g}")
-        return self
+from models.settings import Mismatch, Patient, Physics, RobotFile
+from sim.trace import MAX_SPEED, Trace
 
 
 class Setup(ControllerSettings):

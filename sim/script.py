@@ -6,9 +6,10 @@ import math
 import numpy as np
 
 from controllers.records import TICK
-from sim.scenario import Scenario, Trace
+from sim.scenario import Scenario
 from sim.sensors import sensor_errors
 from sim.state import Array, Script
+from sim.trace import Trace
 
 _TORQUE_SPACING = 0.25  # s between the patient's changes of mind
 _TORQUE_SHARES = np.tile([0.5, 0.25, 1.0, 1.0, 0.5, 0.1], 2)  # hip to ankle
@@ -17,8 +18,10 @@ _TORQUE_SHARES = np.tile([0.5, 0.25, 1.0, 1.0, 0.5, 0.1], 2)  # hip to ankle
 def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
     request, sensors, torques = (_stream(scenario, use) for use in range(3))
     time = np.arange(ticks, dtype=np.float64) * np.float64(TICK)
+    speeds = _speeds(scenario, trace, time, request)
     return Script(
-        speeds=_speeds(scenario, trace, time, request),
+        speeds=speeds,
+        unusual_ticks=int(np.flatnonzero(speeds != 1.0).max(initial=-1)) + 1,
         request_start=scenario.start,
         whole_run=scenario.request != "square",
         push=cmath.rect(scenario.push_force, math.radians(scenario.push_direction)),

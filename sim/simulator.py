@@ -21,6 +21,7 @@ from sim.scenario import Scenario, Setup
 from sim.script import posture_jitter, write_script
 from sim.signals import ROW, name_signals
 from sim.state import BLEW_UP, HOOK_FAILED, PAUSED, Array, Script
+from sim.trace import Trace
 from sim.verdict import verdict
 
 # The fields that have no effect before the disturbed step.
@@ -43,6 +44,11 @@ class Simulator:
         self._beginning: object = None
         self._snapshots: dict[float, Snapshot] = {}  # by the phase that they are paused at
         self._build(Scenario())
+
+    @property
+    def gait(self) -> NominalGait:
+        """As it was made for the body of the last run."""
+        return self._gait
 
     def run(self, scenario: Scenario | None = None) -> Result:
         """A run that goes wrong comes out as `error`, with its cause."""
@@ -77,20 +83,32 @@ class Simulator:
 
     def _simulate(self, scenario: Scenario, log: tuple[Record, Array]) -> Result:
         self._build(scenario)
-        script = write_script(scenario, self.setup.trace, self._ticks)
+        script = write_script(scenario, self._trace(scenario), self._ticks)
         self._stand(scenario)
-        if self._shares and not log[0].size and scenario.request != "trace":
+        if scenario.request == "trace":
+            self._start_trace(scenario, script)
+        elif self._shares and not log[0].size:
             self._skip_beginning(scenario, script)
         ending, failure = self._go_on(script, math.inf, log)
         cause = self._plant.warning() if ending == BLEW_UP else failure
         return verdict(self._plant.run, self._plant.views, script, ending, cause)
 
+    def _trace(self, scenario: Scenario) -> Trace | None:
+        trace = self.setup.trace if scenario.request == "trace" else None
+        return trace and trace.played(self._gait.speed, self.setup.seconds)
+
     def _stand(self, scenario: Scenario) -> None:
         self._plant.stand(self._gait, posture_jitter(scenario), round(scenario.sensor_delay / TICK))
         self._controller.reset(self._plant.run.controller, self._gait)
         self._plant.run.ticks = self._ticks
-        if scenario.request == "trace":
-            self._plant.run.request_tick = 0
+
+    def _start_trace(self, scenario: Scenario, script: Script) -> None:
+        """A trace asks from the first tick on, so the undisturbed walk is measured apart."""
+        run = self._plant.run
+        self._go_on(script, 0.0, _NO_LOG)
+        calm_error = float(run.tally.calm_error)
+        self._stand(scenario)
+        run.request_tick, run.tally.calm_error = 0, calm_error
 
     def _skip_beginning(self, scenario: Scenario, script: Script) -> None:
         """Go to where the scenario first differs from an undisturbed walk, by the nearest save."""

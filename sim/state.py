@@ -15,6 +15,9 @@ DISTURBED_STEP = 3
 CHANNELS = MEASUREMENT.itemsize // 8  # a measurement is so many floats
 HISTORY = 64  # ticks of measurements kept, more than the longest delay
 NOT_YET = -1  # in place of a tick
+# What MuJoCo's warning counters start at. A warning becomes the run's outcome, and MuJoCo prints
+# and logs only one that it counts from 0.
+NO_WARNING = 1000
 
 # Why the loop stopped, and then why a run that goes on has stumbled.
 (FINISHED, PAUSED, TILTED, DROPPED, TOUCHED, BLEW_UP, HOOK_FAILED, SCUFFED, ROCKED) = range(1, 10)
@@ -49,6 +52,9 @@ TALLY = layout(
     joint_margin=float,  # rad
     stumble=np.int64,  # SCUFFED, ROCKED or 0
     stumble_tick=np.int64,
+    calm_error=float,  # m, the peak DCM error of the walk before it is disturbed
+    restless_step=np.int64,  # the last with a disturbance, a stumble or a DCM error far over that
+    settled=np.bool_,
     com=complex,  # m, true, in the world
     dcm=complex,  # m, true, in the world
     heading=complex,  # the stance sole's x axis in the world
@@ -87,6 +93,7 @@ class Script(NamedTuple):
 
     speeds: Array  # asked for on each tick from the request's start; nominal after
     request_start: float  # phase of the disturbed step
+    unusual_ticks: int  # of those, up to the last that is not nominal
     whole_run: bool  # compliance is over the whole run, not only the request
     push: complex  # N, in the world
     push_start: float

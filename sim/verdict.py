@@ -3,7 +3,7 @@
 from math import nan
 
 from controllers.records import TICK, Record
-from sim.referee import FALL_HEIGHT, FALL_TILT, ROCK_TILT, SCUFF_LOAD
+from sim.referee import FALL_HEIGHT, FALL_TILT, ROCK_TILT, SCUFF_LOAD, is_disturbed
 from sim.result import Outcome, Result
 from sim.state import DROPPED, FINISHED, ROCKED, SCUFFED, TILTED, TOUCHED, Script, Views
 
@@ -49,7 +49,14 @@ def verdict(run: Record, views: Views, script: Script, ending: int, error: str) 
         distance=distance,
         trouble_time=stumbled_at if outcome == "success" else trouble_time,
         cause=cause,
+        settled=_settled(run, script, outcome, endless),
     )
+
+
+def _settled(run: Record, script: Script, outcome: Outcome, endless: bool) -> int | None:
+    if outcome == "success":
+        return None if is_disturbed(run, script) else int(run.tally.settled)
+    return None if endless else 0
 
 
 def _distance_due(gait: Record, gait_time: float) -> float:

@@ -56,9 +56,18 @@ def test_the_wheel_holds_every_file_and_its_command_runs(tmp_path, crowded):
     assert done.returncode == 0, done.stderr
     assert (crowded / "exowalk.toml").exists()
 
+    # Installed beside an old backport, which the standard library's own module must still beat.
+    (site / "dataclasses.py").write_text("raise SystemExit('the backport')")
+    program = f"""import sys
+sys.path = [path for path in sys.path if path != {str(TOP)!r}] + [{str(site)!r}]
+import experiments as e
+config = e.Config(seconds=1, grid="none")
+print(e.__file__, e.run_scenarios(config.setup("naive"), config.scenarios()).outcome[0])"""
+    done = python("-c", program, folder=tmp_path, path="")
+    assert done.stdout.split() == [str(site / "experiments/__init__.py"), "success"], done.stderr
+
 
 def test_workers_and_plugins_are_not_misled_by_the_users_modules(crowded):
-    # From the checkout, whose code is compiled already; an installed copy would compile anew.
     (crowded / "mine.py").write_text(PLANNER)
     line = "sweep --grid none --seconds 1 --planners mine:Mine,mine.py:Mine --jobs 1 --out out"
     done = python("-m", "exowalk", *line.split(), folder=crowded, path=TOP)

@@ -98,7 +98,8 @@ def design_gait(robot: Robot, gait: Gait) -> NominalGait:
         constants[name] = getattr(gait, name)
     constants.knee_reserve = _knee_reserve(robot, body, postures)
     take_posture(body, postures.angles[0, 0])
-    return NominalGait(body, constants, np.asarray(table[:_KEPT]).reshape(STEPS, 2, -1))
+    kept = np.asarray(table[:_KEPT]).reshape(STEPS, 2, -1)
+    return NominalGait(body, constants, kept, _cautions(robot, postures))
 
 
 def _height_and_omega(
@@ -196,14 +197,23 @@ def _reach(gait: Gait, body: Record, soles: Array) -> Postures:
 
 
 def _check_ranges(robot: Robot, gait: Gait, postures: Postures) -> None:
+    if outside := _outside(robot, robot.joint_range, postures):
+        raise ValueError(f"gait {gait.name!r}: the legs cannot reach it: {outside}")
+
+
+def _cautions(robot: Robot, postures: Postures) -> tuple[str, ...]:
+    if robot.written_range is not None and (far := _outside(robot, robot.written_range, postures)):
+        return (*robot.cautions, f'{far}, a range that limited="false" switches off')
+    return robot.cautions
+
+
+def _outside(robot: Robot, ranges: Array, postures: Postures) -> str:
     angles = postures.angles.reshape(-1, 2, 6)
-    low, high = robot.joint_range[..., 0], robot.joint_range[..., 1]
+    low, high = ranges[..., 0], ranges[..., 1]
     excess = np.maximum(low - angles, angles - high)
     worst = np.unravel_index(excess.argmax(), excess.shape)
-    if excess[worst] > 0.0:
-        joint = worst[1:]
-        raise ValueError(
-            f"gait {gait.name!r}: the legs cannot reach it: joint"
-            f" {robot.model.joint(robot.joints[joint]).name!r} would go to {angles[worst]:.2f} rad,"
-            f" outside {low[joint]:.2f} to {high[joint]:.2f}"
-        )
+    joint = worst[1:]
+    return int(excess[worst] > 0.0) * (
+        f"joint {robot.model.joint(robot.joints[joint]).name!r} would go to"
+        f" {angles[worst]:.2f} rad, outside {low[joint]:.2f} to {high[joint]:.2f}"
+    )

@@ -38,3 +38,10 @@ class NominalGait:
     body: Record  # BODY, standing at the start of the walk
     constants: Record  # GAIT
     table: NDArray[np.void]  # SAMPLE, by step, support (double, single) and phase
+    cautions: tuple[str, ...] = ()  # what the user should know before trusting a run
+
+    @property
+    def speed(self) -> float:
+        """Of the steady walk, m/s."""
+        gait = self.constants
+        return float(gait.step_length / (gait.single_support + gait.double_support))

@@ -19,6 +19,9 @@ def compare(
     ] = None,
     flips: Annotated[int, typer.Option(min=0, help="How many flipped scenarios to list.")] = 10,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    max_compliance_loss: Annotated[
+        float | None, typer.Option(metavar="X", help="Also fail if compliance falls by more.")
+    ] = None,
 ) -> None:
     """Compare two sweeps, paired by scenario.
 
@@ -28,7 +31,7 @@ def compare(
     from experiments.comparison.text import comparison_text
     from experiments.figures import save_figure
 
-    found = comparison.compare(old, new, old_planner, new_planner)
+    found = comparison.compare(old, new, old_planner, new_planner, max_compliance_loss)
     plot = save_figure(found.figure(), plot or (new if new.is_dir() else new.parent) / _PLOT)
     if as_json:
         print(json.dumps(found.as_dict() | {"heatmap": str(plot)}, indent=1, allow_nan=False))

@@ -10,7 +10,7 @@ from rich import progress
 from rich.console import Console
 
 from experiments.store.statistics import rates
-from experiments.text.wording import aligned, decimal, percent
+from experiments.text.wording import aligned, decimal, percent, unsettled_note
 
 _RATES: dict[str, tuple[str, Callable[[Any], str]]] = {  # key of `rates`: heading and format
     "runs": ("runs", "{:,}".format),
@@ -31,6 +31,10 @@ _ROW = {  # column: label and format
     "cop_edge_share": ("CoP at the edge", "{:.1%} of ticks"),
     "peak_torque": ("peak torque", "{:.0%} of the limit"),
     "distance": ("distance", "{:.2f} m"),
+}
+_UNSETTLED = {
+    0: "; it had not settled when the run ended, and may yet have fallen",
+    None: "; it was still being disturbed when the run ended",
 }
 _CAUSES_SHOWN = 3
 
@@ -73,9 +77,12 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 def print_rates(runs: pd.DataFrame) -> None:
     """A line of rates for each planner."""
     table = [["planner", *(heading for heading, _ in _RATES.values())]]
-    for planner, own in rates(runs).items():
+    found = rates(runs)
+    for planner, own in found.items():
         table.append([planner, *(form(own[key]) for key, (_, form) in _RATES.items())])
     print(aligned(table))
+    if note := unsettled_note(found):
+        print(note)
 
 
 def print_errors(runs: pd.DataFrame) -> int:
@@ -90,7 +97,8 @@ def print_errors(runs: pd.DataFrame) -> int:
 def print_row(row: Mapping[str, Any]) -> None:
     """One run's outcome and the metrics that it has."""
     stumble = ", with a stumble" if row["stumble"] else ""
-    print(f"{row['planner']} on {row['gait']}: {row['outcome']}{stumble}")
+    ending = _UNSETTLED.get(row["settled"], "") if row["outcome"] == "success" else ""
+    print(f"{row['planner']} on {row['gait']}: {row['outcome']}{stumble}{ending}")
     for column, (label, form) in _ROW.items():
         if row[column] not in (None, ""):
             print(f"  {label:<16}{form.format(row[column])}")

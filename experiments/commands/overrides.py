@@ -1,13 +1,13 @@
 """A config file, with what the command line says on top of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
 from experiments.config.axes import GRIDS
 from experiments.config.config import Config, load_config
 from experiments.config.setup_paths import with_file
-from experiments.config.traces import read_trace
+from experiments.config.traces import TraceFile, read_trace
 from experiments.store.storage import relative_path
 from experiments.text.messages import unknown_name
 from sim.scenario import Scenario
@@ -23,8 +23,12 @@ def configure(
     seconds: float | None = None,
     grid: str | None = None,
     request: str | None = None,
+    reading: Mapping[str, Any] | None = None,
 ) -> Config:
     """Paths on the command line start from the current folder, and those in `file` from its own."""
+    if reading and request in (None, *REQUESTS):
+        flag = next(iter(reading)).replace("_", "-")
+        raise ValueError(f"--{flag} goes with --request FILE; a config has it under [trace]")
     config = load_config(file) if file else Config()
     changes: dict[str, Any] = {"gait": gait, "seconds": seconds}
     if planners is not None:
@@ -37,10 +41,20 @@ def configure(
     if request is not None:
         axes["request"] = request_kind(request)
         if request not in REQUESTS:
-            changes["trace"] = read_trace(request)
+            changes["trace"] = read_trace(request, **reading or {})
         if config.random:
             changes["random"] = dict(config.random) | {"request": None}
     return config.replace(grid=axes, **{k: v for k, v in changes.items() if v is not None})
+
+
+def trace_options(*flags: str | float | None) -> dict[str, Any]:
+    """Those that were given, from the flags' values in the order of `TraceFile`'s fields."""
+    given = zip(list(TraceFile.model_fields)[1:], flags, strict=True)
+    return {
+        name: int(value) if isinstance(value, str) and value.isdecimal() else value
+        for name, value in given
+        if value is not None and value is not False
+    }
 
 
 def request_kind(request: str) -> str:

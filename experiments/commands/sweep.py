@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from experiments.commands import options
 from experiments.commands.options import ConfigArgument, GaitOption, RequestOption, SecondsOption
 
 
@@ -34,19 +35,34 @@ def sweep(
         Path | None,
         typer.Option(metavar="DIR", help="By default runs/ and the config's or the grid's name."),
     ] = None,
+    time_column: options.TimeColumn = None,
+    speed_column: options.SpeedColumn = None,
+    time_unit: options.TimeUnit = None,
+    speed_unit: options.SpeedUnit = None,
+    first_sample_at: options.FirstSampleAt = None,
+    clip_speed: options.ClipSpeed = False,
 ) -> None:
     """Run planners over a grid, and write rows, rates and heatmaps.
 
     Rows are stored as they finish: after any interruption, the same command goes on from them.
     """
     from experiments.commands.console import print_errors, print_rates, progress_bar
-    from experiments.commands.overrides import configure
+    from experiments.commands.overrides import configure, trace_options
     from experiments.config.config import split_names
     from experiments.run.sweep import run_sweep
 
     names = None if planners is None else split_names(planners)
+    reading = trace_options(
+        time_column, speed_column, time_unit, speed_unit, first_sample_at, clip_speed
+    )
     settings = configure(
-        config, planners=names, gait=gait, seconds=seconds, grid=grid, request=request
+        config,
+        planners=names,
+        gait=gait,
+        seconds=seconds,
+        grid=grid,
+        request=request,
+        reading=reading,
     )
     parts = [config and config.stem, grid or (None if config else "paper"), gait, request]
     out = out or Path(

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from experiments.commands import options
 from experiments.commands.options import ConfigArgument, GaitOption, RequestOption, SecondsOption
 from experiments.text.messages import unknown_name
 
@@ -44,15 +45,26 @@ def walk(
         typer.Option("--set", metavar="KEY=VALUE", help="Any other scenario key: mass_error=0.1."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the row as JSON.")] = False,
+    time_column: options.TimeColumn = None,
+    speed_column: options.SpeedColumn = None,
+    time_unit: options.TimeUnit = None,
+    speed_unit: options.SpeedUnit = None,
+    first_sample_at: options.FirstSampleAt = None,
+    clip_speed: options.ClipSpeed = False,
 ) -> None:
     """Simulate one run and print its outcome. With no request or push, it is undisturbed."""
     from experiments.commands.console import print_row
-    from experiments.commands.overrides import configure, request_kind
+    from experiments.commands.overrides import configure, request_kind, trace_options
     from experiments.run.walk import run_walk
     from sim.scenario import Scenario
 
     names = None if planner is None else [planner]
-    settings = configure(config, planners=names, gait=gait, seconds=seconds, request=request)
+    reading = trace_options(
+        time_column, speed_column, time_unit, speed_unit, first_sample_at, clip_speed
+    )
+    settings = configure(
+        config, planners=names, gait=gait, seconds=seconds, request=request, reading=reading
+    )
     flags = {
         "request": request and request_kind(request),
         "magnitude": magnitude,

@@ -46,7 +46,9 @@ class Comparison:
 
     @property
     def regression(self) -> bool:
-        """Whether a planner has more errors, or significantly more falls or unsafe runs."""
+        """Whether a planner has more errors, significantly more falls or unsafe runs, or has lost
+        more compliance than was allowed.
+        """
         return any(planner["regressions"] for planner in self.planners.values())
 
     def figure(self) -> Figure:
@@ -71,13 +73,17 @@ def compare(
     new: str | Path,
     old_planner: str | None = None,
     new_planner: str | None = None,
+    max_compliance_loss: float | None = None,
 ) -> Comparison:
     """Compare two results folders: each planner with itself, or the two planners named.
 
+    With `max_compliance_loss`, a planner that loses more than that has regressed.
     Raises ValueError if the folders cannot be compared.
     """
+    if max_compliance_loss is not None and not max_compliance_loss >= 0:
+        raise ValueError(f"the compliance loss must be 0 or more, not {max_compliance_loss}")
     before, after = load_results(old), load_results(new)
-    settings = differences(before.summary["settings"], after.summary["settings"])
+    settings = differences(before.config.stored(), after.config.stored())
     refuse_another_task(settings, f"{old} and {new}")
     names = _planner_pairs(before, after, old_planner, new_planner)
     notes = [*_edits(before, old), *_edits(after, new)]
@@ -98,7 +104,7 @@ def compare(
         for folder, rows in (old, all_old), (new, all_new):
             if left := len(rows) - len(paired_old):
                 notes.append(f"{label}: left out {left:,} scenarios that only {folder} has")
-        planners[label] = _change(paired_old, paired_new)
+        planners[label] = _change(paired_old, paired_new, max_compliance_loss)
         olds.append(paired_old.assign(planner=label))
         news.append(paired_new.assign(planner=label))
 
@@ -163,7 +169,7 @@ def _edits(results: Results, folder: str | Path) -> list[str]:
     return notes
 
 
-def _change(old: pd.DataFrame, new: pd.DataFrame) -> dict[str, Any]:
+def _change(old: pd.DataFrame, new: pd.DataFrame, max_loss: float | None) -> dict[str, Any]:
     before, after = (events(runs).reset_index(drop=True) for runs in (old, new))
     judged = ~(before["error"] | after["error"])
     tests = {}
@@ -180,10 +186,15 @@ def _change(old: pd.DataFrame, new: pd.DataFrame) -> dict[str, Any]:
     ]
     if after["error"].sum() > before["error"].sum():
         regressions.append("error")
+    rates = {"old": pooled_rates(old), "new": pooled_rates(new)}
+    was, now = (side["compliance"] for side in rates.values())
+    loss = None if was is None or now is None else was - now
+    if loss is not None and max_loss is not None and loss > max_loss:
+        regressions.append("compliance")
     return {
         "pairs": len(old),
-        "old": pooled_rates(old),
-        "new": pooled_rates(new),
+        **rates,
+        "compliance_loss": loss,
         "tests": tests,
         "regressions": regressions,
     }

@@ -7,6 +7,7 @@ from experiments.text.differences import describe
 from experiments.text.wording import aligned, decimal, rate_with_interval, scenario_text
 
 _NAMES = {"fall": "falls", "stumble": "stumbles", "unsafe": "unsafe runs", "error": "errors"}
+_NOTABLE_LOSS = 0.01  # of compliance
 
 
 def comparison_text(comparison: Comparison, most_flips: int) -> str:
@@ -53,9 +54,14 @@ def _flips(comparison: Comparison, most: int) -> str:
 
 
 def _verdict(comparison: Comparison) -> str:
-    lines = [
-        f"Regression: {name} has more {' and more '.join(map(_NAMES.__getitem__, events))}."
-        for name, change in comparison.planners.items()
-        if (events := change["regressions"])
-    ]
-    return "\n".join(lines) or "No significant rise in falls or unsafe runs."
+    lines, losses = [], []
+    for name, change in comparison.planners.items():
+        if events := [_NAMES[event] for event in change["regressions"] if event in _NAMES]:
+            lines.append(f"Regression: {name} has more {' and more '.join(events)}.")
+        was, now = (decimal(change[side]["compliance"]) for side in ("old", "new"))
+        fell = f"{name} grants less of the request: its compliance fell from {was} to {now}."
+        if "compliance" in change["regressions"]:
+            losses.append(f"Regression: {fell}")
+        elif (change["compliance_loss"] or 0.0) > _NOTABLE_LOSS:
+            losses.append(f"Warning: {fell} With --max-compliance-loss, that can fail.")
+    return "\n".join([*(lines or ["No significant rise in falls or unsafe runs."]), *losses])

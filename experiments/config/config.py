@@ -12,10 +12,11 @@ from experiments.config.axes import GRIDS, Draws, Grid
 from experiments.config.config_file import ConfigFile
 from experiments.config.scenarios import Scenarios, refuse_too_many
 from experiments.config.setup_paths import move_files
-from experiments.config.traces import read_trace
+from experiments.config.traces import TraceFile, read_trace
 from experiments.text.messages import describe_field_error, one_line, unknown_name
 from models.settings import Settings
 from sim.scenario import Setup
+from sim.trace import Trace
 
 _SHARED: dict[str, Any] = {
     name: (field.annotation, field)
@@ -72,9 +73,10 @@ class Config(_SharedSettings):
         if not isinstance(given, dict):
             return given
         given = dict(given)
-        if isinstance(given.get("trace"), str | Path):
-            trace = Path(given["trace"]).expanduser()
-            given["trace"] = read_trace(Path(given.get("folder", "")) / trace)
+        trace = given.get("trace")
+        trace = {"file": trace} if isinstance(trace, str | Path) else trace
+        if isinstance(trace, dict) and not trace.keys() <= Trace.model_fields.keys():
+            given["trace"] = _read_trace(trace, Path(given.get("folder", "")))
         grid = given.get("grid", {})
         if isinstance(grid, Grid):
             grid = {name: getattr(grid, name) for name in grid.model_fields_set}
@@ -132,10 +134,18 @@ class Config(_SharedSettings):
         return self
 
 
+def _read_trace(section: dict[str, Any], folder: Path) -> Trace:
+    try:
+        options = dict(TraceFile(**section))
+    except ValidationError as error:
+        raise ValueError(f"trace.{one_line(error)}") from None
+    return read_trace(folder / options.pop("file").expanduser(), **options)
+
+
 def load_config(path: str | Path) -> Config:
     """Read a TOML file. Paths in it start from its own folder."""
     path = Path(path)
-    file = ConfigFile(path, Config)
+    file = ConfigFile(path, Config, {"trace": TraceFile.model_fields})
     try:
         return Config.model_validate(file.table | {"folder": path.absolute().parent})
     except ValidationError as error:

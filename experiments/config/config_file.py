@@ -3,14 +3,15 @@
 import contextlib
 import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
+from experiments.text.decoding import decode_text
 from experiments.text.messages import unknown_name
-from experiments.text.tables import decode_text
 
 MAX_BYTES = 10**6
 
@@ -18,7 +19,11 @@ MAX_BYTES = 10**6
 class ConfigFile:
     """A TOML file's contents, with every key known to `model`."""
 
-    def __init__(self, path: Path, model: type[BaseModel]) -> None:
+    def __init__(
+        self, path: Path, model: type[BaseModel], more: Mapping[str, Mapping[str, FieldInfo]]
+    ) -> None:
+        """`more` has the keys that a section takes in a file, beside those of its model."""
+        self._more = more
         self._path = path
         self._model = model
         self._text = decode_text(path, max_bytes=MAX_BYTES)
@@ -63,6 +68,7 @@ class ConfigFile:
         self, table: dict[str, Any], model: type[BaseModel], section: tuple[str, ...]
     ) -> None:
         fields = {name: field for name, field in model.model_fields.items() if not field.exclude}
+        fields |= self._more.get(".".join(section), {})
         inner = dict(sections(model))
         for key, value in table.items():
             keys = (*section, key)

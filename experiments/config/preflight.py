@@ -4,9 +4,13 @@ import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from controllers.gait.design import FIRST_SUPPORT
+from controllers.gait.nominal import NominalGait
 from models import Mismatch, build_robot
-from sim import Scenario, Setup, Simulator
+from models.caution import caution
+from sim import Scenario, Setup, Simulator, Trace
 from sim.state import DISTURBED_STEP
 
 Extremes = Callable[[str], Sequence[Any]]  # a scenario field's least and greatest value, if set
@@ -15,9 +19,13 @@ Extremes = Callable[[str], Sequence[Any]]  # a scenario field's least and greate
 def refuse_bad_runs(setups: Sequence[Setup], extremes: Extremes) -> None:
     """Raise ValueError unless the scenarios can run. The set-ups differ only in planner."""
     for setup in setups:
-        Simulator(setup)
+        gait = Simulator(setup).gait
     setup = setups[0]
+    for text in gait.cautions:
+        caution(text)
     _refuse_short_run(setup, extremes)
+    if setup.trace and "trace" in extremes("request"):  # it is the last in the alphabet
+        _check_trace(setup.trace, gait, setup.seconds)
     if setup.robot:
         build_robot(setup.robot, mismatch=Mismatch(trunk_sway=_most(extremes, "trunk_sway")))
     heights, masses = (extremes(name) or [None] for name in ("patient_height", "patient_mass"))
@@ -54,6 +62,14 @@ def _refuse_short_run(setup: Setup, extremes: Extremes) -> None:
             raise ValueError(
                 f"a run of {setup.seconds:g} s ends before its disturbance begins, at {latest:g} s"
             )
+
+
+def _check_trace(trace: Trace, gait: NominalGait, seconds: float) -> None:
+    played = trace.played(gait.speed, seconds)
+    if played.time[-1] > seconds:
+        cut_off = np.array(played.speed)[np.greater(played.time, seconds)]
+        if (cut_off != 1.0).any() or np.interp(seconds, played.time, played.speed) != 1.0:
+            caution(f"part of the request is cut off: {trace.overrun(seconds)}")
 
 
 def _most(extremes: Extremes, name: str) -> float:

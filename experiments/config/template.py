@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 from controllers.gait.settings import GAITS
 from experiments.config.config import Config
 from experiments.config.config_file import sections
+from experiments.config.traces import TraceFile
 from models.settings import Mismatch
 from sim.scenario import Scenario
 
@@ -20,10 +21,12 @@ _OPENING = """\
 _ACTIVE = {"planners": ["naive", "replan"], "grid.name": "quick", "gait.name": "standard"}
 _NOTES = {
     "gait.name": f"{', '.join(GAITS)}, whose values the keys below replace; or a name of your own",
-    "trace": 'a recorded request, for request = "trace"',
 }
 _EXAMPLES: dict[str, Any] = {
-    "trace": "request.csv",
+    "trace.file": "request.csv",
+    "trace.time_unit": "s",
+    "trace.speed_unit": "relative",
+    "trace.first_sample_at": 0.0,
     "grid.magnitude": {"low": 0.2, "high": 2.0, "step": 0.3},
     "grid.duration": [0.2, 0.6, 1.0],
     "grid.start": [0.0, 0.3, 0.6],
@@ -46,7 +49,7 @@ _LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 def template() -> str:
     """A TOML file that runs the quick grid as it stands, and names every key."""
-    tables = {name: model for name, model in sections(Config) if name != "trace"}
+    tables = dict(sections(Config)) | {"trace": TraceFile}
     top = sorted(Config.model_fields.keys() - tables, key=lambda key: (key not in _ACTIVE, key))
     lines = [_OPENING, "", *_keys(Config, top, "")]
     for name in sorted(tables, key=lambda name: name not in ("grid", "random")):

@@ -10,8 +10,8 @@ from pydantic import Field, ValidationError
 
 from experiments.gate.runner import Case
 from experiments.store.storage import replacing
+from experiments.text.decoding import decode_text
 from experiments.text.messages import one_line
-from experiments.text.tables import decode_text
 from models.settings import Settings
 from sim import Scenario
 

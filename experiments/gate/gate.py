@@ -11,6 +11,7 @@ from experiments.gate.runner import simulate
 from experiments.gate.verdict import Verdict, judge
 from experiments.store.fingerprint import versions
 from experiments.text.differences import Differences, differences, refuse_another_task
+from experiments.text.wording import flatten
 from sim import Setup, Simulator
 
 BASELINE = Path("results/baseline.json")
@@ -63,7 +64,9 @@ def update_baseline(
 def baseline_for(config: Config, path: Path) -> tuple[Baseline, Differences]:
     """A baseline that the config can be judged against, and how their settings differ."""
     stored = read_baseline(path)
-    settings = differences(stored.settings, _settings(config))
+    # A setting that is newer than the baseline was at its default then.
+    defaults = flatten(_settings(Config()))
+    settings = differences(defaults | flatten(stored.settings), _settings(config))
     refuse_another_task(settings, f"{path} and this config")
     return stored, settings
 

@@ -16,7 +16,7 @@ from experiments.config.config import Config
 from experiments.figures.run import run_figure
 from experiments.figures.style import save_figure, short
 from experiments.store.fingerprint import mismatches, versions
-from experiments.store.rows import make_row
+from experiments.store.rows import columns_of, make_row
 from experiments.store.storage import load_results, replacing
 from models import build_robot
 from sim import Log, Result, Scenario, Setup, Simulator
@@ -50,6 +50,8 @@ class Run:
             parts[0] += f" at {result.fall_time:.3f} s"
         if result.stumble:
             parts[0] += " with a stumble"
+        if result.outcome == "success" and result.settled == 0:
+            parts.append("not settled")
         if result.cause:
             parts[0] += f" ({result.cause})"
         if math.isfinite(result.trouble_time):
@@ -157,7 +159,8 @@ def replay(folder: str | Path, row: int, beside: str | None = None) -> Replay:
     )
     now = make_row(stored["planner"], stored["gait"], scenario, runs[0].log.result)
     changes = _changes(results.config, results.summary["versions"])
-    return Replay(row, setups[0], scenario, runs, _differences(stored, now), changes)
+    version = results.summary["format"]
+    return Replay(row, setups[0], scenario, runs, _differences(stored, now, version), changes)
 
 
 def _changes(config: Config, stored: Mapping[str, str]) -> list[str]:
@@ -167,7 +170,9 @@ def _changes(config: Config, stored: Mapping[str, str]) -> list[str]:
         return ["another of its plug-ins can no longer be found"]
 
 
-def _differences(stored: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+def _differences(
+    stored: Mapping[str, Any], now: Mapping[str, Any], version: int
+) -> dict[str, tuple[Any, Any]]:
     differences = {}
     for field in dataclasses.fields(Result):
         was, new = stored[field.name], now[field.name]
@@ -176,6 +181,6 @@ def _differences(stored: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str,
             same = math.isclose(was, new, rel_tol=_SPREADSHEET_ROUNDING)
         else:
             same = was == new
-        if not same:
+        if not same and field.name in columns_of(version):
             differences[field.name] = (was, new)
     return differences

@@ -13,8 +13,8 @@ from experiments.run.parallel.pool import run_locally, worker_count
 from experiments.store import claim
 from experiments.store.fingerprint import versions
 from experiments.store.journal import Journal
-from experiments.store.rows import make_row, to_frame
-from experiments.store.storage import FORMAT, JOURNAL, RUNS, load_results, write_results
+from experiments.store.rows import FORMAT, make_row, to_frame
+from experiments.store.storage import JOURNAL, RUNS, load_results, write_results
 from experiments.text.messages import one_line
 from sim import Result, Scenario, Setup
 

@@ -9,7 +9,8 @@ import filelock
 
 from experiments.store.fingerprint import mismatches
 from experiments.store.journal import read_header
-from experiments.store.storage import FORMAT, JOURNAL, RUNS, SUMMARY, read_summary
+from experiments.store.rows import FORMAT
+from experiments.store.storage import JOURNAL, RUNS, SUMMARY, read_summary
 from experiments.text.differences import differences
 
 _LOCK = "sweep.lock"
@@ -43,12 +44,15 @@ def is_finished(folder: Path) -> bool:
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder. The system lets go of the lock when its holder dies."""
+    """Hold the folder. With `flock`, the system lets go of the lock when its holder dies."""
     folder.mkdir(parents=True, exist_ok=True)
     try:
         lock = filelock.FileLock(folder / _LOCK).acquire(timeout=0)
     except filelock.Timeout:
-        raise ValueError(f"another sweep is writing to {folder}") from None
+        raise ValueError(
+            f"another sweep is writing to {folder}; if none is, as after its machine went down, "
+            f"delete {folder / _LOCK} and run the same command again"
+        ) from None
     with lock:
         yield
     remove_lock(folder)

@@ -9,7 +9,7 @@ from controllers.plugins.loader import source_file
 from experiments.config.setup_paths import named_file
 from sim.scenario import Setup
 
-_OURS = ("replanner", "models", "controllers", "sim", "experiments")
+PACKAGES = ("replanner", "models", "controllers", "sim", "experiments", "exowalk")
 _INSTALLED = ("site-packages", "dist-packages")
 
 
@@ -37,7 +37,7 @@ def _with_imports(file: Path, root: Path) -> frozenset[Path]:
     while waiting:
         found.add(path := waiting.pop())
         for module in _imported(path, path.relative_to(root).parts[:-1]):
-            library = module[0] in _OURS or root.name in _INSTALLED
+            library = module[0] in PACKAGES or root.name in _INSTALLED
             if module[0] == own or not library:
                 waiting |= _module_files(root, module) - found
     return frozenset(found)

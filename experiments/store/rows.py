@@ -14,6 +14,8 @@ from experiments.text.tables import read_table
 from sim.result import Outcome, Result
 from sim.scenario import Scenario
 
+FORMAT = 2  # of `runs.csv` and `summary.json`
+
 _TYPES: dict[str, Any] = {
     "planner": str,
     "gait": str,
@@ -24,15 +26,22 @@ _FIRST = ("planner", "gait", "request", "magnitude", "duration", "start")
 _RESULT = tuple(field.name for field in dataclasses.fields(Result))
 
 COLUMNS = tuple(dict.fromkeys((*_FIRST, *_RESULT, *_TYPES)))
+# The format that first had each later column. In rows of an earlier one, it is empty.
+_ADDED_IN = dict.fromkeys(["settled"], 2)
 
 _WHOLE = [name for name in COLUMNS if _TYPES[name] is int]
-_NUMBERS = [name for name in COLUMNS if _TYPES[name] in (int, float, float | None)]
+_NUMBERS = [name for name in COLUMNS if _TYPES[name] in (int, int | None, float, float | None)]
 _FREE_TEXT = [name for name in COLUMNS if _TYPES[name] is str]
 _OPTIONAL = [n for n in COLUMNS if (n in _RESULT and n not in ("outcome", *_WHOLE))] + [
     name for name in COLUMNS if _TYPES[name] == float | None
 ]
 _CAUSE = 500  # letters kept; an exception can say anything
 _GUARDED = ("=", "+", "-", "@", "'", "#", "\t", "\r")  # a spreadsheet's formula, or our comment
+
+
+def columns_of(version: int) -> list[str]:
+    """Those that a format stores."""
+    return [name for name in COLUMNS if _ADDED_IN.get(name, 1) <= version]
 
 
 def make_row(planner: str, gait: str, scenario: Scenario, result: Result) -> dict[str, Any]:
@@ -61,9 +70,13 @@ def write_rows(file: TextIO, rows: Iterable[Mapping[str, Any]]) -> None:
         writer.writerow(guarded.get(name, row[name]) for name in COLUMNS)
 
 
-def read_rows(path: Path) -> pd.DataFrame:
-    """Read `runs.csv`, also after a spreadsheet has saved it again."""
-    table = read_table(path, COLUMNS, _NUMBERS, may_be_empty=_OPTIONAL)
+def read_rows(path: Path, version: int = FORMAT) -> pd.DataFrame:
+    """Read a `runs.csv` of that format, also after a spreadsheet has saved it again."""
+    stored = columns_of(version)
+    table = read_table(path, stored, _NUMBERS, may_be_empty=_OPTIONAL)
+    table = table.assign(
+        **{n: math.nan if n in _NUMBERS else "" for n in COLUMNS if n not in stored}
+    )
     for name, valid in ("outcome", get_args(Outcome)), ("request", get_args(_TYPES["request"])):
         if (wrong := ~table[name].isin(valid)).any():
             line = wrong.idxmax()
@@ -83,7 +96,7 @@ def _plain(name: str, value: Any) -> Any:
         return " ".join(printable.split())
     if value is None or name not in _NUMBERS:
         return value
-    if name in _WHOLE:
+    if _TYPES[name] in (int, int | None):
         return int(value)
     return float(value) if math.isfinite(value) else None
 

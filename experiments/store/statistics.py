@@ -72,6 +72,9 @@ def pooled_rates(runs: pd.DataFrame) -> dict[str, Any]:
     upright = runs[happened["success"].to_numpy()]
     for metric in ("peak_dcm_error", "cop_edge_share", "peak_torque"):
         summary[metric] = _finite(upright[metric].mean()) if metric in runs else None
+    # A run that ends before it has settled may be in the middle of a fall.
+    settled = upright["settled"].dropna() if "settled" in runs else []
+    summary["unsettled"] = len(settled) - int(sum(settled)) if len(settled) else None
     return summary
 
 

@@ -13,13 +13,12 @@ from pydantic import ValidationError
 
 from experiments.config.config import Config
 from experiments.config.setup_paths import named_file
-from experiments.store.rows import read_rows, scenario_of, write_rows
+from experiments.store.rows import FORMAT, read_rows, scenario_of, write_rows
 from experiments.store.statistics import rates
+from experiments.text.decoding import decode_text
 from experiments.text.messages import one_line
-from experiments.text.tables import decode_text
 from sim.scenario import Scenario
 
-FORMAT = 1
 RUNS = "runs.csv"
 SUMMARY = "summary.json"
 JOURNAL = "sweep.journal"  # only while a sweep is unfinished
@@ -62,7 +61,7 @@ def load_results(folder: str | Path) -> Results:
     home = folder.resolve() / summary.get("files_from", ".")
     if all((home / path).exists() for path in _relative_files(config)):
         config = config.model_copy(update={"folder": home})
-    return Results(read_rows(folder / RUNS), summary, config)
+    return Results(read_rows(folder / RUNS, summary["format"]), summary, config)
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -74,8 +73,8 @@ def read_summary(folder: Path) -> dict[str, Any]:
         raise ValueError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(summary, dict) or "format" not in summary:
         raise ValueError(f"{path} is not an exowalk summary: it has no format number")
-    if summary["format"] != FORMAT:
-        raise ValueError(f"{path} has format {summary['format']!r}; this release reads {FORMAT}")
+    if (version := summary["format"]) not in range(1, FORMAT + 1):
+        raise ValueError(f"{path} has format {version!r}; this release reads 1 to {FORMAT}")
     for key in ("settings", "versions", "rates"):
         if not isinstance(summary.get(key), dict):
             raise ValueError(f"{path} has no {key}")

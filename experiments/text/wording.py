@@ -74,3 +74,12 @@ def aligned(rows: Iterable[Sequence[str]]) -> str:
     rows = list(rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def unsettled_note(rates: Mapping[str, Mapping[str, Any]]) -> str:
+    """How many of each planner's successes had not settled; nothing if all had."""
+    counts = [f"{own['unsettled']:,} of {name}" for name, own in rates.items() if own["unsettled"]]
+    return ", ".join(counts) and (
+        f"Runs that count as successes but had not settled when they ended: {', '.join(counts)}. "
+        "They may yet have fallen; longer runs (--seconds) would tell."
+    )

@@ -116,17 +116,29 @@ def _refuse_closed_loops(
         kind = mujoco.mjtEq(model.eq_type[index])
         if kind == mujoco.mjtEq.mjEQ_JOINT:
             ties_a_leg = all(end in joints or end < 0 for end in ends)
+            tied = "joint " + " to joint ".join(
+                repr(model.joint(end).name) for end in ends if end >= 0
+            )
         elif kind in (mujoco.mjtEq.mjEQ_CONNECT, mujoco.mjtEq.mjEQ_WELD):
             on_sites = model.eq_objtype[index] == mujoco.mjtObj.mjOBJ_SITE
             bodies = model.site_bodyid[list(ends)] if on_sites else ends
             ties_a_leg = len({links[body] for body in bodies if body in links}) == 2
+            tied = " to ".join(_body_in_words(model, body) for body in bodies)
         else:
             continue
         if ties_a_leg:
+            name = model.equality(index).name
             raise ValueError(
-                f"equality constraint {model.equality(index).name or int(index)!r} ties a leg: "
-                "closed loops are not supported, so model each leg as six free hinges"
+                f"{f'the constraint {name!r}' if name else 'an <equality>'} ties a leg into a "
+                f"closed loop, {tied}: model each leg as one open chain of six hinges"
             )
+
+
+def _body_in_words(model: mujoco.MjModel, body: int) -> str:
+    if name := model.body(body).name:
+        return f"body {name!r}"
+    above = _joints_above(model, body)
+    return f"the body after joint {model.joint(above[-1]).name!r}" if above else "the trunk"
 
 
 def _ancestors(model: mujoco.MjModel, body: int) -> list[int]:

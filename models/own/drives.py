@@ -1,5 +1,8 @@
 """Torque limits and servo gains for a user's joints."""
 
+import functools
+import math
+
 import mujoco
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +16,17 @@ from models.settings import RobotFile
 _HIP_ROLL, _HIP, _KNEE, _ANKLE = 40.0, 15.0, 23.0, 3.7
 _LAG = 0.01  # s
 
+_ANY = np.array([-np.inf, np.inf])
+_FULL_INPUT, _UNLIMITED = 1e9, 1e5  # a force past the second is held by nothing but the first
+_STALL_TIME = 0.2  # s, in which a winding's current comes to rest
+
 
 def torque_limits(anatomy: Anatomy, robot: RobotFile) -> NDArray[np.float64]:
     """N·m, from the settings, else the most that the file lets each joint give both ways."""
     if robot.torque_limits is not None:
         return np.array([robot.torque_limits] * 2)
     model = anatomy.model
-    limits = np.array([[_torque_limit(model, joint) for joint in leg] for leg in anatomy.joints])
+    limits = np.array([[_torque_limit(anatomy, joint) for joint in leg] for leg in anatomy.joints])
     missing = anatomy.joints[~(np.isfinite(limits) & (limits > 0))]
     if missing.size:
         raise ValueError(
@@ -52,34 +59,63 @@ def servo_gains(
 
 
 def actuators(model: mujoco.MjModel, joint: int) -> NDArray[np.intp]:
-    """The file's actuators that drive a joint directly."""
+    """The file's actuators that drive a joint directly, but for those in a disabled group."""
     kinds = int(mujoco.mjtTrn.mjTRN_JOINT), int(mujoco.mjtTrn.mjTRN_JOINTINPARENT)
-    direct = np.isin(model.actuator_trntype, kinds)
-    return np.flatnonzero(direct & (model.actuator_trnid[:, 0] == joint))
+    direct = np.isin(model.actuator_trntype, kinds) & (model.actuator_trnid[:, 0] == joint)
+    disabled = [group for group in range(31) if model.opt.disableactuator >> group & 1]
+    return np.flatnonzero(direct & ~np.isin(model.actuator_group, disabled))
 
 
-def _torque_limit(model: mujoco.MjModel, joint: int) -> float:
-    each = [_actuator_limit(model, actuator) for actuator in actuators(model, joint)]
-    limit = max(each, default=np.inf)  # two on one joint are two ways to drive one motor
+def _torque_limit(anatomy: Anatomy, joint: int) -> float:
+    """As in MuJoCo, a joint's actuators add up, and the joint's own range clips their sum."""
+    model = anatomy.model
+    each = [
+        np.sort(gear(model, actuator) * _force_range(anatomy, actuator))
+        for actuator in actuators(model, joint)
+        if gear(model, actuator)
+    ]
+    bounds = np.sum(each, axis=0) if np.any(each) else _ANY
     if model.jnt_actfrclimited[joint]:
-        limit = min(limit, _both_ways(model.jnt_actfrcrange[joint]))
-    return limit
+        bounds = np.clip(bounds, *model.jnt_actfrcrange[joint])
+    return float(min(-bounds[0], bounds[1]))
 
 
-def _actuator_limit(model: mujoco.MjModel, actuator: int) -> float:
-    force = np.inf
+def _force_range(anatomy: Anatomy, actuator: int) -> NDArray[np.float64]:
+    """The least and the greatest force at a standstill."""
+    model, bounds = anatomy.model, _ANY
+    if model.actuator_gaintype[actuator] != mujoco.mjtGain.mjGAIN_FIXED:
+        bounds = _stall_forces(anatomy)[model.actuator_outadr[actuator]]
+    elif model.actuator_biastype[actuator] == mujoco.mjtBias.mjBIAS_NONE:  # a motor, not a servo
+        control = model.actuator_ctrladr[actuator]
+        integrates = model.actuator_dyntype[actuator] == mujoco.mjtDyn.mjDYN_INTEGRATOR
+        if model.actuator_ctrllimited[control] and not integrates:
+            bounds = model.actuator_ctrlrange[control]
+        if model.actuator_actlimited[actuator]:
+            bounds = np.clip(bounds, *model.actuator_actrange[actuator])
+        gain = model.actuator_gainprm[actuator, 0]
+        bounds = np.sort(gain * bounds) if gain else np.zeros(2)
     if model.actuator_forcelimited[actuator]:
-        force = _both_ways(model.actuator_forcerange[actuator])
-    control = model.actuator_ctrladr[actuator]
-    is_motor = (
-        model.actuator_gaintype[actuator] == mujoco.mjtGain.mjGAIN_FIXED
-        and model.actuator_biastype[actuator] == mujoco.mjtBias.mjBIAS_NONE
-        and model.actuator_dyntype[actuator] != mujoco.mjtDyn.mjDYN_INTEGRATOR
-    )
-    if is_motor and model.actuator_ctrllimited[control]:
-        gain = abs(model.actuator_gainprm[actuator, 0])
-        force = min(force, gain * _both_ways(model.actuator_ctrlrange[control]))
-    return force * abs(gear(model, actuator))
+        bounds = np.clip(bounds, *model.actuator_forcerange[actuator])
+    return bounds
+
+
+@functools.lru_cache(maxsize=1)
+def _stall_forces(anatomy: Anatomy) -> NDArray[np.float64]:
+    """Ask MuJoCo itself, for DC motors, dampers and the like: full input, on a robot held still."""
+    model = anatomy.model
+    forces = []
+    for command in (-_FULL_INPUT, _FULL_INPUT):
+        data = mujoco.MjData(model)
+        data.ctrl = command
+        for _ in range(math.ceil(_STALL_TIME / model.opt.timestep) if model.na else 1):
+            data.qpos, data.qvel = anatomy.standing.qpos, 0.0
+            mujoco.mj_step1(model, data)
+            mujoco.mj_fwdActuation(model, data)
+            forces.append(data.actuator_force.copy())
+            data.qacc = data.qfrc_smooth = 0.0
+            mujoco.mj_Euler(model, data)  # moves a motor's current on
+    bounds = np.transpose([np.min(forces, axis=0), np.max(forces, axis=0)])
+    return np.where(abs(bounds) < _UNLIMITED, bounds, _ANY)
 
 
 def gear(model: mujoco.MjModel, actuator: int) -> float:
@@ -92,7 +128,3 @@ def _own_gains(model: mujoco.MjModel, joint: int) -> NDArray[np.float64]:
         if model.actuator_biastype[actuator] == mujoco.mjtBias.mjBIAS_AFFINE:
             gains -= model.actuator_biasprm[actuator, 1:3] * gear(model, actuator) ** 2
     return gains
-
-
-def _both_ways(bounds: NDArray[np.float64]) -> float:
-    return float(min(-bounds[0], bounds[1]))

@@ -4,31 +4,43 @@ import codecs
 import difflib
 import functools
 import hashlib
+import math
+import os
 from pathlib import Path
 
 import mujoco
 
+from models.caution import caution
+from models.own.urdf import Urdf, is_urdf
 from models.settings import RobotFile
 
 _NAMES_LISTED = 40
 
 
 def robot_files(robot: RobotFile) -> list[Path]:
-    """The MJCF file, then all that it draws on: includes, meshes and textures."""
-    main = robot.mjcf.resolve()
+    """The robot's file, then all that it draws on: includes, meshes and textures.
+
+    As in MuJoCo, a symbolic link stands where it is, not where it leads.
+    """
+    main = _absolute(robot.mjcf)
     if not main.is_file():
         raise ValueError(f"there is no robot file {robot.mjcf}")
     with main.open("rb") as file:
         if file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
             raise ValueError(f"{robot.mjcf} is UTF-16, which MuJoCo cannot read: save it as UTF-8")
+    if is_urdf(main):
+        return [main, *sorted(set(Urdf(main).files))]
     try:
-        others = {Path(name).resolve() for name in mujoco.mju_getXMLDependencies(str(main))}
+        others = set(map(_absolute, mujoco.mju_getXMLDependencies(str(main)))) - {main}
     except (ValueError, mujoco.FatalError) as error:
         raise _unreadable(robot.mjcf, error) from None
-    for path in others:
-        if not path.is_file():
-            raise ValueError(f"{robot.mjcf} needs {path}, which is missing")
-    return [main, *sorted(others - {main})]
+    missing = {path for path in others if not path.is_file()}
+    if needed := missing and {path.name for path in missing} - _drop_missing_looks(
+        _parse(main), missing
+    ):
+        path = next(path for path in sorted(missing) if path.name in needed)
+        raise ValueError(f"{robot.mjcf} needs {path}, which is missing")
+    return [main, *sorted(others - missing)]
 
 
 def robot_digest(robot: RobotFile) -> str:
@@ -36,7 +48,11 @@ def robot_digest(robot: RobotFile) -> str:
     digest = hashlib.sha256()
     for path in robot_files(robot):
         contents = path.read_bytes()
-        if path.suffix.lower() in (".xml", ".mjcf"):  # a checkout on Windows is the same robot
+        if path.suffix.lower() in (
+            ".xml",
+            ".mjcf",
+            ".urdf",
+        ):  # a checkout on Windows is the same robot
             contents = contents.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
         digest.update(hashlib.sha256(contents).digest())
     return digest.hexdigest()
@@ -44,19 +60,61 @@ def robot_digest(robot: RobotFile) -> str:
 
 def load(robot: RobotFile) -> mujoco.MjModel:
     """The model as its author wrote it. It is shared between calls: do not change it."""
-    return _compile(robot.mjcf.resolve(), robot_digest(robot))
+    model, lacking = _compile(_absolute(robot.mjcf), robot_digest(robot))
+    if lacking:
+        more = f" and {len(lacking) - 1} more" * (len(lacking) > 1)
+        caution(f"{robot.mjcf.name} lacks {lacking[0]}{more}, which is only drawn: it is left out")
+    return model
 
 
 @functools.lru_cache(maxsize=2)
-def _compile(path: Path, _digest: str) -> mujoco.MjModel:
+def _compile(path: Path, _digest: str) -> tuple[mujoco.MjModel, list[str]]:
+    """The model, and the missing files that it can do without."""
     try:
-        alias = path.with_suffix(".xml")  # MuJoCo opens no `.mjcf` or `.XML`
-        contents = None if alias == path else {alias.name: path.read_bytes()}
-        spec = mujoco.MjSpec.from_file(str(alias), include=contents)
+        if is_urdf(path):
+            urdf = Urdf(path)
+            spec, lacking = mujoco.MjSpec.from_string(urdf.text), urdf.lacking
+        else:
+            named = map(Path, mujoco.mju_getXMLDependencies(str(path)))
+            spec, missing = _parse(path), {file for file in named if not file.is_file()}
+            lacking = sorted(_drop_missing_looks(spec, missing))
         spec.compiler.fusestatic = False  # it would melt a pelvis with no free joint into the world
-        return spec.compile()
+        return spec.compile(), lacking
     except (ValueError, mujoco.FatalError) as error:
         raise _unreadable(path, error) from None
+
+
+def _parse(path: Path) -> mujoco.MjSpec:
+    alias = path.with_suffix(".xml")  # MuJoCo opens no `.mjcf` or `.XML`
+    contents = None if alias == path else {alias.name: path.read_bytes()}
+    return mujoco.MjSpec.from_file(str(alias), include=contents)
+
+
+def _drop_missing_looks(spec: mujoco.MjSpec, missing: set[Path]) -> set[str]:
+    """Delete the missing meshes that give neither contact nor mass, and name their files."""
+    paired = {name for pair in spec.pairs for name in (pair.geomname1, pair.geomname2)}
+    from_geoms = spec.compiler.inertiafromgeom == mujoco.mjtInertiaFromGeom.mjINERTIAFROMGEOM_TRUE
+
+    def only_drawn(geom: mujoco.MjsGeom) -> bool:
+        weightless = geom.mass == 0 or (math.isnan(geom.mass) and geom.density == 0)
+        touches = geom.contype or geom.conaffinity or geom.name in paired
+        return not touches and (weightless or (geom.parent.explicitinertial and not from_geoms))
+
+    names, dropped, kept = {path.name for path in missing}, set(), set()
+    for mesh in [mesh for mesh in spec.meshes if Path(mesh.file).name in names]:
+        file = Path(mesh.file)
+        geoms = [geom for geom in spec.geoms if geom.meshname == (mesh.name or file.stem)]
+        if all(map(only_drawn, geoms)):
+            dropped.add(file.name)
+            for element in (*geoms, mesh):
+                spec.delete(element)
+        else:
+            kept.add(file.name)
+    return dropped - kept
+
+
+def _absolute(path: str | Path) -> Path:
+    return Path(os.path.abspath(path))
 
 
 def _unreadable(path: Path, error: Exception) -> ValueError:

@@ -16,12 +16,13 @@ from models.own.crouch import crouch
 from models.own.drives import actuators, gear, servo_gains, torque_limits
 from models.own.files import load
 from models.own.shapes import copy_shape, is_solid
-from models.own.sole import Sole, check_clearance, find_sole
+from models.own.sole import Sole, check_clearance, find_sole, review_sole
 from models.rig import IMU, SOLES, Biped, blank_spec
 from models.robot import SIDES
 from models.settings import Mismatch, RobotFile
 
 _SOLE_HALF_THICKNESS = 0.01  # m
+_STUD = 0.002  # m, its radius
 _BETWEEN_AXES = block(1e-6, (0, 0, 0), (0.1, 0.1, 0.1))  # MuJoCo moves no massless body
 
 
@@ -39,7 +40,9 @@ def own_robot(robot: RobotFile, mismatch: Mismatch, visual: bool) -> Biped:
 def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: bool) -> Biped:
     model, joints = anatomy.model, anatomy.joints
     soles = [find_sole(anatomy, 0, robot.left_sole), find_sole(anatomy, 1, robot.right_sole)]
+    cautions: list[str] = []
     for leg, sole in enumerate(soles):
+        cautions += review_sole(anatomy, leg, sole, (robot.left_sole, robot.right_sole)[leg])
         check_clearance(anatomy, leg, sole)
     ranges = np.where(model.jnt_limited[joints, None], model.jnt_range[joints], (-np.pi, np.pi))
     stand = np.array([crouch(anatomy, leg, soles[leg], ranges[leg]) for leg in range(2)])
@@ -48,7 +51,7 @@ def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: boo
 
     copy = _Copy(anatomy)
     copy.add_inertias(mismatch)
-    solids = [copy.add_sole(leg, soles[leg]) for leg in range(2)] + copy.add_solids()
+    solids = copy.add_sole(0, soles[0]) + copy.add_sole(1, soles[1]) + copy.add_solids()
     if visual:
         copy.add_looks()
     return Biped(
@@ -64,6 +67,10 @@ def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: boo
         crouch=stand,
         pelvis_pitch=0.0,
         sole_half_size=(float(length), float(width)),
+        written_range=np.where(
+            np.diff(model.jnt_range[joints]) > 0, model.jnt_range[joints], ranges
+        ),
+        cautions=tuple(dict.fromkeys(cautions)),
     )
 
 
@@ -102,8 +109,11 @@ class _Copy:
         for link, body in self._bodies.items():
             set_inertia(body, lumps[link] or [_BETWEEN_AXES])
 
-    def add_sole(self, leg: int, sole: Sole) -> str:
-        """A box on the footprint is all that a foot stands on."""
+    def add_sole(self, leg: int, sole: Sole) -> list[str]:
+        """All that a foot stands on: a box, or else a stud at each corner of its outline.
+
+        MuJoCo gives a mesh on a plane too few contacts to stand still on.
+        """
         link, standing = self._anatomy.joints[leg, -1], self._anatomy.standing
         foot = self._model.jnt_bodyid[link]
         turn = self._zero.xmat[foot].reshape(3, 3) @ standing.xmat[foot].reshape(3, 3).T
@@ -118,7 +128,18 @@ class _Copy:
             pos=position + _SOLE_HALF_THICKNESS * axes[:, 2],
             quat=_quaternion(axes),
         )
-        return SOLES[leg]
+        if sole.is_rectangle:
+            return [SOLES[leg]]
+        return [
+            self._bodies[link]
+            .add_geom(
+                name=f"{SOLES[leg]}_{number}",
+                size=(_STUD, 0, 0),
+                pos=position + axes @ (*corner, _STUD),
+            )
+            .name
+            for number, corner in enumerate(sole.outline)
+        ]
 
     def add_solids(self) -> list[str]:
         """The contact geoms above the ankles, which meet the floor in a fall."""

@@ -1,6 +1,7 @@
-"""The flat rectangle that a user's foot stands on, whatever its geoms' shapes and frames."""
+"""The flat face that a user's foot stands on, whatever its geoms' shapes and frames."""
 
 import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import mujoco
@@ -16,6 +17,10 @@ from models.robot import SIDES
 _SHAPE = mujoco.mjtGeom
 _FLATNESS = 0.002  # m; points this near the underside's plane bear weight
 _SMALLEST = 0.005  # m, the least half length and half width
+_STEEP = 0.2  # rad
+_SHORT = 0.15  # of the hip's height
+_NEARLY = 0.95
+_MOST_CORNERS = 12  # of an outline; each can be a contact
 
 
 class Sole(NamedTuple):
@@ -24,10 +29,20 @@ class Sole(NamedTuple):
     centre: NDArray[np.float64]  # m, of the underside
     axes: NDArray[np.float64]  # forward, left and up, as columns
     half_size: NDArray[np.float64]  # m, lengthwise and sideways
+    outline: NDArray[np.float64]  # m from the centre, along the first two axes; (corners, 2)
+    slope: float  # rad from level
+
+    @property
+    def is_rectangle(self) -> bool:
+        return bool((abs(self.outline) < self.half_size + _FLATNESS / 2).all())
+
+    @property
+    def size(self) -> str:
+        return "{:.3f} × {:.3f} m".format(*np.ptp(self.outline, axis=0))
 
 
 def find_sole(anatomy: Anatomy, leg: int, name: str) -> Sole:
-    """The largest rectangle in the footprint of the named geom, or of a body's solid geoms."""
+    """The footprint of the named geom, or of a body's solid geoms, and its largest rectangle."""
     geoms = _sole_geoms(anatomy, leg, name)
     points = np.vstack([_outline(anatomy, geom) for geom in geoms])
     try:
@@ -38,13 +53,32 @@ def find_sole(anatomy: Anatomy, leg: int, name: str) -> Sole:
         axes = np.column_stack([forward, np.cross(up, forward), up])
         centre, half_size = _inscribed_rectangle(footprint @ axes[:, :2])
         if half_size.min() >= _SMALLEST:
-            return Sole(axes @ (*centre, heights.min()), axes, half_size)
+            outline = _corners(footprint @ axes[:, :2] - centre)
+            slope = float(np.arccos(min(up[2], 1.0)))
+            return Sole(axes @ (*centre, heights.min()), axes, half_size, outline, slope)
     except (QhullError, ValueError):  # a point, a line, or no face that looks down
         pass
     raise ValueError(
         f"sole {name!r} has no flat underside to stand on; "
         "for a foot made of several geoms, name their body"
     )
+
+
+def review_sole(anatomy: Anatomy, leg: int, sole: Sole, name: str) -> Iterator[str]:
+    """Cautions. Raises ValueError for a small sloping face, which is a bracket and no sole."""
+    if sole.slope > _STEEP:
+        found = f"sole {name!r} has an underside of {sole.size} that slopes by {sole.slope:.2f} rad"
+        found += f" ({np.degrees(sole.slope):.0f}°)"
+        hip = anatomy.standing.xanchor[anatomy.hips[leg]]
+        if np.ptp(sole.outline[:, 0]) < _SHORT * np.linalg.norm(hip - sole.centre):
+            raise ValueError(f"{found}: name the flat geom that the foot stands on")
+        yield f"{found}; the ankle is turned to level it"
+    if (2 * sole.half_size < _NEARLY * np.ptp(sole.outline, axis=0)).any():
+        length, width = 2 * sole.half_size
+        yield (
+            f"a sole of {sole.size} is no rectangle: it stands on its own outline, but the "
+            f"controller keeps the CoP in a box of {length:.3f} × {width:.3f} m"
+        )
 
 
 def check_clearance(anatomy: Anatomy, leg: int, sole: Sole) -> None:
@@ -139,3 +173,13 @@ def _inscribed_rectangle(
     scales = (-edges[:, 2] / (shapes @ np.abs(edges[:, :2]).T)).min(axis=1)
     fitted = shapes * scales[:, None]
     return centre, fitted[fitted.prod(axis=1).argmax()]
+
+
+def _corners(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The convex outline, less the corners that add least to its area."""
+    corners = points[ConvexHull(points).vertices]
+    while len(corners) > _MOST_CORNERS:
+        before, after = (np.roll(corners, way, axis=0) - corners for way in (1, -1))
+        areas = abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0])
+        corners = np.delete(corners, areas.argmin(), axis=0)
+    return corners

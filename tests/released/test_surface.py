@@ -100,7 +100,9 @@ def losses(released, now):
         yield from (f"{name} now needs {key}" for key in added if now[name][key][1] == REQUIRED)
 
 
-@pytest.mark.parametrize("path", Path(__file__).parent.glob("surface-*.json"), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).parent.glob("surface-*.json")), ids=lambda p: p.stem
+)
 def test_nothing_released_is_lost(path):
     assert list(losses(json.loads(path.read_text()), surface())) == []
 

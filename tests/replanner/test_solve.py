@@ -165,3 +165,28 @@ def test_the_manual_s_examples_run(capsys):
         exec(example, names)
         promised = re.findall(r"^print\(.*\)  # (.*)$", example, re.MULTILINE)
         assert capsys.readouterr().out.splitlines() == promised
+
+
+def walk_out(problem, request, **options):
+    """Replan at 1 kHz, each time from the last plan, and give the time at which the step ends."""
+    time, path, guess = 0.0, 0.8, None
+    while (plan := replan(problem, path / request(time), guess=guess, **options)).duration > 0.03:
+        problem = replace(problem, com=plan.com(1e-3), com_velocity=plan.com_velocity(1e-3))
+        time, path, guess = time + 1e-3, path * (1 - 1e-3 / plan.duration), plan.duration - 1e-3
+    return time + plan.duration
+
+
+@pytest.mark.parametrize("solver", ["compiled", "quadprog"])
+def test_a_solvers_own_plan_can_always_be_replanned(solver):
+    ends = (-0.07, 0.126), (0.25, -0.335), (0.07, 0.126), (0.25, 0.335)
+    problem = Problem(3.13, *ends, (-0.1, -0.04), (0.1, 0.04))
+    options = {"method": "bisection", "solver": solver}
+    manuals = walk_out(problem, lambda time: 1 if time < 0.4 else 0.5, **options)
+    assert manuals == pytest.approx(0.96, abs=0.005)
+    for start, speed in np.random.default_rng(0).uniform((0.2, 0.1), (0.7, 2.0), (25, 2)):
+
+        def request(time, start=start, speed=speed):
+            return 1 if time < start else speed
+
+        exact = walk_out(problem, request)
+        assert walk_out(problem, request, **options) == pytest.approx(exact, rel=0.1)

@@ -1,5 +1,6 @@
 """Nothing helps the robot: it can fall, its motors saturate, and the floor carries its weight."""
 
+import mujoco
 import numpy as np
 import pytest
 
@@ -8,10 +9,14 @@ from sim.bare import BarePhysics
 
 
 def test_without_the_stabilizer_a_survivable_push_topples_it():
+    """Unpushed it also drifts and falls in the end, so the two are compared at the same moment."""
     push = Scenario(push_force=300, push_direction=90, push_start=0.2)
-    on, off = (Simulator(Setup(stabilizer=name, seconds=6)) for name in ("dcm", "off"))
-    assert off.run().outcome == on.run(push).outcome == "success"
-    assert off.run(push).outcome == "fall"
+    assert Simulator().run(push).outcome == "success"
+    pushed = Simulator(Setup(stabilizer="off")).run(push)
+    assert pushed.outcome == "fall" and pushed.trouble_time < 3.8
+    unpushed = Simulator(Setup(stabilizer="off", seconds=pushed.fall_time)).run()
+    assert (unpushed.outcome, unpushed.stumble) == ("success", 0)
+    assert unpushed.peak_dcm_error < 0.25 * pushed.peak_dcm_error
 
 
 @pytest.mark.parametrize("direction", [0, 90, 180, 270])
@@ -54,13 +59,14 @@ def test_the_servos_alone_make_the_motion():
         BarePhysics(log).replay()
 
 
-def test_a_blown_up_simulation_is_an_error(tmp_path, monkeypatch):
+def test_a_blown_up_simulation_is_an_error(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     simulator = Simulator(Setup(seconds=3), share_beginnings=False)
     model = simulator.record().model
     model.opt.gravity[2] = -1e14
     result = simulator.run()
     assert result.outcome == "error" and "MuJoCo" in result.cause
-    assert not list(tmp_path.iterdir())
+    assert not list(tmp_path.iterdir()) and capfd.readouterr() == ("", "")
+    assert mujoco.get_mju_user_warning() is None  # the user's own simulations still get theirs
     model.opt.gravity[2] = -9.81
     assert simulator.run().outcome == "success"

@@ -35,7 +35,8 @@ def pack(job: Job) -> Parcel:
     top = os.path.commonpath([*roots, *(file.parent for file in files)])
 
     def inside(path: Path) -> Path:
-        return path.resolve().relative_to(top)
+        # A robot's files are sent under the names that it knows them by, links or not.
+        return (path if path in files else path.resolve()).relative_to(top)
 
     job = dataclasses.replace(job, import_paths=tuple(map(str, roots)))
     return Parcel(_moved(job, inside), {inside(f).as_posix(): f.read_bytes() for f in files})

@@ -10,12 +10,14 @@ import sys
 import threading
 import warnings
 from collections.abc import Generator, Iterable
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
 import joblib
 
 from experiments.run.parallel.job import Job, Task
+from experiments.store.plugin_files import PACKAGES
 from sim import Result
 
 MAX_JOBS = 1024
@@ -59,16 +61,27 @@ def worker_count(jobs: int | None) -> int:
 
 def start_python(*arguments: str, **environment: str) -> subprocess.Popen[bytes]:
     """A new interpreter that imports what this one does, with pipes for its input and output."""
-    # Our packages come first, and -P leaves out the current folder: a user's own `models/` or
-    # `sim.py` must not take their place.
-    paths = [str(Path(__file__).resolve().parents[3]), *map(os.path.abspath, sys.path)]
-    environment |= {"PYTHONPATH": os.pathsep.join(paths), **dict.fromkeys(_THREAD_LIMITS, "1")}
+    environment |= {
+        "PYTHONPATH": os.pathsep.join(_import_paths()),
+        **dict.fromkeys(_THREAD_LIMITS, "1"),
+    }
     return subprocess.Popen(
         [sys.executable, "-P", *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | environment,
     )
+
+
+def _import_paths() -> list[str]:
+    """In this process's order, but a folder with its own `models/` or `sim.py` goes after ours."""
+    top = Path(__file__).resolve().parents[3]
+
+    def hides_ours(folder: str) -> bool:
+        found = filter(None, (PathFinder.find_spec(name, [folder]) for name in PACKAGES))
+        return Path(folder).resolve() != top and any(spec.origin for spec in found)
+
+    return sorted(dict.fromkeys([*map(os.path.abspath, sys.path), str(top)]), key=hides_ours)
 
 
 def _with_result(pool: "Pool", task: Task) -> tuple[Task, Result]:

@@ -5,6 +5,7 @@ import json
 import os
 import pickle
 import sys
+import warnings
 from typing import Any, BinaryIO
 
 from numba.core import event
@@ -12,11 +13,13 @@ from numba.core import event
 from experiments.run.parallel.job import Job
 from experiments.store.fingerprint import mismatches, versions
 from experiments.text.messages import one_line
+from models import InputWarning
 
 
 def serve() -> None:
     """Answer until the pool closes the pipe, or dies."""
     requests, replies = _take_pipes()
+    warnings.simplefilter("ignore", InputWarning)  # the sweep has given them
     try:
         job = pickle.load(requests)
         try:

@@ -158,3 +158,15 @@ def test_json_holds_every_flip(sweeps, tmp_path, capsys):
     found = json.loads(capsys.readouterr().out)
     assert found["regression"] is False and found["heatmap"] == str(plot) and plot.exists()
     assert pd.DataFrame(found["flips"])["old"].value_counts().to_dict() == {"fall": 7, "success": 1}
+
+
+def test_lost_compliance_is_said_plainly_and_an_option_fails_it(made_up_sweep, tmp_path, capsys):
+    def deaf(planner, scenario, result):
+        return replace(result, refused=result.requested)
+
+    made_up_sweep(tmp_path / "old", planners=["replan"])
+    made_up_sweep(tmp_path / "new", deaf, planners=["replan"])
+    line = ["compare", str(tmp_path / "old"), str(tmp_path / "new")]
+    assert main(line) == 0
+    assert "compliance fell from 0.500 to 0.000" in capsys.readouterr().out
+    assert [main([*line, "--max-compliance-loss", most]) for most in ("0.6", "0.4")] == [0, 1]

@@ -173,7 +173,7 @@ def test_a_table_of_unknown_origin_is_never_overwritten(copy):
 
 
 def test_two_sweeps_cannot_write_one_folder(tmp_path):
-    with locked(tmp_path), pytest.raises(ValueError, match="another sweep"):
+    with locked(tmp_path), pytest.raises(ValueError, match=r"another sweep.*delete .*sweep\.lock"):
         run_sweep(CONFIG, tmp_path)
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.text.tables import decode_text, read_table
+from experiments.text.decoding import decode_text
+from experiments.text.tables import read_table
 
 CLEAN = "name,x,y\nJosé,0.5,1\nb,-1.25,2e-05\n"
 
@@ -13,6 +14,7 @@ def read(tmp_path, content, **options):
     return read_table(path, ["name", "x", "y"], ["x", "y"], **options)
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )

@@ -1,6 +1,9 @@
 import pytest
 
-from models import build_robot, robot_digest, robot_files
+from experiments.run.parallel.job import Job
+from experiments.run.parallel.parcel import pack, unpack
+from models import InputWarning, build_robot, robot_digest, robot_files
+from sim import Setup
 
 
 def test_the_digest_follows_every_file_but_not_the_folder(biped):
@@ -46,3 +49,22 @@ def test_the_files_name_does_not_matter(biped, name):
         robot.mjcf.write_text("<mujoco/>")  # a neighbour that must not be read in its place
     model = build_robot(robot.model_copy(update={"mjcf": path})).model
     assert model.body_mass.sum() == pytest.approx(32.5)
+
+
+def test_links_stand_where_they_are_here_and_on_a_worker(biped, tmp_path):
+    robot, store = biped(), tmp_path / "store"
+    store.mkdir()
+    for path in (robot.mjcf, robot.mjcf.with_name("meshes")):
+        path.symlink_to(path.rename(store / f"real {path.name}"))
+    job = unpack(pack(Job((Setup(robot=robot),), {}, 1.0)), tmp_path / "worker")
+    for file in (robot, job.setups[0].robot):
+        assert build_robot(file).model.body_mass.sum() == pytest.approx(32.5)
+        assert robot_digest(file) == robot_digest(biped())
+
+
+def test_a_missing_mesh_that_is_only_drawn_is_a_warning(biped):
+    hat = '<geom type="mesh" mesh="hat" contype="0" conaffinity="0" mass="0"/>'
+    chest = '<body name="chest" pos="0 0 0.9">'
+    robot = biped(("<asset>", '<asset><mesh file="hat.stl"/>'), (chest, chest + hat))
+    with pytest.warns(InputWarning, match=r"hat\.stl, which is only drawn"):
+        assert build_robot(robot).model.body_mass.sum() == pytest.approx(32.5)

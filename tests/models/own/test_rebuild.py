@@ -180,7 +180,11 @@ LOOP = '<equality><connect name="rod" body1="foot_l" body2="shin_l" anchor="0 0 
         ([('name="AAA_L" axis="0 1 0"', 'name="AAA_L" axis="0 0 1"')], {}, "pitch and roll"),
         ([(CHEST, '<body name="chest" euler="90 0 0">')], {}, "set `keyframe`"),
         ([("0 0 -0.28", "0 0 -0.35")], {}, "'shin_l' reaches below the left sole"),
-        ([("<keyframe>", LOOP + "<keyframe>")], {}, "'rod' ties a leg"),
+        (
+            [("<keyframe>", LOOP + "<keyframe>")],
+            {},
+            "'rod' ties a leg.*body 'foot_l' to body 'shin_l'",
+        ),
         ([("chest.obj", "gone.obj")], {}, "gone.obj, which is missing"),
         ([("legs.xml", "gone.xml")], {}, "gone.xml"),
         ([("</mujoco>", "")], {}, "MuJoCo cannot read"),

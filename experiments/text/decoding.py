@@ -1,0 +1,68 @@
+"""Users' text files, in whatever encoding they were saved."""
+
+import codecs
+import io
+import re
+from pathlib import Path
+
+from models.caution import caution
+
+MAX_TEXT_BYTES = 16 * 10**6
+
+_GUESSED = ("cp1252", "latin-1")
+_MARKS = (  # UTF-32's begin like UTF-16's, so they come first
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8-sig"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def decode_text(path: str | Path, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
+    """The file's text, with `\\n` line ends and no byte-order mark.
+
+    UTF-8, UTF-16 and UTF-32 are recognised. Anything else is read as Windows-1252, which leaves
+    digits and ASCII names right in every Windows code page.
+    """
+    file = open_text(Path(path), max_bytes)
+    text = file.read()
+    warn_of_a_guess(Path(path), file.encoding, text)
+    return text
+
+
+def warn_of_a_guess(path: Path, encoding: str, text: str) -> None:
+    """A code page cannot be told from its bytes, so say how its letters were taken."""
+    if encoding in _GUESSED and not text.isascii():
+        word = next(word for word in re.split(r"[ \t\n\"',;]", text) if not word.isascii())
+        caution(
+            f"{path} is not UTF-8, and is read as Windows-1252, which gives {word[:40]!r}; "
+            "if that is garbled, save the file as UTF-8"
+        )
+
+
+def open_text(path: Path, max_bytes: int) -> io.TextIOWrapper:
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        # A pipe or a device has no size, so it is read up to the limit.
+        data = b"" if size > max_bytes else file.read(size or max_bytes + 1)
+    if max(size, len(data)) > max_bytes:
+        raise ValueError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB")
+    if data.startswith(_WORKBOOKS):
+        raise ValueError(f"{path} is a workbook or an archive, not text: save it as CSV or text")
+    for encoding in _encodings(data):
+        try:
+            if "\0" not in data.decode(encoding):
+                return io.TextIOWrapper(io.BytesIO(data), encoding)
+        except UnicodeDecodeError:
+            continue
+    raise ValueError(f"{path} is not text, or is damaged: save it as UTF-8")
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for marks, encoding in _MARKS:
+        if data.startswith(marks):
+            return (encoding,)
+    head = data[:1000]
+    if head.count(0) > len(head) / 4:  # ASCII in UTF-16 has a zero in every other byte
+        return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
+    return ("utf-8", *_GUESSED)

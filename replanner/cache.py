@@ -1,0 +1,123 @@
+"""Compiled code on the disk. The cache only saves time: nothing that befalls it changes a run.
+
+numba's own cache notices an edit to a function's file but not to the files that it calls into, so
+an engineer who changed a stabilizer stage would go on measuring the old one. It also raises on a
+full disk or a damaged entry. Here a folder is named after the contents of every source file that
+the code could call or take a constant from, and each entry carries its own checksum.
+"""
+
+import atexit
+import contextlib
+import functools
+import getpass
+import hashlib
+import os
+import pickle
+import shutil
+import stat
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+_LAYERS = ("replanner", "models", "controllers", "sim")  # each may call into those before it
+_UNUSED_FOR = 14 * 86400  # s, after which a cache folder is deleted
+_CHECKSUM = hashlib.sha256().digest_size  # bytes at the start of an entry
+
+
+class DiskCache(NullCache):
+    """One kernel's entries, behind the interface that numba's dispatcher uses."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        # Now, while the files on the disk are those that were imported.
+        self._folder = _cache_folder(function.__module__.partition(".")[0])
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        with contextlib.suppress(Exception):  # missing or damaged: it is compiled again
+            entry = self._path(signature, context).read_bytes()
+            if hashlib.sha256(entry[_CHECKSUM:]).digest() == entry[:_CHECKSUM]:
+                return CompileResult._rebuild(context, *pickle.loads(entry[_CHECKSUM:]))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # it holds addresses of this process
+            return
+        code = dumps(compiled._reduce())
+        with contextlib.suppress(OSError):
+            path = self._path(signature, compiled.target_context)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+                (partial := Path(folder, "entry")).write_bytes(hashlib.sha256(code).digest() + code)
+                partial.replace(path)
+
+    def _path(self, signature: Any, context: Any) -> Path:
+        if self._folder is None:
+            raise FileNotFoundError("no folder can be written")
+        key = (signature, context.codegen().magic_tuple(), numba.__version__, sys.version)
+        digest = hashlib.sha256(str(key).encode()).hexdigest()[:16]
+        return self._folder / f"{self._name}-{digest}.nbc"
+
+
+@functools.cache
+def _cache_folder(package: str) -> Path | None:
+    if (root := _cache_root()) is None:
+        return None
+    top = Path(__file__).resolve().parent.parent
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for layer in _LAYERS[: _LAYERS.index(package) + 1]:
+        for path in sorted((top / layer).rglob("*.py")):
+            if not path.name.startswith("."):  # editors' locks
+                digest.update(path.read_bytes())
+    folder = root / f"{package}-{digest.hexdigest()[:16]}"
+    with contextlib.suppress(OSError):  # tidying up is never worth failing for
+        folder.mkdir(exist_ok=True)
+        folder.touch()
+        for other in folder.parent.glob(f"{package}-*"):
+            if time.time() - other.stat().st_mtime > _UNUSED_FOR:
+                shutil.rmtree(other)
+    return folder
+
+
+@functools.cache
+def _cache_root() -> Path | None:
+    """The user's cache folder, or else one among the temporary files."""
+    for make in (_in_home, _users_temporary, _until_exit):
+        with contextlib.suppress(OSError, KeyError):  # KeyError: a user with no name
+            root = make() / "exowalk"
+            root.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root).close()
+            return root
+    return None
+
+
+def _in_home() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or home)
+
+
+def _users_temporary() -> Path:
+    """The same for every command. What is in it gets run, so no one else may write there."""
+    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+    folder = Path(tempfile.gettempdir(), f"exowalk-cache-{user}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    private = stat.S_ISDIR(found.st_mode) and found.st_uid == user and not found.st_mode & 0o077
+    if hasattr(os, "getuid") and not private:
+        raise PermissionError(f"{folder} is not this user's alone")
+    return folder
+
+
+def _until_exit() -> Path:
+    """Shared with this process's workers."""
+    folder = os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="exowalk-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)

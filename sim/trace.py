@@ -1,0 +1,57 @@
+"""A recorded request, and whether a run can play it."""
+
+import itertools
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from models.settings import Settings
+
+MAX_SPEED = 10.0  # times nominal
+_LEAST_PLAYED = 0.05  # of a trace's largest departure from nominal, within the run
+
+
+class Trace(Settings):
+    """A recorded request: linear between samples, nominal before the first and after the last."""
+
+    time: tuple[float, ...] = Field(description="s from the start of the run, increasing")
+    speed: tuple[float, ...] = Field(description="1 is nominal, unless it has a unit")
+    unit: Literal["m/s"] | None = Field(None, description="of a speed that is not relative")
+
+    def played(self, nominal: float, seconds: float) -> "Trace":
+        """In speeds relative to a gait of `nominal` m/s, for a run of so many seconds.
+
+        Raises ValueError if the request lies outside the run, which would then pass undisturbed.
+        """
+        speed = np.divide(self.speed, nominal if self.unit else 1.0)
+        if speed.max() > MAX_SPEED:
+            raise ValueError(
+                f"the trace asks for {max(self.speed):g} m/s, over {MAX_SPEED:g} times the gait's "
+                f"{nominal:.3g} m/s; --speed-unit NUMBER says which speed in the file is nominal"
+            )
+        inside = np.append(np.compress(np.less(self.time, seconds), self.time), seconds)
+        asked = np.interp(inside, self.time, abs(speed - 1.0), left=0.0, right=0.0).max()
+        if self.time[0] >= seconds or asked < _LEAST_PLAYED * abs(speed - 1.0).max():
+            raise ValueError(f"the request lies outside the run: {self.overrun(seconds)}")
+        return self.model_copy(update={"speed": tuple(speed), "unit": None})
+
+    def overrun(self, seconds: float) -> str:
+        """The two spans, and what would bring them together."""
+        first, last = self.time[0], self.time[-1]
+        cures = ["--first-sample-at 0 moves its start"] if first > 0.5 * seconds else []
+        cures += ["--time-unit ms reads it as milliseconds"] if last - first > 100 * seconds else []
+        return (
+            f"the trace spans {first:g} to {last:g} s and the run 0 to {seconds:g} s; "
+            + ", or ".join([*cures, "--seconds lengthens the run"])
+        )
+
+    @model_validator(mode="after")
+    def _check_samples(self) -> Self:
+        if not self.time or len(self.time) != len(self.speed):
+            raise ValueError("time and speed need the same number of samples, at least one")
+        if any(later <= earlier for earlier, later in itertools.pairwise(self.time)):
+            raise ValueError("time must increase")
+        if not 0.0 <= min(self.speed) <= max(self.speed) <= MAX_SPEED:
+            raise ValueError(f"speed must be from 0 to {MAX_SPEED:g}")
+        return self
