@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from controllers.records import VECTOR, Record, blank, layout
 from models import Robot
+from models.robot import KNEE
 
 Array = NDArray[np.float64]
 
@@ -20,7 +21,7 @@ LINK = layout(
     low=float,  # rad
     high=float,  # rad
     stiffness=float,  # N·m/rad
-    damping=float,  # N·m·s/rad
+    damping=float,  # N·m·s/rad, the servo's and the joint's own
     # The commanded posture, in the step frame's axes, from the IMU:
     angle=float,  # rad
     rate=float,  # rad/s
@@ -40,6 +41,13 @@ LEG = layout(
     knee_sign=float,  # +1 if the knee bends as its angle grows
     sole=VECTOR,  # m, commanded, from the IMU
     turn=VECTOR,  # rad, the commanded sole's small rotation from level
+    knee_acceleration=float,  # rad/s², the most that its motor gives the free shank
+    knee_lag=float,  # rad, of the knee's set-point behind its angle
+    knee_rate=float,  # rad/s, of that set-point
+    may_tuck=float,  # m, the most that the sole may be raised to keep it in reach
+    tuck_bend=float,  # rad, the knee's bend that is kept so
+    tuck=float,  # m, how far it has been
+    tuck_rate=float,  # m/s
     system=(float, (6, 12)),  # the inverse kinematics' workspace
 )
 
@@ -47,12 +55,12 @@ BODY = layout(
     legs=(LEG, (2,)),
     mass=float,  # kg
     trunk_moment=VECTOR,  # kg·m at rest, of all but the legs, from the IMU
-    lean_cos=float,  # of half the pelvis's forward pitch: its quaternion
-    lean_sin=float,
+    lean_scalar=float,  # of the quaternion from the IMU's axes to the step frame's, as commanded
+    lean=VECTOR,  # its vector part
     half_sole=complex,  # m
     ankle_stiffness=float,  # N·m/rad, of the softer ankle servo
     com=VECTOR,  # m, commanded, from the IMU
-    may_sag=np.bool_,
+    least_bend=float,  # rad; the CoM sinks rather than let a knee get straighter. 0: it never does
     sag=float,  # m, how far the CoM has been lowered to keep the feet in reach
     sag_rate=float,  # m/s
 )
@@ -78,8 +86,13 @@ def describe_body(robot: Robot) -> Record:
             link.rest_axis = tuple(data.xaxis[joints[index]] @ axes)
             link.rest_offset = tuple((origins[index] - (origins[index - 1] if index else 0)) @ axes)
             link.low, link.high = robot.joint_range[side, index]
-            link.stiffness, link.damping = robot.stiffness[side, index], robot.damping[side, index]
+            link.stiffness = robot.stiffness[side, index]
+            link.damping = (
+                robot.damping[side, index] + model.dof_damping[model.jnt_dofadr[joints[index]]]
+            )
             link.angle = robot.crouch[side, index]
+        knee = model.jnt_dofadr[joints[KNEE]]
+        leg.knee_acceleration = robot.torque_limit[side, KNEE] / model.dof_M0[knee]
         sole_axes = data.site_xmat[sole].reshape(3, 3)
         leg.rest_sole = tuple((data.site_xpos[sole] - imu - origins[5]) @ axes)
         leg.rest_forward = tuple(sole_axes[:, 0] @ axes)
@@ -88,25 +101,22 @@ def describe_body(robot: Robot) -> Record:
         bend = math.remainder(robot.crouch[side, 3] - straight, math.tau)
         leg.straight_knee, leg.knee_sign = robot.crouch[side, 3] - bend, math.copysign(1.0, bend)
     body.trunk_moment = tuple(trunk_moment @ axes)
-    body.lean_cos, body.lean_sin = (f(robot.pelvis_pitch / 2) for f in (math.cos, math.sin))
+    body.lean_scalar, body.lean.y = (f(robot.pelvis_pitch / 2) for f in (math.cos, math.sin))
     body.half_sole = complex(*robot.sole_half_size)
     body.ankle_stiffness = robot.stiffness[:, 4:].min()
     return body
 
 
-def configurations(robot: Robot, imu_positions: Array, angles: Array) -> Array:
-    """MuJoCo's qpos for each IMU position (n, 3) and posture (n, 2, 6), at the walking pitch."""
-    model, data = robot.model, _at_rest(robot)
-    root = model.body_rootid[robot.pelvis]
-    cos, sin = math.cos(robot.pelvis_pitch), math.sin(robot.pelvis_pitch)
-    lean = np.array([[cos, 0.0, sin], [0.0, 1.0, 0.0], [-sin, 0.0, cos]])
-    turn = lean @ data.site_xmat[robot.imu].reshape(3, 3).T
-    orientation = np.empty(4)
-    mujoco.mju_mat2Quat(orientation, (turn @ data.xmat[root].reshape(3, 3)).ravel())
-    qpos = np.tile(model.qpos0, (len(angles), 1))
-    qpos[:, :3] = imu_positions + turn @ (data.xpos[root] - data.site_xpos[robot.imu])
-    qpos[:, 3:7] = orientation
-    qpos[:, model.jnt_qposadr[robot.joints]] = angles
+def configurations(robot: Robot, imu_positions: Array, leans: Array, angles: Array) -> Array:
+    """MuJoCo's qpos for each place (..., 3) and lean (..., 3) of the IMU, and posture (..., 2, 6).
+
+    The IMU is at the origin of the free body, with its axes.
+    """
+    model = robot.model
+    qpos = np.tile(model.qpos0, (*angles.shape[:-2], 1))
+    qpos[..., :3], qpos[..., 4:7] = imu_positions, leans
+    qpos[..., 3] = np.sqrt(1.0 - np.square(leans).sum(axis=-1))
+    qpos[..., model.jnt_qposadr[robot.joints]] = angles
     return qpos
 
 

@@ -4,16 +4,16 @@ from collections.abc import Collection
 from functools import partial
 
 from controllers.gait.design import design_gait
-from controllers.gait.nominal import NominalGait
+from controllers.gait.nominal import INTERVALS, NominalGait
 from controllers.gait.settings import GAITS, Gait
-from controllers.gait.stepping import INTERVALS, nominal_foothold
+from controllers.gait.stepping import cop_bounds, nominal_foothold
 from controllers.planners import PLANNERS
-from controllers.planners.replan import cop_box
 from controllers.planners.replan.settings import ReplanSettings
 from controllers.plugins.hooks import Hooks, ask_planner, ask_stabilizer
 from controllers.plugins.loader import load_class
-from controllers.records import Record, as_numbers
+from controllers.records import Record, as_numbers, blank
 from controllers.settings import STABILIZERS, ControllerSettings
+from controllers.state import CONTROLLER
 from models import build_robot
 from replanner import Problem
 
@@ -40,13 +40,12 @@ class Controller:
         state.stabilized = settings.stabilizer != "off"
         state.gains = as_numbers(settings.gains)
         state.gait, state.body = gait.constants, gait.body
-        state.body.may_sag = True
         if self._built_in and self._built_in.reset:
             self._built_in.reset(state[settings.planner], self._own_settings, gait)
         step = state.step
         step.number, step.speed = 1, 1.0
         step.foothold = nominal_foothold(state.gait, step)
-        step.lift_off = 1j * step.foothold.imag
+        step.lift_off = 1j * gait.constants.stances[1].foothold.conjugate().imag
         step.com = gait.table["com"][0, 0, 0]
 
     def attach(self, state: Record, gait: NominalGait) -> Hooks:
@@ -67,17 +66,25 @@ def nominal_step(gait: Gait = GAITS["standard"]) -> tuple[Problem, float]:
     """The default exoskeleton's replanning problem at a steady lift-off, and its duration in s."""
     nominal = design_gait(build_robot(), gait)
     start, end = nominal.table[-1, 1, ::INTERVALS]
-    box = cop_box(nominal, ReplanSettings())
+    low, high = cop_box(nominal, ReplanSettings().margin_x, ReplanSettings().margin_y)
     vectors = {
         "com": start["com"],
         "com_velocity": start["velocity"],
         "final_com": end["com"],
         "final_com_velocity": end["velocity"],
-        "cop_min": -box,
-        "cop_max": box,
+        "cop_min": low,
+        "cop_max": high,
+        "cop_center": start["cop"],
     }
     pairs = {name: (float(v.real), float(v.imag)) for name, v in vectors.items()}
-    return Problem(omega=float(nominal.constants.omega), **pairs), gait.single_support
+    return Problem(omega=float(nominal.constants.omega), **pairs), float(nominal.durations[1])
+
+
+def cop_box(gait: NominalGait, margin_x: float, margin_y: float) -> tuple[complex, complex]:
+    """The least and the greatest CoP that these margins leave a planner on the left sole."""
+    state = blank(CONTROLLER)
+    state.gait, state.body = gait.constants, gait.body
+    return cop_bounds(state, margin_x, margin_y)
 
 
 def _plug_in(role: str, name: str, built_in: Collection[str], method: str) -> type | None:

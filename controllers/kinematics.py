@@ -5,12 +5,14 @@ import math
 from controllers.records import Record
 from controllers.vectors import (
     Rotation,
+    Vector,
     add,
     add_scaled,
     compose,
     cross,
     load,
     rotate,
+    scalar_part,
     scale,
     store,
     subtract,
@@ -20,8 +22,14 @@ from replanner.jit import compiled, inlined
 
 @inlined
 def lean(body: Record) -> Rotation:
-    """From the IMU's axes to the step frame's, with the pelvis at its reference pitch."""
-    return body.lean_cos, (0.0, body.lean_sin, 0.0)
+    """From the IMU's axes to the step frame's, with the pelvis as it is commanded."""
+    return body.lean_scalar, load(body.lean)
+
+
+@inlined
+def set_lean(body: Record, vector: Vector) -> None:
+    body.lean_scalar = scalar_part(vector)
+    store(body.lean, vector)
 
 
 @compiled

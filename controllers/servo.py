@@ -1,45 +1,86 @@
 """From the stabilized references to the twelve servos' set-points."""
 
 from controllers.inverse_kinematics import SoleTarget, track
-from controllers.records import Record
+from controllers.records import TICK, Record
 from controllers.stabilizer import split_cop
-from controllers.vectors import clip, dot, load, raised, scale
-from models.robot import GRAVITY
+from controllers.vectors import add, clip, dot, load, raised, scale
+from models.robot import GRAVITY, KNEE
 from replanner.jit import compiled, inlined
+
+_MOST_TUCK = 1.5  # times the foot's height
+_TUCK_BEND = 0.6  # of the gait's own
+_KNEE_CATCH_UP = 15.0  # 1/s
+_KNEE_HURRY = 2.0  # times the gait's fastest; more only if the whole gait is played faster
+_OFF_THE_STOP = 0.01  # rad
 
 
 @compiled
 def command_joints(controller: Record) -> None:
     """Inverse kinematics, with the velocity and the expected torque fed forward."""
     body, reference, correction = controller.body, controller.reference, controller.correction
-    track(body, _sole_target(controller, 0), _sole_target(controller, 1))
+    _allow_tuck(controller)
+    lean = load(controller.nominal.pose.lean)
+    track(body, lean, _sole_target(controller, 0), _sole_target(controller, 1))
     # The admittance stages see to the stabilizer's correction; without them it is fed forward too.
-    wanted = reference.cop if controller.stabilized else correction.cop
-    share, on_sole, cop = split_cop(controller, wanted)
+    asked = reference.cop if controller.stabilized else correction.cop
+    share, on_stance, on_other, cop = split_cop(controller, asked)
     acceleration = reference.acceleration + controller.gait.omega**2 * (reference.cop - cop)
-    net_force = scale(body.mass, raised(acceleration, GRAVITY))
+    net_force = scale(body.mass, raised(acceleration, GRAVITY + reference.rise_acceleration))
     for side in range(2):
-        force = scale(share if side == controller.step.stance else 1.0 - share, net_force)
-        moment = raised(-1j * on_sole * force[2], 0.0)
+        stands = side == controller.step.stance
+        force = scale(share if stands else 1.0 - share, net_force)
+        moment = raised(-1j * (on_stance if stands else on_other) * force[2], 0.0)
+        leg = body.legs[side]
+        _ease_knee(controller, leg, controller.step.single and not stands)
         for joint in range(6):
-            link = body.legs[side].links[joint]
+            link = leg.links[joint]
             torque = (
                 dot(load(link.com_column), net_force)
                 - dot(load(link.sole_column), force)
                 - dot(load(link.axis), moment)
             )
-            angle = clip(link.angle, link.low, link.high)
-            if angle == link.angle:
-                torque += link.damping * link.rate
+            wanted, rate = link.angle, link.rate
+            if joint == KNEE:
+                wanted, rate = wanted - leg.knee_lag, leg.knee_rate
+            angle = clip(wanted, link.low + _OFF_THE_STOP, link.high - _OFF_THE_STOP)
+            if angle == wanted:
+                torque += link.damping * rate
             controller.command[side, joint] = angle + torque / link.stiffness
+
+
+@inlined
+def _ease_knee(controller: Record, leg: Record, swinging: bool) -> None:
+    """Ask a swinging knee for no more than its motor gives, and make up the lag gently.
+
+    After a step in speed, a saturated servo would make it up at nearly twice the rate.
+    """
+    rate = leg.links[KNEE].rate
+    eased = rate + _KNEE_CATCH_UP * leg.knee_lag
+    if swinging:
+        fastest = controller.gait.knee_rate * max(controller.step.speed, _KNEE_HURRY)
+        change = TICK * leg.knee_acceleration
+        eased = clip(clip(eased, -fastest, fastest), leg.knee_rate - change, leg.knee_rate + change)
+    leg.knee_rate = eased
+    leg.knee_lag += TICK * (rate - leg.knee_rate)
+
+
+@inlined
+def _allow_tuck(controller: Record) -> None:
+    """Only the swing foot, and less and less as it comes down to land."""
+    step, legs = controller.step, controller.body.legs
+    height = controller.gait.clearance if step.phase < 0.5 else controller.reference.other_height
+    legs[step.stance].may_tuck = 0.0
+    legs[1 - step.stance].may_tuck = _MOST_TUCK * max(height, 0.0) if step.single else 0.0
+    legs[1 - step.stance].tuck_bend = _TUCK_BEND * controller.nominal.other_bend
 
 
 @inlined
 def _sole_target(controller: Record, side: int) -> SoleTarget:
     reference, foot = controller.reference, controller.correction.feet[side]
     place = -reference.com - controller.correction.com_offset
-    height = foot.lift + controller.step.raised[side] - controller.gait.height
-    if side != controller.step.stance:
-        place += reference.other_foot
-        height += reference.other_height
-    return raised(place, height), foot.tilt
+    pose = controller.nominal.pose
+    height = foot.lift + controller.step.raised[side] - pose.height
+    if side == controller.step.stance:
+        return raised(place, height), raised(foot.tilt, controller.gait.stances[side].heading.imag)
+    other = raised(place + reference.other_foot, height + reference.other_height)
+    return other, add(load(pose.turn), raised(foot.tilt, 0.0))

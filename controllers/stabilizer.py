@@ -37,28 +37,32 @@ def dcm_feedback(controller: Record) -> complex:
 @inlined
 def distribute_wrench(controller: Record, cop: complex) -> None:
     step, correction = controller.step, controller.correction
-    share, on_sole, correction.cop = split_cop(controller, cop)
+    share, on_stance, on_other, correction.cop = split_cop(controller, cop)
     miss = correction.cop - cop
     correction.at_edge = abs(miss.real) + abs(miss.imag) > 1e-12
     for side in range(2):
         foot = correction.feet[side]
         foot.share = share if side == step.stance else 1.0 - share
-        foot.cop = on_sole
+        foot.cop = on_stance if side == step.stance else on_other
 
 
 @inlined
-def split_cop(controller: Record, cop: complex) -> tuple[float, complex, complex]:
-    """The stance foot's share of the weight, the CoP on each sole, and the net CoP that they give.
+def split_cop(controller: Record, cop: complex) -> tuple[float, complex, complex, complex]:
+    """The stance foot's share of the weight, the CoP on it and on the other sole, and their net.
 
-    The share leaves the least to the ankles, and no CoP is off its sole.
+    The share keeps each CoP nearest to the gait's own, and no CoP is off its sole.
     """
     step = controller.step
     # The share may stray from the plan's, but not as a foot is about to lift or has just landed.
     least, most = max(2.0 * step.load - 1.0, 0.0), min(2.0 * step.load, 1.0)
-    share = clip(share_along(cop, step.lift_off), least, most)
-    between = (1.0 - share) * step.lift_off
-    on_sole = clip_to_box(cop - between, _SOLE_USED * controller.body.half_sole)
-    return share, on_sole, between + on_sole
+    stances, used = controller.gait.stances, _SOLE_USED * controller.body.half_sole
+    home, other_home = stances[step.stance].home, stances[1 - step.stance].home
+    trailing = step.lift_off + other_home - home
+    share = clip(share_along(cop - home, trailing), least, most)
+    miss = cop - home - (1.0 - share) * trailing
+    on_stance, on_other = clip_to_box(home + miss, used), clip_to_box(other_home + miss, used)
+    net = share * on_stance + (1.0 - share) * (step.lift_off + on_other)
+    return share, on_stance, on_other, net
 
 
 @inlined
@@ -68,7 +72,7 @@ def foot_damping(controller: Record) -> None:
     admittance = gains.foot_damping / controller.body.ankle_stiffness
     for side in range(2):
         foot, sensor = controller.correction.feet[side], controller.measurement.feet[side]
-        error = sensor.moment + 1j * foot.cop * sensor.force
+        error = foot_moment(controller, side) + 1j * foot.cop * sensor.force
         foot.moment_error += TICK / gains.force_filter * (error - foot.moment_error)
         rate = admittance * foot.moment_error - gains.foot_leak * foot.tilt
         foot.tilt = clip_to_box(foot.tilt + TICK * rate, _MOST_TILT)
@@ -99,7 +103,7 @@ def com_admittance(controller: Record) -> None:
             sensor = controller.measurement.feet[side]
             place = 0j if side == step.stance else step.lift_off
             force += sensor.force
-            moment += 1j * sensor.moment + place * sensor.force
+            moment += 1j * foot_moment(controller, side) + place * sensor.force
     error = 0j
     if force > _LEAST_LOAD * controller.body.mass * GRAVITY:
         error = moment * (1.0 / force) - correction.cop
@@ -108,3 +112,9 @@ def com_admittance(controller: Record) -> None:
     spring = leak * (leak * correction.com_offset + 2.0 * correction.com_offset_velocity)
     correction.com_offset_velocity += TICK * (gains.com_admittance * correction.cop_error - spring)
     correction.com_offset += TICK * correction.com_offset_velocity
+
+
+@inlined
+def foot_moment(controller: Record, side: int) -> complex:
+    """As measured, in the step frame's axes."""
+    return controller.measurement.feet[side].moment * controller.gait.stances[side].heading

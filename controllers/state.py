@@ -49,6 +49,7 @@ REFERENCE = layout(
     com=complex,  # m
     velocity=complex,  # m/s
     acceleration=complex,  # m/s²
+    rise_acceleration=float,  # m/s²
     dcm=complex,  # m
     cop=complex,  # m
     other_foot=complex,  # m

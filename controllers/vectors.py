@@ -1,5 +1,7 @@
 """Small-vector arithmetic on tuples, which compiled code keeps in registers."""
 
+import math
+
 from controllers.records import Record
 from replanner.jit import inlined
 
@@ -58,6 +60,12 @@ def compose(a: Rotation, b: Rotation) -> Rotation:
     return a[0] * b[0] - dot(a[1], b[1]), add_scaled(
         add_scaled(cross(a[1], b[1]), a[0], b[1]), b[0], a[1]
     )
+
+
+@inlined
+def scalar_part(v: Vector) -> float:
+    """Of the unit quaternion with this vector part."""
+    return math.sqrt(1.0 - dot(v, v))
 
 
 @inlined

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from experiments.config.traces import read_trace
     from experiments.gate import check, update_baseline
     from experiments.report import write_report
+    from experiments.run.gaits import describe_gait
     from experiments.run.replays import Clip, replay
     from experiments.run.sweep import run_scenarios, run_sweep
     from experiments.run.walk import run_walk
@@ -29,6 +30,7 @@ __all__ = [
     "__version__",
     "check",
     "compare",
+    "describe_gait",
     "load_config",
     "load_results",
     "rates",
@@ -47,6 +49,7 @@ _MODULES = {
     "config.traces": ("read_trace",),
     "gate": ("check", "update_baseline"),
     "report": ("write_report",),
+    "run.gaits": ("describe_gait",),
     "run.replays": ("Clip", "replay"),
     "run.sweep": ("run_scenarios", "run_sweep"),
     "run.walk": ("run_walk",),

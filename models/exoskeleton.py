@@ -1,112 +1,94 @@
 """An Atalante-like exoskeleton with its patient strapped in.
 
-Masses, lengths, torque limits and servo gains follow the model of Wandercraft's Atalante that
-Caltech's AMBER Lab published. How the mass is spread within each link is our estimate.
-At zero the legs are straight, and every body's frame is at its joint with x forward and z up.
+At zero the legs are straight, and every body's frame is at the patient's joint, with x
+forward and z up.
 """
 
 import math
-from typing import NamedTuple
 
 import mujoco
 import numpy as np
 
 from models import patient as human
-from models.inertia import Lump, Vector, block, set_inertia
+from models.inertia import Lump, Vector, set_inertia
+from models.machines import (
+    ANKLE_HEIGHT,
+    HIP_WIDTH,
+    OUTBOARD,
+    SOLE_AHEAD,
+    SOLE_HALF_SIZE,
+    Joint,
+    Machine,
+)
 from models.rig import IMU, SOLES, Biped, blank_spec
 from models.robot import CROUCH, GRAVITY, SIDES
 from models.settings import Mismatch, Patient
 
-HIP_WIDTH = 0.178  # m between the frontal hip axes
-OUTBOARD = 0.169  # m from the patient's leg out to the machine's
-ANKLE_HEIGHT = 0.165  # m
-SOLE_HALF_SIZE = (0.1375, 0.06, 0.01)  # m
-SOLE_AHEAD = 0.06  # m from the ankle to the sole's centre
 PELVIS_PITCH = 0.1  # rad
 ARMATURE = 0.3  # kg·m², each motor's inertia through its gears
 TRUNK_DAMPING_RATIO = 0.3
 
 
-class Joint(NamedTuple):
-    name: str
-    link: str  # the body that it moves
-    axis: Vector
-    range: tuple[float, float]  # rad
-    torque_limit: float  # N·m
-    stiffness: float  # N·m/rad
-    damping: float  # N·m·s/rad
-
-
-LEG = (
-    Joint("hip_frontal", "hip_back", (1, 0, 0), (-0.4, 0.4), 350, 41000, 500),
-    Joint("hip_transverse", "hip_side", (0, 0, 1), (-0.4, 0.4), 180, 16000, 140),
-    Joint("hip_sagittal", "thigh", (0, 1, 0), (-2.0, 0.3), 219, 16000, 140),
-    Joint("knee", "shank", (0, 1, 0), (0.0, 1.9), 219, 24000, 200),
-    Joint("ankle_sagittal", "ankle", (0, 1, 0), (-0.8, 0.4), 184, 3800, 30),
-    Joint("ankle_henke", "foot", (0.788, 0, 0.616), (-0.55, 0.55), 82, 2500, 15),
-)
-_BACK = block(11.47, (-0.2, 0, 0.245), (0.12, 0.3, 0.5))
-
-
-def exoskeleton(patient: Patient, mismatch: Mismatch) -> Biped:
+def exoskeleton(machine: Machine, patient: Patient, mismatch: Mismatch) -> Biped:
     """The machine, with its legs set to the patient's length, and the patient in it."""
     spec = blank_spec("Atalante-like exoskeleton")
     segments = human.segments(patient, mismatch)
 
-    hip_height = ANKLE_HEIGHT + (human.THIGH + human.SHANK) * patient.height
+    hip_height = ANKLE_HEIGHT + (machine.thigh + machine.shank) * patient.height
     pelvis = spec.worldbody.add_body(name="pelvis", pos=(0, 0, hip_height))
     pelvis.add_freejoint(name="base")
     pelvis.add_site(name=IMU)
     for leg in range(2):
-        _add_leg(pelvis, leg, patient.height, segments)
-    trunk = _add_trunk(pelvis, patient.height, segments, mismatch.trunk_sway)
+        _add_leg(pelvis, machine, leg, patient.height, segments)
+    trunk = _add_trunk(pelvis, machine.back, patient.height, segments, mismatch.trunk_sway)
 
     def both_legs(field: str) -> np.ndarray:
-        return np.array([[getattr(joint, field) for joint in LEG]] * 2, dtype=float)
+        return np.array([[getattr(joint, field) for joint in machine.leg]] * 2, dtype=float)
 
     return Biped(
         spec=spec,
         solids=[geom.name for geom in spec.geoms],
         pelvis=pelvis.name,
         trunk=trunk.name,
-        joints=[[f"{side}_{joint.name}" for joint in LEG] for side in SIDES],
+        joints=[[f"{side}_{joint.name}" for joint in machine.leg] for side in SIDES],
         stiffness=both_legs("stiffness"),
         damping=both_legs("damping"),
         torque_limit=both_legs("torque_limit"),
-        joint_range=both_legs("range"),
+        joint_range=np.array([[_range(joint, out) for joint in machine.leg] for out in (1, -1)]),
         crouch=np.array([[0, 0, -CROUCH / 2, CROUCH, -CROUCH / 2, 0]] * 2),
         pelvis_pitch=PELVIS_PITCH,
         sole_half_size=SOLE_HALF_SIZE[:2],
     )
 
 
-def _add_leg(pelvis: mujoco.MjsBody, leg: int, height: float, segments: human.Segments) -> None:
+def _add_leg(
+    pelvis: mujoco.MjsBody, machine: Machine, leg: int, height: float, segments: human.Segments
+) -> None:
     side, out = SIDES[leg], 1 - 2 * leg
-    thigh, shank = human.THIGH * height, human.SHANK * height
+    thigh, shank = machine.thigh * height, machine.shank * height
     beside = out * OUTBOARD
     origins = {
         "hip_back": (0, out * HIP_WIDTH / 2, 0),
         "shank": (0, 0, -thigh),
-        "ankle": (0, 0, -shank),
+        "ankle": (0, out * machine.ankle_out, -shank),
     }
-    machine = {
-        "hip_back": block(3.68, (-0.15, 0.5 * beside, 0), (0.1, 0.2, 0.12)),
-        "hip_side": block(4.42, (-0.05, beside, 0), (0.2, 0.1, 0.14)),
-        "thigh": block(8.21, (0, 0.9 * beside, -0.5 * thigh), (0.12, 0.1, 1.1 * thigh)),
-        "shank": block(10.64, (0, 0.75 * beside, -0.45 * shank), (0.14, 0.14, shank)),
-        "ankle": block(1.68, (-0.03, 0, -0.02), (0.14, 0.14, 0.06)),
-        "foot": block(3.12, (0.02, 0, -0.115), (0.275, 0.12, 0.08)),
-    }
+    lumps = machine.links(thigh, shank)
     body, links = pelvis, {}
-    for joint in LEG:
+    for joint in machine.leg:
         body = body.add_body(name=f"{side}_{joint.link}", pos=origins.get(joint.link, (0, 0, 0)))
         body.add_joint(
-            name=f"{side}_{joint.name}", axis=joint.axis, range=joint.range, armature=ARMATURE
+            name=f"{side}_{joint.name}",
+            pos=_mirrored(joint.place, out),
+            axis=joint.axis,
+            range=_range(joint, out),
+            armature=ARMATURE,
         )
         limb = [getattr(segments, joint.link)] if joint.link in segments._fields else []
-        set_inertia(body, [machine[joint.link], *limb])
+        own = lumps[joint.link]
+        set_inertia(body, [own._replace(centre=_mirrored(own.centre, out)), *limb])
         links[joint.link] = body
 
+    links["ankle"].quat = (math.cos(machine.toe_out / 2), 0, 0, out * math.sin(machine.toe_out / 2))
     _add_capsule(links["thigh"], 0.07, (0, beside, 0), (0, beside, -thigh))
     _add_capsule(links["shank"], 0.06, (0, 0, 0), (0, 0, -0.8 * shank))
     links["foot"].add_site(name=SOLES[leg], pos=(SOLE_AHEAD, 0, -ANKLE_HEIGHT))
@@ -118,16 +100,26 @@ def _add_leg(pelvis: mujoco.MjsBody, leg: int, height: float, segments: human.Se
     )
 
 
+def _mirrored(place: Vector, out: int) -> Vector:
+    return place[0], out * place[1], place[2]
+
+
+def _range(joint: Joint, out: int) -> tuple[float, float]:
+    """A mirror reverses a turn about any axis but y."""
+    low, high = joint.range
+    return (low, high) if out > 0 or joint.axis[1] else (-high, -low)
+
+
 def _add_trunk(
-    pelvis: mujoco.MjsBody, height: float, segments: human.Segments, sway: float
+    pelvis: mujoco.MjsBody, back: Lump, height: float, segments: human.Segments, sway: float
 ) -> mujoco.MjsBody:
     """The patient's trunk is part of the pelvis body, unless it sways."""
     if sway == 0:
         trunk = pelvis
-        set_inertia(pelvis, [_BACK, segments.pelvis, segments.trunk])
+        set_inertia(pelvis, [back, segments.pelvis, segments.trunk])
     else:
         trunk = pelvis.add_body(name="trunk")
-        set_inertia(pelvis, [_BACK, segments.pelvis])
+        set_inertia(pelvis, [back, segments.pelvis])
         set_inertia(trunk, [segments.trunk])
         _add_waist(trunk, segments.trunk, (-0.02, 0, human.WAIST * height), sway)
     _add_capsule(trunk, 0.15, (-0.04, 0, 0.05), (-0.04, 0, 0.47 * height - 0.15))  # with the head

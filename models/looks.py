@@ -4,8 +4,8 @@ import mujoco
 import numpy as np
 
 from models import patient as human
-from models.exoskeleton import ANKLE_HEIGHT, HIP_WIDTH, OUTBOARD, SOLE_AHEAD, SOLE_HALF_SIZE
 from models.inertia import Vector
+from models.machines import ANKLE_HEIGHT, HIP_WIDTH, OUTBOARD, SOLE_AHEAD, SOLE_HALF_SIZE, Machine
 from models.rig import VISIBLE, Biped
 from models.robot import SIDES
 from models.settings import Patient
@@ -23,7 +23,7 @@ _COLOURS = {
 }
 
 
-def dress(biped: Biped, patient: Patient) -> None:
+def dress(biped: Biped, machine: Machine, patient: Patient) -> None:
     """Draw the person and the machine."""
     spec = biped.spec
     for name, colour in _COLOURS.items():
@@ -34,10 +34,12 @@ def dress(biped: Biped, patient: Patient) -> None:
     _draw_trunk(_Pen(spec.body(biped.trunk)), patient.height, girth)
     for side, out in zip(SIDES, (1, -1), strict=True):
         _draw_hip(
-            _Pen(spec.body(f"{side}_hip_back"), out), _Pen(spec.body(f"{side}_hip_side"), out)
+            _Pen(spec.body(f"{side}_hip_back"), out),
+            _Pen(spec.body(f"{side}_hip_side"), out),
+            machine,
         )
-        _draw_thigh(_Pen(spec.body(f"{side}_thigh"), out), human.THIGH * patient.height, girth)
-        _draw_shank(_Pen(spec.body(f"{side}_shank"), out), human.SHANK * patient.height, girth)
+        _draw_thigh(_Pen(spec.body(f"{side}_thigh"), out), machine.thigh * patient.height, girth)
+        _draw_shank(_Pen(spec.body(f"{side}_shank"), out), machine.shank * patient.height, girth)
         _draw_foot(_Pen(spec.body(f"{side}_foot"), out))
 
 
@@ -104,8 +106,9 @@ def _draw_trunk(pen: _Pen, height: float, girth: float) -> None:
         half.egg("skin", (wrist[0] + 0.05, wrist[1] - 0.01, wrist[2]), (0.058, 0.024, 0.04))
 
 
-def _draw_hip(back: _Pen, side: _Pen) -> None:
-    corner = (-0.16, OUTBOARD - 0.02, 0)
+def _draw_hip(back: _Pen, side: _Pen, machine: Machine) -> None:
+    transverse = machine.leg[1].place
+    corner = transverse if any(transverse) else (-0.16, OUTBOARD - 0.02, 0)
     back.drum("motor", 0.055, (-0.26, 0, 0), (-0.14, 0, 0))
     back.limb("shell", 0.038, (-0.18, 0, 0), corner)
     side.drum("frame", 0.05, (*corner[:2], -0.06), (*corner[:2], 0.06))

@@ -44,10 +44,15 @@ class Robot:
     damping: NDArray[np.float64]  # N·m·s/rad
     torque_limit: NDArray[np.float64]  # N·m
     joint_range: NDArray[np.float64]  # rad, (2, 6, 2)
-    crouch: NDArray[np.float64]  # rad, a stand with bent knees and level soles
-    pelvis_pitch: float  # rad forward, when walking
+    crouch: NDArray[np.float64]  # rad, bent knees and level soles, in range or not
+    pelvis_pitch: float  # rad forward, in an upright gait
     soles: tuple[int, int]  # sites at the centres of the soles' undersides; x forward, z up
     sole_half_size: tuple[float, float]  # m, lengthwise and sideways
     sensors: Sensors
     written_range: NDArray[np.float64] | None = None  # a file's ranges, also those that are off
     cautions: tuple[str, ...] = ()  # where the model may not be what its author meant
+
+    @property
+    def joint_names(self) -> list[str]:
+        """The left leg's, then the right's."""
+        return [self.model.joint(joint).name for joint in self.joints.ravel()]

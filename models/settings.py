@@ -1,9 +1,11 @@
 """What a user can say about the body and the world that it walks in."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, field_validator
+
+MachineName = Literal["simple", "faithful"]
 
 _PerJoint = Annotated[tuple[PositiveFloat, ...], Field(min_length=6, max_length=6)]
 

@@ -3,9 +3,8 @@
 import mujoco
 import numpy as np
 
-from controllers.plugins.native import call_address
+from controllers.plugins.native import call_address, mujoco_function
 from replanner.jit import kernel
-from sim.plant import step_address
 from sim.result import Log
 from sim.state import Array
 
@@ -23,7 +22,7 @@ class BarePhysics:
         model, data = self._log.model, self._data
         mujoco.mj_resetData(model, data)
         data.qpos = self._log.first_qpos
-        _play(step_address(), model._address, data._address, data.ctrl, self._commands)
+        _play(mujoco_function("mj_step"), model._address, data._address, data.ctrl, self._commands)
         if not np.array_equal(data.qpos, self._log.qpos[-1]):
             raise RuntimeError("the bare physics did not repeat the recorded motion")
 

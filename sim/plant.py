@@ -1,14 +1,11 @@
 """The simulated body in MuJoCo, wired to the compiled loop."""
 
-import ctypes
-import functools
-from pathlib import Path
-
 import mujoco
 import numpy as np
 
 from controllers.body import configurations
 from controllers.gait.nominal import NominalGait
+from controllers.plugins.native import mujoco_function
 from controllers.records import TICK, Record
 from controllers.state import CONTROLLER
 from models import Robot
@@ -48,8 +45,11 @@ class Plant:
         robot, model, data = self.robot, self.robot.model, self.data
         self._reset_data()
         angles = gait.body.legs["links"]["angle"]
-        pelvis = np.array([0.0, 0.0, gait.constants.height]) - gait.body.com.item()
-        self.first_qpos = configurations(robot, pelvis[None], (angles + jitter)[None])[0]
+        first = gait.table[0, 0, 0]
+        com = first["com"] + 0.5j * gait.constants.stances[1].foothold.imag  # from between the feet
+        pelvis = np.array([com.real, com.imag, first["pose"]["height"]]) - gait.body.com.item()
+        lean = np.array(gait.body.lean.item())
+        self.first_qpos = configurations(robot, pelvis, lean, angles + jitter)
         data.qpos = self.first_qpos
         data.ctrl = angles.ravel()
         mujoco.mj_forward(model, data)
@@ -60,7 +60,11 @@ class Plant:
         run.tally.joint_margin = np.inf
         run.tally.com = complex(*data.subtree_com[root, :2])
         plant = run.plant
-        plant.step_function, plant.model, plant.data = step_address(), model._address, data._address
+        plant.step_function, plant.model, plant.data = (
+            mujoco_function("mj_step"),
+            model._address,
+            data._address,
+        )
         plant.substeps, plant.delay = round(TICK / model.opt.timestep), delay
         plant.sensors, plant.imu, plant.soles = tuple(robot.sensors), robot.imu, robot.soles
         plant.trunk, plant.root = robot.trunk, root
@@ -91,12 +95,3 @@ class Plant:
     def _reset_data(self) -> None:
         mujoco.mj_resetData(self.robot.model, self.data)
         self.views.warnings[:] = NO_WARNING
-
-
-@functools.cache
-def step_address() -> int:
-    """Of mj_step, in the library that the Python bindings have loaded."""
-    folder = Path(mujoco.__file__).parent
-    patterns = ("libmujoco.so*", "libmujoco.*dylib", "mujoco.dll")
-    library = next(path for pattern in patterns for path in folder.glob(pattern))
-    return ctypes.cast(ctypes.CDLL(str(library)).mj_step, ctypes.c_void_p).value or 0

@@ -10,6 +10,7 @@ from sim.state import (
     BLEW_UP,
     DISTURBED_STEP,
     DROPPED,
+    FORCE_WINDOW,
     NO_WARNING,
     NOT_YET,
     ROCKED,
@@ -25,6 +26,7 @@ FALL_HEIGHT = 0.7  # of the pelvis's nominal height
 SCUFF_LOAD = 0.2  # of the weight, on the swing foot
 SCUFF_FROM, SCUFF_TO = 0.2, 0.9  # phase
 ROCK_TILT = 0.05  # rad, of the stance sole
+OVERRULED_BY = 0.02  # of the nominal speed
 SETTLED_STEPS = 2
 NEAR_FACTOR, NEAR_SLACK = 1.5, 0.005  # times the undisturbed peak DCM error, plus m
 
@@ -48,7 +50,7 @@ def judge(run: Record, views: Views) -> int:
 
 @compiled
 def keep_tally(run: Record, views: Views, script: Script, in_request: bool) -> None:
-    tally, controller, plant = run.tally, run.controller, run.plant
+    tally, controller = run.tally, run.controller
     asked, granted = controller.request, controller.step.speed
     tally.gait_time += asked * TICK
     if in_request or script.whole_run:
@@ -57,16 +59,42 @@ def keep_tally(run: Record, views: Views, script: Script, in_request: bool) -> N
     if not in_request:
         tally.pace_error += abs(granted - 1.0) * TICK
     tally.edge_ticks += controller.correction.at_edge
-    for joint in range(12):
-        share = abs(views.torque[joint]) / plant.torque_limit[joint]
-        tally.peak_torque = max(tally.peak_torque, share)
-        angle = views.sensordata[plant.sensors.angles + joint]
-        room = min(angle - plant.joint_range[joint, 0], plant.joint_range[joint, 1] - angle)
-        tally.joint_margin = min(tally.joint_margin, room)
+    if in_request and asked != 1.0:
+        tally.overruled_ticks += (granted - 1.0 if asked < 1.0 else 1.0 - granted) > OVERRULED_BY
+    _watch_joints(run, views)
+    _watch_feet(run, views)
     error, stumble = _track_dcm(run, views), _stumble(run, views)
     if not tally.stumble:
         tally.stumble, tally.stumble_tick = stumble, run.tick
     _watch_settling(run, script, error, stumble)
+
+
+@inlined
+def _watch_joints(run: Record, views: Views) -> None:
+    tally, plant, readings = run.tally, run.plant, views.sensordata
+    most, fastest, room = 0.0, tally.peak_joint_speed, tally.joint_margin
+    for joint in range(12):
+        share = abs(views.torque[joint]) / plant.torque_limit[joint]
+        tally.ticks_at_limit[joint] += share >= 1.0
+        most = max(most, share)
+        fastest = max(fastest, abs(readings[plant.sensors.rates + joint]))
+        angle = readings[plant.sensors.angles + joint]
+        room = min(room, angle - plant.joint_range[joint, 0], plant.joint_range[joint, 1] - angle)
+    tally.peak_torque = max(tally.peak_torque, most)
+    tally.peak_joint_speed, tally.joint_margin = fastest, room
+    tally.saturated_ticks += most >= 1.0
+
+
+@inlined
+def _watch_feet(run: Record, views: Views) -> None:
+    tally = run.tally
+    for side in range(2):
+        force = views.sensordata[foot_sensor(run.plant, side) + 3]
+        tally.foot_forces[side, run.tick % FORCE_WINDOW] = force
+        total = 0.0
+        for tick in range(FORCE_WINDOW):
+            total += tally.foot_forces[side, tick]
+        tally.peak_foot_force = max(tally.peak_foot_force, total / FORCE_WINDOW)
 
 
 @inlined
@@ -101,7 +129,9 @@ def _track_dcm(run: Record, views: Views) -> float:
     com = complex(views.subtree_com[root, 0], views.subtree_com[root, 1])
     tally.dcm = com + (com - tally.com) * (1.0 / (TICK * controller.gait.omega))
     tally.com = com
-    forward = level(site_axis(views, run.plant.soles[controller.step.stance], 0))
+    side = controller.step.stance
+    forward = level(site_axis(views, run.plant.soles[side], 0))
+    forward *= controller.gait.stances[side].heading.conjugate()
     tally.heading = forward * (1.0 / _length(forward))
     error = _length(tally.dcm - to_world(run, views, controller.reference.dcm))
     tally.peak_dcm_error = max(tally.peak_dcm_error, error)

@@ -30,6 +30,11 @@ class Result:
     trouble_time: float = nan  # s, the first stumble, fall or error
     cause: str = ""  # of the error or fall, else of the stumble
     settled: int | None = None  # 1 if it walked calmly again; None if disturbed to the end
+    peak_joint_speed: float = nan  # rad/s, of the fastest leg joint
+    peak_foot_force: float = nan  # body weights, of the 10 ms mean on either foot
+    saturated_time: float = nan  # s with any motor at its limit
+    saturated_joint: str = ""  # the one that is there longest
+    overruled_time: float = nan  # s of the request in which the opposite was granted
 
 
 @dataclass(frozen=True)

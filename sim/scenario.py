@@ -5,13 +5,16 @@ from typing import Literal
 from pydantic import Field
 
 from controllers.settings import ControllerSettings
-from models.settings import Mismatch, Patient, Physics, RobotFile
+from models.settings import MachineName, Mismatch, Patient, Physics, RobotFile
 from sim.trace import MAX_SPEED, Trace
 
 
 class Setup(ControllerSettings):
     """Everything that decides a run, apart from its scenario."""
 
+    machine: MachineName = Field(
+        "simple", description="faithful has the published geometry and ranges"
+    )
     patient: Patient = Patient()
     robot: RobotFile | None = None
     physics: Physics = Physics()
@@ -20,6 +23,8 @@ class Setup(ControllerSettings):
 
     def body(self, scenario: "Scenario") -> Patient | RobotFile:
         """Who walks in this scenario, as the controller is told."""
+        if self.robot and self.machine != "simple":
+            raise ValueError(f"machine = {self.machine!r} and [robot] exclude each other; keep one")
         height, mass = scenario.patient_height, scenario.patient_mass
         if self.robot is None:
             return Patient(height=height or self.patient.height, mass=mass or self.patient.mass)

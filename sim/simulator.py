@@ -13,7 +13,7 @@ from controllers.gait.nominal import NominalGait
 from controllers.gait.settings import Gait
 from controllers.records import TICK, Record
 from models import build_robot
-from models.settings import Mismatch, Patient, RobotFile
+from models.settings import MachineName, Mismatch, Patient, RobotFile
 from sim.loop import run_loop
 from sim.plant import Plant, Snapshot
 from sim.result import Log, Result
@@ -74,11 +74,11 @@ class Simulator:
         mismatch = Mismatch(**scenario.model_dump(include=set(Mismatch.model_fields)))
         if self._built == (body, mismatch):
             return
-        plant = Plant(build_robot(body, setup.physics, mismatch))
+        plant = Plant(build_robot(body, setup.physics, mismatch, machine=setup.machine))
         if self._built is None or self._built[0] != body:
             # A file can change between two simulators; a patient cannot.
             design = _design_for if isinstance(body, Patient) else _design_for.__wrapped__
-            self._gait = design(body, setup.gait)
+            self._gait = design(body, setup.machine, setup.gait)
         self._plant, self._built, self._beginning = plant, (body, mismatch), None
 
     def _simulate(self, scenario: Scenario, log: tuple[Record, Array]) -> Result:
@@ -91,7 +91,9 @@ class Simulator:
             self._skip_beginning(scenario, script)
         ending, failure = self._go_on(script, math.inf, log)
         cause = self._plant.warning() if ending == BLEW_UP else failure
-        return verdict(self._plant.run, self._plant.views, script, ending, cause)
+        return verdict(
+            self._plant.run, self._plant.views, script, ending, cause, self._plant.robot.joint_names
+        )
 
     def _trace(self, scenario: Scenario) -> Trace | None:
         trace = self.setup.trace if scenario.request == "trace" else None
@@ -137,8 +139,8 @@ class Simulator:
 
 
 @functools.lru_cache(maxsize=8)
-def _design_for(body: Patient | RobotFile, gait: Gait) -> NominalGait:
-    return design_gait(build_robot(body), gait)
+def _design_for(body: Patient | RobotFile, machine: MachineName, gait: Gait) -> NominalGait:
+    return design_gait(build_robot(body, machine=machine), gait)
 
 
 def _describe(error: BaseException) -> str:

@@ -14,6 +14,7 @@ Array = NDArray[np.float64]
 DISTURBED_STEP = 3
 CHANNELS = MEASUREMENT.itemsize // 8  # a measurement is so many floats
 HISTORY = 64  # ticks of measurements kept, more than the longest delay
+FORCE_WINDOW = 10  # ticks that a foot's force is averaged over
 NOT_YET = -1  # in place of a tick
 # What MuJoCo's warning counters start at. A warning becomes the run's outcome, and MuJoCo prints
 # and logs only one that it counts from 0.
@@ -50,6 +51,12 @@ TALLY = layout(
     edge_ticks=np.int64,
     peak_torque=float,  # share of the limit
     joint_margin=float,  # rad
+    peak_joint_speed=float,  # rad/s
+    peak_foot_force=float,  # N
+    foot_forces=(float, (2, FORCE_WINDOW)),  # N, vertical, of the last ticks
+    saturated_ticks=np.int64,
+    ticks_at_limit=(np.int64, (12,)),
+    overruled_ticks=np.int64,
     stumble=np.int64,  # SCUFFED, ROCKED or 0
     stumble_tick=np.int64,
     calm_error=float,  # m, the peak DCM error of the walk before it is disturbed
@@ -57,7 +64,7 @@ TALLY = layout(
     settled=np.bool_,
     com=complex,  # m, true, in the world
     dcm=complex,  # m, true, in the world
-    heading=complex,  # the stance sole's x axis in the world
+    heading=complex,  # the step frame's x axis in the world, as the stance sole has it
 )
 
 RUN = layout(

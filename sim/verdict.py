@@ -1,7 +1,9 @@
 """A finished run's tally, as the protocol's result."""
 
+from collections.abc import Sequence
 from math import nan
 
+from controllers.gait.nominal import FIRST_SUPPORT
 from controllers.records import TICK, Record
 from sim.referee import FALL_HEIGHT, FALL_TILT, ROCK_TILT, SCUFF_LOAD, is_disturbed
 from sim.result import Outcome, Result
@@ -19,7 +21,9 @@ _STUMBLES = {
 }
 
 
-def verdict(run: Record, views: Views, script: Script, ending: int, error: str) -> Result:
+def verdict(
+    run: Record, views: Views, script: Script, ending: int, error: str, joints: Sequence[str]
+) -> Result:
     tally, seconds = run.tally, round(int(run.tick) * TICK, 3)
     stumbled_at = round(int(tally.stumble_tick) * TICK, 3) if tally.stumble else nan
     trouble_time = stumbled_at if tally.stumble else seconds
@@ -50,6 +54,11 @@ def verdict(run: Record, views: Views, script: Script, ending: int, error: str) 
         trouble_time=stumbled_at if outcome == "success" else trouble_time,
         cause=cause,
         settled=_settled(run, script, outcome, endless),
+        peak_joint_speed=float(tally.peak_joint_speed),
+        peak_foot_force=float(tally.peak_foot_force / run.plant.weight),
+        saturated_time=round(int(tally.saturated_ticks) * TICK, 3),
+        saturated_joint=joints[tally.ticks_at_limit.argmax()] if tally.saturated_ticks else "",
+        overruled_time=round(int(tally.overruled_ticks) * TICK, 3),
     )
 
 
@@ -61,5 +70,4 @@ def _settled(run: Record, script: Script, outcome: Outcome, endless: bool) -> in
 
 def _distance_due(gait: Record, gait_time: float) -> float:
     """How far the steady gait goes in this time, m; it starts halfway through the first swing."""
-    walking = gait_time - gait.first_support - gait.single_support / 2
-    return float(gait.step_length * walking / (gait.single_support + gait.double_support))
+    return float(gait.speed * (gait_time - FIRST_SUPPORT - gait.stances[0].single_support / 2))

@@ -1,102 +1,118 @@
-"""The full model along a path of CoM and feet: its postures, and the CoP that they need."""
+"""The postures that put the soles and the pelvis where a gait wants them."""
 
 import math
 from typing import NamedTuple
 
-import mujoco
 import numpy as np
 from numpy.typing import NDArray
 
-from controllers.body import configurations
 from controllers.inverse_kinematics import track
-from controllers.kinematics import update_kinematics
-from controllers.records import Record
-from controllers.vectors import load, subtract
-from models import Robot
-from replanner.jit import kernel
+from controllers.kinematics import set_lean, update_kinematics
+from controllers.records import TICK, Record
+from controllers.vectors import Vector, load, subtract
+from replanner.jit import inlined, kernel
 
 Array = NDArray[np.float64]
 
 _NEWTON_STEPS = 100  # at most, for each posture
-_SETTLED = 1e-4  # rad/s: 1e-7 rad in the last step, so far less than that is left
+_SETTLED = 1e-8  # rad in the last step, so far less than that is left
+
+
+class OutOfReachError(ValueError):
+    """No posture puts the soles there."""
+
+
+class Targets(NamedTuple):
+    """In the step frame's axes. The arrays may be broadcast against one another."""
+
+    lean: Array  # (..., 3), the vector part of the pelvis's quaternion
+    soles: Array  # m, (..., 2, 3), from the CoM
+    turns: Array  # rad, (..., 2, 3), each sole's small turn from level and straight
 
 
 class Postures(NamedTuple):
+    """Places are from the CoM, in the step frame's axes."""
+
     angles: Array  # rad, (..., 2, 6)
-    pelvis: Array  # m, (..., 3), the IMU from the CoM
-    legs: Array  # m, (..., 2, 3), from each hip to its ankle
+    lean: Array  # (..., 3)
+    pelvis: Array  # m, (..., 3), the IMU
+    origins: Array  # m, (..., 2, 6, 3), of the joints
+    axes: Array  # (..., 2, 6, 3)
 
 
-def solve_postures(body: Record, soles: Array) -> Postures | None:
-    """Level soles at `soles` (..., 2, 3), m from the CoM. None if the legs cannot reach."""
-    shape = soles.shape[:-2]
-    found = Postures(np.empty((*shape, 2, 6)), np.empty((*shape, 3)), np.empty((*shape, 2, 3)))
-    flat = (array.reshape(-1, *array.shape[len(shape) :]) for array in (soles, *found))
-    return found if _solve_all(body.copy(), *flat) else None
+def solve_postures(body: Record, targets: Targets, near: Array | None = None) -> Postures:
+    """Each is sought from the angles `near` it, or else from the posture before it."""
+    shape = targets.soles.shape[:-2]
+
+    def filled(values: Array | float, *each: int) -> Array:
+        return np.array(np.broadcast_to(values, (*shape, *each)), order="C").reshape(-1, *each)
+
+    angles = filled(np.nan if near is None else near, 2, 6)
+    found = Postures(
+        angles,
+        filled(targets.lean, 3),
+        *(filled(0.0, *each) for each in ((3,), (2, 6, 3), (2, 6, 3))),
+    )
+    if not _solve_all(body.copy(), filled(targets.soles, 2, 3), filled(targets.turns, 2, 3), found):
+        raise OutOfReachError
+    return Postures(*(array.reshape(*shape, *array.shape[1:]) for array in found))
 
 
-def take_posture(body: Record, angles: Array) -> None:
+def take_posture(body: Record, lean: Array, angles: Array) -> None:
     body.legs["links"]["angle"] = angles
-    _refresh(body)
+    _refresh(body, tuple(lean))
 
 
-def derivative(values: NDArray, spans: Array) -> NDArray:
-    """Along the second axis, whose samples are `spans[i]` s apart in row i."""
-    per_sample = np.gradient(values, axis=1, edge_order=2)
-    return per_sample / spans.reshape(-1, *[1] * (values.ndim - 1))
-
-
-def full_model_cop(robot: Robot, com: Array, postures: Postures, spans: Array) -> NDArray:
-    """The CoP (x + iy, m) by inverse dynamics, for the CoM at `com` (rows, samples, 3)."""
-    model, data = robot.model, mujoco.MjData(robot.model)
-    rows, samples = com.shape[:2]
-    imu = (com + postures.pelvis).reshape(-1, 3)
-    qpos = configurations(robot, imu, postures.angles.reshape(-1, 2, 6))
-    motion = np.zeros((rows * samples, model.nv))  # the pelvis does not turn
-    motion[:, :3] = qpos[:, :3]
-    motion[:, model.jnt_dofadr[robot.joints]] = postures.angles.reshape(-1, 2, 6)
-    qvel = derivative(motion.reshape(rows, samples, -1), spans)
-    qacc = derivative(qvel, spans).reshape(motion.shape)
-    forces = np.empty_like(motion)
-    for index, velocity in enumerate(qvel.reshape(motion.shape)):
-        data.qpos, data.qvel, data.qacc = qpos[index], velocity, qacc[index]
-        mujoco.mj_kinematics(model, data)
-        mujoco.mj_comPos(model, data)
-        mujoco.mj_comVel(model, data)
-        mujoco.mj_rne(model, data, 1, forces[index])
-    root_axes = data.xmat[model.body_rootid[robot.pelvis]].reshape(3, 3)
-    force = forces[:, :3]
-    moment = (forces[:, None, 3:6] * root_axes).sum(axis=2) + np.cross(qpos[:, :3], force)
-    return ((-moment[:, 1] + 1j * moment[:, 0]) / force[:, 2]).reshape(rows, samples)
+def knee_bends(body: Record, angles: Array) -> Array:
+    """rad from straight, (..., 2)."""
+    return body.legs["knee_sign"] * (angles[..., 3] - body.legs["straight_knee"])
 
 
 @kernel
-def _refresh(body: Record) -> None:
+def _refresh(body: Record, lean: Vector) -> None:
+    set_lean(body, lean)
     update_kinematics(body)
 
 
 @kernel
-def _solve_all(body: Record, soles: Array, angles: Array, pelvis: Array, legs: Array) -> bool:
-    update_kinematics(body)
+def _solve_all(body: Record, soles: Array, turns: Array, found: Postures) -> bool:
     for index in range(len(soles)):
-        left = (soles[index, 0, 0], soles[index, 0, 1], soles[index, 0, 2])
-        right = (soles[index, 1, 0], soles[index, 1, 1], soles[index, 1, 2])
+        lean = _read(found.lean[index])
+        left = _read(soles[index, 0]), _read(turns[index, 0])
+        right = _read(soles[index, 1]), _read(turns[index, 1])
+        if math.isfinite(found.angles[index, 0, 0]):
+            for side in range(2):
+                for joint in range(6):
+                    body.legs[side].links[joint].angle = found.angles[index, side, joint]
+        set_lean(body, lean)
+        update_kinematics(body)
         motion = math.inf
         for _ in range(_NEWTON_STEPS):
-            track(body, (left, 0j), (right, 0j))
+            track(body, lean, left, right)
             motion = 0.0
             for side in range(2):
                 for joint in range(6):
-                    link = body.legs[side].links[joint]
-                    angles[index, side, joint] = link.angle
-                    motion += abs(link.rate)
+                    motion += TICK * abs(body.legs[side].links[joint].rate)
             if motion < _SETTLED:
                 break
         if not motion < _SETTLED:
             return False
-        pelvis[index, 0], pelvis[index, 1], pelvis[index, 2] = -body.com.x, -body.com.y, -body.com.z
+        com = load(body.com)
+        _write(found.pelvis[index], subtract((0.0, 0.0, 0.0), com))
         for side in range(2):
-            links = body.legs[side].links
-            leg = subtract(load(links[4].origin), load(links[2].origin))
-            legs[index, side, 0], legs[index, side, 1], legs[index, side, 2] = leg
+            for joint in range(6):
+                link = body.legs[side].links[joint]
+                found.angles[index, side, joint] = link.angle
+                _write(found.origins[index, side, joint], subtract(load(link.origin), com))
+                _write(found.axes[index, side, joint], load(link.axis))
     return True
+
+
+@inlined
+def _read(three: Array) -> Vector:
+    return three[0], three[1], three[2]
+
+
+@inlined
+def _write(three: Array, v: Vector) -> None:
+    three[0], three[1], three[2] = v

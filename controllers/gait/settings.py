@@ -1,8 +1,32 @@
 """What a user can say about the gait."""
 
-from pydantic import Field
+import itertools
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from models.settings import Settings
+
+MAX_SAMPLES = 20_001  # of a trajectory
+
+
+class Trajectory(Settings):
+    """One step, whose mirror image is the next, or a whole stride."""
+
+    time: tuple[float, ...] = Field(min_length=8, max_length=MAX_SAMPLES, description="s")
+    angles: tuple[tuple[float, ...], ...] = Field(
+        min_length=12,
+        max_length=12,
+        description="rad, by joint (left, right; hip to ankle) and time",
+    )
+
+    @model_validator(mode="after")
+    def _check_samples(self) -> Self:
+        if any(len(joint) != len(self.time) for joint in self.angles):
+            raise ValueError("each joint needs an angle for each time")
+        if any(later <= earlier for earlier, later in itertools.pairwise(self.time)):
+            raise ValueError("time must increase")
+        return self
 
 
 class Gait(Settings):
@@ -14,6 +38,9 @@ class Gait(Settings):
     double_support: float = Field(0.1, ge=0.02, le=1.0, description="s")
     step_width: float = Field(0.29, gt=0.0, le=1.0, description="m, between the soles' centres")
     clearance: float = Field(0.05, gt=0.0, le=0.3, description="m, the swing foot's highest")
+    trajectory: Trajectory | None = Field(
+        None, description="the user's own; the sizes and times above then only describe it"
+    )
 
 
 GAITS = {

@@ -1,22 +1,26 @@
 """The walk's clock: phase, supports and footholds, and the references that follow from them."""
 
 import math
+from typing import Any
 
+from controllers.gait.nominal import FIRST_SUPPORT, INTERVALS, STEPS
 from controllers.records import TICK, Record
+from controllers.vectors import Vector, add_scaled, level, load, scale, store
 from replanner.jit import compiled, inlined
 
-STEPS = 5  # in the gait's table: three that start the walk, then two that repeat
-INTERVALS = 64  # between the table's samples in each support
 PEAK_SWING = 10.0 / math.sqrt(3.0)  # the greatest second derivative of the swing foot's way
+_ROOM = 0.1  # of the half sole
+_TORQUE_MARGIN = 0.5  # times the sole's margin
 _ROUNDING = 1e-9  # of a phase that is a sum of ticks
 
 
 @inlined
 def support_time(gait: Record, step: Record) -> float:
     """The nominal duration of the current support, s."""
+    stance = gait.stances[step.stance]
     if step.single:
-        return gait.single_support
-    return gait.first_support if step.number == 1 else gait.double_support
+        return stance.single_support
+    return FIRST_SUPPORT if step.number == 1 else stance.double_support
 
 
 @inlined
@@ -27,7 +31,35 @@ def inward(step: Record) -> float:
 
 @inlined
 def nominal_foothold(gait: Record, step: Record) -> complex:
-    return complex(gait.step_length, inward(step) * gait.step_width)
+    return gait.stances[step.stance].foothold
+
+
+@inlined
+def cop_bounds(controller: Record, margin_x: float, margin_y: float) -> tuple[complex, complex]:
+    """The least and the greatest CoP that a planner may ask of the stance sole, from its centre.
+
+    It leaves a share of the half sole and of the ankle's torque to the stabilizer, but always
+    holds the gait's own CoP, with some room about it.
+    """
+    stance, half = controller.gait.stances[controller.step.stance], controller.body.half_sole
+    low, high = stance.holds_from, stance.holds_to
+    x = _axis_bounds(half.real, margin_x, low.real, high.real)
+    y = _axis_bounds(half.imag, margin_y, low.imag, high.imag)
+    least, most = stance.home - _ROOM * half, stance.home + _ROOM * half
+    low, high = stance.needs_from, stance.needs_to
+    return (
+        complex(min(x[0], least.real, low.real), min(y[0], least.imag, low.imag)),
+        complex(max(x[1], most.real, high.real), max(y[1], most.imag, high.imag)),
+    )
+
+
+@inlined
+def _axis_bounds(half: float, margin: float, low: float, high: float) -> tuple[float, float]:
+    size = (1.0 - margin) * half
+    if margin < 0.0:  # asked for, to show what a box that is too large does
+        return -size, size
+    spare = _TORQUE_MARGIN * margin * (high - low) / 2
+    return max(-size, low + spare), min(size, high - spare)
 
 
 @inlined
@@ -38,10 +70,9 @@ def gait_sample(table: Record, step: Record, index: int) -> Record:
 
 
 @inlined
-def swing_profile(phase: float) -> tuple[float, float]:
-    """The swing foot's share of its way (least jerk), and of its clearance."""
-    bump = 4.0 * phase * (1.0 - phase)
-    return phase * phase * phase * (10.0 + phase * (6.0 * phase - 15.0)), bump * bump
+def swing_way(phase: Any) -> Any:
+    """The share of its way that a least-jerk swing has covered. Also takes an array."""
+    return phase * phase * phase * (10.0 + phase * (6.0 * phase - 15.0))
 
 
 @compiled
@@ -61,7 +92,32 @@ def look_up_nominal(controller: Record, table: Record) -> None:
     )
     nominal.cop_excess = a.cop_excess + t * (b.cop_excess - a.cop_excess)
     nominal.load = a.load + t * (b.load - a.load)
+    nominal.rise_acceleration = a.rise_acceleration + t * (
+        b.rise_acceleration - a.rise_acceleration
+    )
+    nominal.other_bend = a.other_bend + t * (b.other_bend - a.other_bend)
+    _blend_pose(nominal.pose, a, b, t)
     step.load = nominal.load
+
+
+@inlined
+def _blend_pose(pose: Record, a: Record, b: Record, t: float) -> None:
+    """A cubic, so that the rates that are fed to the servos have no steps."""
+    late = t * t * (3.0 - 2.0 * t)
+    weights = (1.0 - late, t * (1.0 - t) * (1.0 - t), late, t * t * (t - 1.0))
+    p, dp, q, dq = a.pose, a.pose_slope, b.pose, b.pose_slope
+    store(pose.lean, _blend(weights, p.lean, dp.lean, q.lean, dq.lean))
+    store(pose.detour, _blend(weights, p.detour, dp.detour, q.detour, dq.detour))
+    store(pose.turn, _blend(weights, p.turn, dp.turn, q.turn, dq.turn))
+    pose.height = (
+        p.height + late * (q.height - p.height) + weights[1] * dp.height + weights[3] * dq.height
+    )
+
+
+@inlined
+def _blend(weights: tuple[float, ...], p: Record, dp: Record, q: Record, dq: Record) -> Vector:
+    ends = add_scaled(scale(weights[0], load(p)), weights[2], load(q))
+    return add_scaled(add_scaled(ends, weights[1], load(dp)), weights[3], load(dq))
 
 
 @compiled
@@ -86,9 +142,10 @@ def compose_reference(controller: Record) -> None:
     )
     reference.dcm = reference.com + reference.velocity * (1.0 / omega)
     reference.cop = step.cop + nominal.shift + squared * nominal.cop_excess
-    way, height = swing_profile(step.phase if step.single else 0.0)
-    reference.other_foot = step.lift_off + way * (step.foothold - step.lift_off)
-    reference.other_height = height * controller.gait.clearance
+    reference.rise_acceleration = squared * nominal.rise_acceleration
+    way, detour = swing_way(step.phase if step.single else 0.0), load(nominal.pose.detour)
+    reference.other_foot = step.lift_off + way * (step.foothold - step.lift_off) + level(detour)
+    reference.other_height = detour[2]
 
 
 @compiled

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from controllers.gait.stepping import INTERVALS, gait_sample, support_time
+from controllers.gait.nominal import INTERVALS
+from controllers.gait.stepping import gait_sample, support_time
 from controllers.plugins.interface import (
     BalanceState,
     Correction,

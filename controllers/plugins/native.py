@@ -4,8 +4,12 @@ numba cannot cache code that names a ctypes function, since the address changes 
 the next. An address that arrives as data has no such trouble.
 """
 
+import ctypes
+import functools
+from pathlib import Path
 from typing import Any
 
+import mujoco
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -34,3 +38,12 @@ def call_hook(hooks: Record, address: int) -> None:
         hooks.answered = False
         call_address(address, 0, 0)
         hooks.failed = not hooks.answered
+
+
+@functools.cache
+def mujoco_function(name: str) -> int:
+    """Its address, in the library that the Python bindings have loaded."""
+    folder = Path(mujoco.__file__).parent
+    patterns = ("libmujoco.so*", "libmujoco.*dylib", "mujoco.dll")
+    library = next(path for pattern in patterns for path in folder.glob(pattern))
+    return ctypes.cast(ctypes.CDLL(str(library))[name], ctypes.c_void_p).value or 0

@@ -30,6 +30,11 @@ _ROW = {  # column: label and format
     "peak_dcm_error": ("peak DCM error", "{:.4f} m"),
     "cop_edge_share": ("CoP at the edge", "{:.1%} of ticks"),
     "peak_torque": ("peak torque", "{:.0%} of the limit"),
+    "saturated_time": ("at a limit", "{:.3f} s"),
+    "saturated_joint": ("longest there", "{}"),
+    "peak_joint_speed": ("fastest joint", "{:.1f} rad/s"),
+    "peak_foot_force": ("hardest step", "{:.2f} body weights"),
+    "overruled_time": ("overruled", "{:.3f} s"),
     "distance": ("distance", "{:.2f} m"),
 }
 _UNSETTLED = {

@@ -1,13 +1,14 @@
 """`exowalk export`."""
 
-from experiments.commands.options import ConfigArgument
+from experiments.commands.options import ConfigArgument, MachineOption
 
 
-def export(config: ConfigArgument = None) -> None:
+def export(config: ConfigArgument = None, machine: MachineOption = None) -> None:
     """Print the simulated model as MJCF, which MuJoCo's own viewer opens."""
     from experiments.commands.overrides import configure
     from models import export_mjcf
+    from sim import Scenario
 
-    settings = configure(config)
+    settings = configure(config, machine=machine)
     setup = settings.setup(settings.planners[0])
-    print(export_mjcf(setup.robot or setup.patient, setup.physics), end="")
+    print(export_mjcf(setup.body(Scenario()), setup.physics, machine=setup.machine), end="")

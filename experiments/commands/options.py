@@ -1,4 +1,4 @@
-"""The arguments that `sweep` and `walk` share."""
+"""The arguments that several commands share."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +10,12 @@ ConfigArgument = Annotated[
     typer.Argument(metavar="[CONFIG.toml]", help="Settings, as `exowalk init` writes them."),
 ]
 GaitOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="gentle, standard (default) or brisk.")
+    str | None,
+    typer.Option(metavar="NAME", help="gentle, standard (default), brisk, or your own FILE.csv."),
+]
+MachineOption = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="simple (default), or faithful: the published ranges."),
 ]
 RequestOption = Annotated[
     str | None,

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
+from controllers import GAITS
 from experiments.config.axes import GRIDS
 from experiments.config.config import Config, load_config
 from experiments.config.setup_paths import with_file
@@ -20,6 +21,7 @@ def configure(
     *,
     planners: Sequence[str] | None = None,
     gait: str | None = None,
+    machine: str | None = None,
     seconds: float | None = None,
     grid: str | None = None,
     request: str | None = None,
@@ -29,8 +31,18 @@ def configure(
     if reading and request in (None, *REQUESTS):
         flag = next(iter(reading)).replace("_", "-")
         raise ValueError(f"--{flag} goes with --request FILE; a config has it under [trace]")
-    config = load_config(file) if file else Config()
-    changes: dict[str, Any] = {"gait": gait, "seconds": seconds}
+    # These two decide whether a gait's file can be read at all.
+    body: dict[str, Any] = {"machine": machine} if machine else {}
+    if gait is not None:
+        is_file = gait not in GAITS and (Path(gait).suffix or Path(gait).is_file())
+        body["gait"] = {"file": Path(gait).expanduser().absolute()} if is_file else gait
+    try:
+        config = load_config(file, **body) if file else Config(**body)
+    except ValueError:
+        if file and body:  # a flag's mistake is not on a line of the file
+            Config(**{key: value for key, value in body.items() if isinstance(value, str)})
+        raise
+    changes: dict[str, Any] = {"seconds": seconds}
     if planners is not None:
         changes["planners"] = [_from_folder(name, config.folder) for name in planners]
     axes = dict(config.grid)

@@ -23,6 +23,7 @@ def sweep(
         ),
     ] = None,
     gait: GaitOption = None,
+    machine: options.MachineOption = None,
     request: RequestOption = None,
     seconds: SecondsOption = None,
     jobs: Annotated[
@@ -59,12 +60,13 @@ def sweep(
         config,
         planners=names,
         gait=gait,
+        machine=machine,
         seconds=seconds,
         grid=grid,
         request=request,
         reading=reading,
     )
-    parts = [config and config.stem, grid or (None if config else "paper"), gait, request]
+    parts = [config and config.stem, grid or (None if config else "paper"), machine, gait, request]
     out = out or Path(
         "runs", "-".join(Path(part).name.removesuffix(".csv") for part in parts if part)
     )

@@ -27,6 +27,7 @@ def walk(
         ),
     ] = None,
     gait: GaitOption = None,
+    machine: options.MachineOption = None,
     request: RequestOption = None,
     magnitude: Annotated[
         float | None, _number("M", "Speed asked for, 1 being nominal; 1.5 if left out.")
@@ -63,7 +64,13 @@ def walk(
         time_column, speed_column, time_unit, speed_unit, first_sample_at, clip_speed
     )
     settings = configure(
-        config, planners=names, gait=gait, seconds=seconds, request=request, reading=reading
+        config,
+        planners=names,
+        gait=gait,
+        machine=machine,
+        seconds=seconds,
+        request=request,
+        reading=reading,
     )
     flags = {
         "request": request and request_kind(request),

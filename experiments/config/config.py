@@ -10,12 +10,14 @@ from pydantic import Field, ValidationError, create_model, field_validator, mode
 from controllers.gait.settings import GAITS, Gait
 from experiments.config.axes import GRIDS, Draws, Grid
 from experiments.config.config_file import ConfigFile
+from experiments.config.gait_files import GaitFile, read_trajectory
 from experiments.config.scenarios import Scenarios, refuse_too_many
 from experiments.config.setup_paths import move_files
 from experiments.config.traces import TraceFile, read_trace
 from experiments.text.messages import describe_field_error, one_line, unknown_name
+from models import build_robot
 from models.settings import Settings
-from sim.scenario import Setup
+from sim.scenario import Scenario, Setup
 from sim.trace import Trace
 
 _SHARED: dict[str, Any] = {
@@ -32,7 +34,8 @@ else:
 class Config(_SharedSettings):
     """A `Setup` for several planners, and the scenarios to run them on.
 
-    Sections may be given as dicts, `gait` and `grid` also by name, and `trace` as a CSV file.
+    Sections may be given as dicts, `gait` and `grid` also by name, and `gait` and `trace` as
+    CSV files.
     """
 
     planners: tuple[str, ...] = Field(
@@ -77,6 +80,11 @@ class Config(_SharedSettings):
         trace = {"file": trace} if isinstance(trace, str | Path) else trace
         if isinstance(trace, dict) and not trace.keys() <= Trace.model_fields.keys():
             given["trace"] = _read_trace(trace, Path(given.get("folder", "")))
+        gait = given.get("gait")
+        if isinstance(gait, str | Path) and gait not in GAITS and Path(gait).suffix:
+            gait = {"file": gait}
+        if isinstance(gait, dict) and gait.keys() & GaitFile.model_fields.keys():
+            given["gait"] = _read_gait(gait, given)
         grid = given.get("grid", {})
         if isinstance(grid, Grid):
             grid = {name: getattr(grid, name) for name in grid.model_fields_set}
@@ -142,17 +150,39 @@ def _read_trace(section: dict[str, Any], folder: Path) -> Trace:
     return read_trace(folder / options.pop("file").expanduser(), **options)
 
 
-def load_config(path: str | Path) -> Config:
-    """Read a TOML file. Paths in it start from its own folder."""
-    path = Path(path)
-    file = ConfigFile(path, Config, {"trace": TraceFile.model_fields})
+def _read_gait(section: dict[str, Any], given: dict[str, Any]) -> Gait:
+    """Its supports are found from the feet, which takes the body that is to walk it."""
+    from controllers.gait.recorded import measure_gait  # loads SciPy
+
+    keys = {key: value for key, value in section.items() if key != "name"}
+    if sizes := sorted(keys.keys() - GaitFile.model_fields.keys()):
+        raise ValueError(f"gait.{sizes[0]} cannot be set beside gait.file, which decides it")
+    wanted, folder = GaitFile(**keys), Path(given.get("folder", ""))
+    body = Setup(**{key: given[key] for key in ("machine", "patient", "robot") if key in given})
+    body = move_files(body, lambda path: folder / path.expanduser())
+    robot = build_robot(body.body(Scenario()), machine=body.machine)
+    path = folder / wanted.file.expanduser()
+    trajectory = read_trajectory(path, robot.joint_names, wanted.unit)
+    name = section.get("name") if section.get("name") not in GAITS else None
     try:
-        return Config.model_validate(file.table | {"folder": path.absolute().parent})
+        return measure_gait(robot, trajectory, name or path.stem.strip()[:80])
+    except ValueError as error:
+        raise ValueError(f"{path}: {one_line(error)}") from None
+
+
+def load_config(path: str | Path, **changes: Any) -> Config:
+    """Read a TOML file, with `changes` in place of its keys. Its paths start from its folder."""
+    path = Path(path)
+    file = ConfigFile(
+        path, Config, {"trace": TraceFile.model_fields, "gait": GaitFile.model_fields}
+    )
+    try:
+        return Config.model_validate(file.table | changes | {"folder": path.absolute().parent})
     except ValidationError as error:
         first = error.errors()[0]
         raise file.error(first["loc"], describe_field_error(first)) from None
     except OSError as error:
-        raise file.error(["trace"], one_line(error)) from None
+        raise file.error(["trace" if "trace" in file.table else "gait"], one_line(error)) from None
 
 
 def split_names(names: str) -> list[str]:

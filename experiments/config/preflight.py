@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from controllers.gait.design import FIRST_SUPPORT
-from controllers.gait.nominal import NominalGait
+from controllers.gait.nominal import FIRST_SUPPORT, NominalGait
 from models import Mismatch, build_robot
 from models.caution import caution
 from sim import Scenario, Setup, Simulator, Trace

@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 from controllers.gait.settings import GAITS
 from experiments.config.config import Config
 from experiments.config.config_file import sections
+from experiments.config.gait_files import GaitFile
 from experiments.config.traces import TraceFile
 from models.settings import Mismatch
 from sim.scenario import Scenario
@@ -23,6 +24,8 @@ _NOTES = {
     "gait.name": f"{', '.join(GAITS)}, whose values the keys below replace; or a name of your own",
 }
 _EXAMPLES: dict[str, Any] = {
+    "gait.file": "gait.csv",
+    "gait.unit": "rad",
     "trace.file": "request.csv",
     "trace.time_unit": "s",
     "trace.speed_unit": "relative",
@@ -65,7 +68,9 @@ def _section(name: str, model: type[BaseModel]) -> Iterator[str]:
         keys.sort(key=lambda key: (key in Scenario.model_fields, key in Mismatch.model_fields))
     if name == "random":  # [grid] has listed them all
         keys = [k for k in keys if f"random.{k}" in _EXAMPLES or k in ("seed", "within_step")]
-    yield from _keys(model, keys, f"{name}.")
+    yield from _keys(model, [key for key in keys if key != "trajectory"], f"{name}.")
+    if name == "gait":
+        yield from _keys(GaitFile, list(GaitFile.model_fields), "gait.")
 
 
 def _keys(model: type[BaseModel], keys: list[str], prefix: str) -> Iterator[str]:

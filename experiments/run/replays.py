@@ -120,7 +120,8 @@ class Replay:
 
     def _model_with_looks(self) -> mujoco.MjModel:
         body = self.setup.body(self.scenario)
-        return build_robot(body, self.setup.physics, self.scenario, visual=True).model
+        physics, machine = self.setup.physics, self.setup.machine
+        return build_robot(body, physics, self.scenario, visual=True, machine=machine).model
 
     def _description(self) -> dict[str, Any]:
         return {

@@ -27,7 +27,17 @@ _RESULT = tuple(field.name for field in dataclasses.fields(Result))
 
 COLUMNS = tuple(dict.fromkeys((*_FIRST, *_RESULT, *_TYPES)))
 # The format that first had each later column. In rows of an earlier one, it is empty.
-_ADDED_IN = dict.fromkeys(["settled"], 2)
+_ADDED_IN = dict.fromkeys(
+    [
+        "settled",
+        "peak_joint_speed",
+        "peak_foot_force",
+        "saturated_time",
+        "saturated_joint",
+        "overruled_time",
+    ],
+    2,
+)
 
 _WHOLE = [name for name in COLUMNS if _TYPES[name] is int]
 _NUMBERS = [name for name in COLUMNS if _TYPES[name] in (int, int | None, float, float | None)]

@@ -12,6 +12,12 @@ CONFIDENCE = 0.95
 OUTCOMES = ("success", "fall", "stalled", "error")
 STATES = ("error", "fall", "stalled", "stumble", "success")  # gravest first
 
+_MEANS = (
+    *("peak_dcm_error", "cop_edge_share", "peak_torque"),
+    *("peak_joint_speed", "peak_foot_force", "saturated_time", "overruled_time"),
+)
+_WORST = {"worst_joint_speed": "peak_joint_speed", "worst_foot_force": "peak_foot_force"}
+
 
 def events(runs: pd.DataFrame) -> pd.DataFrame:
     """What each run counts as: the boolean columns success, fall, stumble, unsafe, safe, error."""
@@ -70,8 +76,12 @@ def pooled_rates(runs: pd.DataFrame) -> dict[str, Any]:
     summary["pace_error"] = _finite(judged["pace_error"].mean())
     # A falling robot's DCM runs away, which would drown the figures of those that walk.
     upright = runs[happened["success"].to_numpy()]
-    for metric in ("peak_dcm_error", "cop_edge_share", "peak_torque"):
+    for metric in _MEANS:
         summary[metric] = _finite(upright[metric].mean()) if metric in runs else None
+    for worst, metric in _WORST.items():
+        summary[worst] = _finite(upright[metric].max()) if metric in runs else None
+    joints = upright["saturated_joint"] if "saturated_joint" in runs else pd.Series()
+    summary["saturated_joint"] = next(iter(joints[joints != ""].mode()), None)
     # A run that ends before it has settled may be in the middle of a fall.
     settled = upright["settled"].dropna() if "settled" in runs else []
     summary["unsettled"] = len(settled) - int(sum(settled)) if len(settled) else None

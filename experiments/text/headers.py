@@ -12,7 +12,7 @@ _HEADER_WITHIN = 50  # lines
 _SEPARATORS = ",;\t| "
 _LONGEST_LINE = 100_000
 # A unit in brackets ends the name, but an index such as `velocity[3]` is part of it.
-_HEADING = re.compile(r"#?\s*(.*?)\s*(?:(?:\(|\[(?!\d+\])|(?<=\s)\[)(.*)[)\]])?", re.DOTALL)
+_HEADING = re.compile(r"[#']?\s*(.*?)\s*(?:(?:\(|\[(?!\d+\])|(?<=\s)\[)(.*)[)\]])?", re.DOTALL)
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?%?", re.IGNORECASE)
 _UNIT_LIKE = re.compile(r"[(\[].*[)\]]|\S{0,3}|\S{1,3}/\S{1,3}|secs?|seconds?")
 

@@ -10,6 +10,8 @@ from models.own.anatomy import Anatomy
 from models.own.sole import Sole
 from models.robot import CROUCH, KNEE, SIDES
 
+_LEAST_FLEXION = 0.4  # rad
+
 
 def crouch(
     anatomy: Anatomy, leg: int, sole: Sole, ranges: NDArray[np.float64]
@@ -38,12 +40,11 @@ def crouch(
     if np.abs(fit.fun).max() > 1e-6 or np.linalg.cond(fit.jac) > 1e4:
         raise ValueError(f"the {SIDES[leg]} leg's joints cannot move and turn its foot every way")
     angles = fit.x - 2 * np.pi * np.round((fit.x - ranges.mean(axis=1)) / (2 * np.pi))
-    for place in (KNEE, 0, 1, 2, 4, 5):
-        angle, (low, high) = angles[place], ranges[place]
-        if not low <= angle <= high:
-            hint = "; knees must bend forward: are left and right swapped?" * (place == KNEE)
-            raise ValueError(
-                f"to stand with bent knees, {model.joint(joints[place]).name!r} must reach "
-                f"{angle:.3f} rad, but its range is {low:.3f} to {high:.3f} rad{hint}"
-            )
+    # Only the knee's way of bending matters here: the gait's designer sees to the other ranges.
+    flexed = np.sign(fit.jac[0, KNEE]) * (ranges[KNEE] - angles[KNEE]) + CROUCH
+    if flexed.max() < _LEAST_FLEXION:
+        raise ValueError(
+            f"{model.joint(joints[KNEE]).name!r} bends forward by at most {flexed.max():.2f} "
+            f"rad, and a walk needs {_LEAST_FLEXION}: are left and right swapped?"
+        )
     return angles

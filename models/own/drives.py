@@ -15,6 +15,8 @@ from models.settings import RobotFile
 # times leg length, and the time constant damping / stiffness for a leg of one metre.
 _HIP_ROLL, _HIP, _KNEE, _ANKLE = 40.0, 15.0, 23.0, 3.7
 _LAG = 0.01  # s
+# A heavy rotor must still be quicker than the stabilizer, and must not ring.
+_LEAST_FREQUENCY, _LEAST_DAMPING_RATIO = 80.0, 0.25  # rad/s
 
 _ANY = np.array([-np.inf, np.inf])
 _FULL_INPUT, _UNLIMITED = 1e9, 1e5  # a force past the second is held by nothing but the first
@@ -50,9 +52,12 @@ def servo_gains(
 
     own = np.array([[_own_gains(model, joint) for joint in leg] for leg in joints])
     stiffness = np.maximum(own[..., 0], relative * weight * length)
+    rotors = np.array([[armature(model, joint) for joint in leg] for leg in joints])
+    stiffness = np.maximum(stiffness, rotors * _LEAST_FREQUENCY**2)
     if robot.stiffness is not None:
         stiffness = np.array([robot.stiffness] * 2)
     damping = np.maximum(own[..., 1], stiffness * _LAG * np.sqrt(length))
+    damping = np.maximum(damping, 2 * _LEAST_DAMPING_RATIO * np.sqrt(stiffness * rotors))
     if robot.damping is not None:
         damping = np.array([robot.damping] * 2)
     return stiffness, damping
@@ -116,6 +121,14 @@ def _stall_forces(anatomy: Anatomy) -> NDArray[np.float64]:
             mujoco.mj_Euler(model, data)  # moves a motor's current on
     bounds = np.transpose([np.min(forces, axis=0), np.max(forces, axis=0)])
     return np.where(abs(bounds) < _UNLIMITED, bounds, _ANY)
+
+
+def armature(model: mujoco.MjModel, joint: int) -> float:
+    """The joint's own and its motors' through their gears, kg·m²."""
+    geared = (
+        gear(model, one) ** 2 * model.actuator_armature[one] for one in actuators(model, joint)
+    )
+    return float(model.dof_armature[model.jnt_dofadr[joint]] + sum(geared))
 
 
 def gear(model: mujoco.MjModel, actuator: int) -> float:

@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 from models.inertia import Lump, block, set_inertia
 from models.own.anatomy import ROOT, Anatomy, study
 from models.own.crouch import crouch
-from models.own.drives import actuators, gear, servo_gains, torque_limits
+from models.own.drives import actuators, armature, gear, servo_gains, torque_limits
 from models.own.files import load
 from models.own.shapes import copy_shape, is_solid
 from models.own.sole import Sole, check_clearance, find_sole, review_sole
@@ -167,7 +167,7 @@ class _Copy:
             name=model.joint(joint).name,
             axis=zero.xaxis[joint] @ self._anatomy.axes,
             range=model.jnt_range[joint] * model.jnt_limited[joint],
-            armature=model.dof_armature[dof] + gearing @ model.actuator_armature[motors],
+            armature=armature(model, joint),
             damping=model.dof_damping[dof] + gearing @ model.actuator_damping[motors],
             frictionloss=model.dof_frictionloss[dof],
             stiffness=model.jnt_stiffness[joint],

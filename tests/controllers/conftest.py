@@ -13,11 +13,11 @@ def robot():
 
 @pytest.fixture(scope="session")
 def pose(robot):
-    """MuJoCo's own kinematics at these angles, with the IMU at the origin."""
+    """MuJoCo's own kinematics at these angles and this lean, with the IMU at the origin."""
 
-    def posed(angles):
+    def posed(angles, lean):
         data = mujoco.MjData(robot.model)
-        data.qpos = configurations(robot, np.zeros((1, 3)), np.asarray(angles)[None])[0]
+        data.qpos = configurations(robot, np.zeros(3), lean, np.asarray(angles))
         mujoco.mj_forward(robot.model, data)
         return data
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from controllers.body import describe_body
-from controllers.gait.postures import solve_postures, take_posture
+from controllers.gait.postures import OutOfReachError, Targets, solve_postures, take_posture
 
 
 def vectors(field):
@@ -13,8 +13,9 @@ def vectors(field):
 @pytest.mark.parametrize("seed", range(5))
 def test_soles_com_and_jacobians_are_mujocos(robot, pose, seed):
     angles = robot.crouch + np.random.default_rng(seed).uniform(-0.3, 0.3, (2, 6))
-    body, data, model = describe_body(robot), pose(angles), robot.model
-    take_posture(body, angles)
+    lean = np.random.default_rng(seed).uniform(-0.15, 0.15, 3)
+    body, data, model = describe_body(robot), pose(angles, lean), robot.model
+    take_posture(body, lean, angles)
     dofs = model.jnt_dofadr[robot.joints]
     jacobian = np.zeros((3, model.nv))
 
@@ -32,7 +33,8 @@ def test_soles_com_and_jacobians_are_mujocos(robot, pose, seed):
 def test_inverse_kinematics_puts_level_soles_where_asked(robot, pose, seed):
     shift = np.random.default_rng(seed).uniform(-0.04, 0.04, (2, 3))
     soles = np.array([[0.05, 0.145, -0.74], [-0.05, -0.145, -0.74]]) + shift
-    data = pose(solve_postures(describe_body(robot), soles[None]).angles[0])
+    targets = Targets(2 * shift[0], soles[None], np.zeros(3))
+    data = pose(solve_postures(describe_body(robot), targets).angles[0], targets.lean)
     for side, site in enumerate(robot.soles):
         reached = data.site_xpos[site] - data.subtree_com[robot.pelvis]
         assert reached == pytest.approx(soles[side], abs=1e-8)
@@ -41,4 +43,5 @@ def test_inverse_kinematics_puts_level_soles_where_asked(robot, pose, seed):
 
 def test_soles_out_of_reach_have_no_posture(robot):
     soles = np.array([[[0.0, 0.145, -1.2], [0.0, -0.145, -1.2]]])
-    assert solve_postures(describe_body(robot), soles) is None
+    with pytest.raises(OutOfReachError):
+        solve_postures(describe_body(robot), Targets(np.zeros(3), soles, np.zeros(3)))

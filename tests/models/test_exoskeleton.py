@@ -84,3 +84,29 @@ def test_a_swaying_trunk_rests_in_place_and_gives_as_stated():
 
     assert waist_at_rest(0) == approx([0, 0], abs=1e-9)
     assert waist_at_rest(0.1)[0] == approx(-0.03, rel=0.02)
+
+
+def test_the_faithful_machine_has_the_published_figures():
+    robot = build_robot(machine="faithful")
+    model, data = robot.model, upright(robot)
+    hips, ankles = [[-0.2, 0.3]] * 2, [[-0.3, 0.2], [-0.3, 0.3]]
+    assert robot.joint_range[0, [0, 1, 4, 5]].tolist() == hips + ankles
+    assert robot.joint_range[1, :2].tolist() == [[-0.3, 0.2]] * 2
+    assert model.jnt_limited[robot.joints].all()
+    assert np.array_equal(model.jnt_range[robot.joints], robot.joint_range)
+    frontal, transverse, sagittal, knee, ankle, _ = data.xanchor[robot.joints[0]]
+    assert transverse - frontal == approx([-0.135, 0.169, 0])
+    assert [sagittal[2] - knee[2], knee[2] - ankle[2]] == approx([0.38, 0.408])
+    assert data.xaxis[robot.joints[0, 4]] == approx([-np.sin(0.14), np.cos(0.14), 0], abs=1e-3)
+    assert model.body_mass.sum() == approx(133.6, rel=0.001)
+    mujoco.mj_crb(model, data)
+    # kg·m² in roll and pitch, as the published model has them with straight legs.
+    assert data.crb[robot.pelvis, :2] == approx([33.8, 31.0], rel=0.03)
+
+
+def test_the_faithful_machine_is_scaled_to_its_patient():
+    short, tall = (
+        upright(build_robot(Patient(height=height), machine="faithful")).qpos[2] - 0.165
+        for height in (1.55, 1.9)
+    )
+    assert tall / short == approx(1.9 / 1.55)

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from experiments import Config, load_results, run_sweep
@@ -45,3 +46,27 @@ def test_a_disturbance_that_lasts_to_the_end_has_no_verdict(request_):
 def test_a_trace_is_over_when_it_is_back_at_nominal():
     trace = Trace(time=(0, 1, 2, 10), speed=(1, 0.9, 1, 1))
     assert run("replan", 6, trace, request="trace", sensor_noise=1, sensor_bias=1).settled == 1
+
+
+def test_what_the_patient_feels_is_what_the_signals_show():
+    log = Simulator(Setup(planner="naive", seconds=5)).record(
+        Scenario(magnitude=2.0, duration=0.3, start=0.2)
+    )
+    result, signals = log.result, pd.DataFrame(log.signals)
+    rates = signals.filter(like="angle_").diff() / 0.001
+    assert result.peak_joint_speed == pytest.approx(rates.abs().max(axis=None), rel=1e-3)
+    forces = signals[["left_force", "right_force"]].rolling(10).mean()
+    assert result.peak_foot_force == pytest.approx(forces.max(axis=None) / log.weight)
+    at_limit = signals.filter(like="torque_share_").abs() >= 1
+    assert result.saturated_time == pytest.approx(at_limit.any(axis=1).sum() / 1000)
+    assert result.saturated_joint == log.model.actuator(at_limit.sum().argmax()).name
+    assert result.saturated_time > 0 == result.overruled_time
+
+
+def test_a_slow_request_that_is_answered_by_a_rush_is_overruled():
+    log = Simulator(Setup(planner="guarded", seconds=6)).record(
+        Scenario(magnitude=0.1, duration=1.0, start=0.6)
+    )
+    asked, granted = log.signals["requested_speed"], log.signals["granted_speed"]
+    assert log.result.overruled_time == pytest.approx(((asked < 1) & (granted > 1.02)).sum() / 1000)
+    assert log.result.overruled_time > 0

@@ -6,8 +6,8 @@ bring it over the new stance sole. The CoP always aims at the gait's own DCM, wh
 departure within a step or two.
 """
 
-from controllers.gait.nominal import NominalGait
-from controllers.gait.stepping import INTERVALS, follow_gait, gait_sample
+from controllers.gait.nominal import INTERVALS, NominalGait
+from controllers.gait.stepping import follow_gait, gait_sample
 from controllers.planners.built_in import BuiltIn
 from controllers.planners.guarded.clearance import keep_clearance
 from controllers.planners.guarded.settings import GuardedSettings
@@ -25,12 +25,15 @@ def plan_guarded(controller: Record, table: Record) -> None:
         return
     final = gait_sample(table, step, INTERVALS)
     lead = 1.0 / controller.gait.omega
-    dcm, aim = step.com + lead * step.velocity, final.com + lead * final.velocity
+    # Both supports are planned from the gait's own CoP on the stance sole.
+    home = controller.gait.stances[step.stance].home
+    dcm, aim = step.com + lead * step.velocity - home, final.com + lead * final.velocity - home
     keep_clearance(controller)
     if step.single:
         plan_swing(controller, dcm, aim)
     else:
         plan_transfer(controller, dcm, aim)
+    step.cop += home
 
 
 def _reset(guarded: Record, settings: GuardedSettings, gait: NominalGait) -> None:

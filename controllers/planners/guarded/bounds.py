@@ -1,6 +1,6 @@
 """What both supports plan within."""
 
-from controllers.gait.stepping import inward
+from controllers.gait.stepping import cop_bounds, inward
 from controllers.records import Record
 from controllers.vectors import clip, clip_to_box
 from replanner.jit import compiled, inlined
@@ -8,18 +8,22 @@ from replanner.jit import compiled, inlined
 Box = tuple[complex, complex]  # m: the least and the greatest x + iy
 
 SLOWEST = 1e-3  # the speed that a stop is planned with
-_LAST_RESORT = 0.9  # of the half sole
+_LAST_RESORT = 0.1  # of the half sole, kept free
 
 
 @compiled
 def cop_box(controller: Record, dcm: complex) -> Box:
-    """The CoP's bounds about a sole's centre, less what the stabilizer needs on each side."""
-    limits, half = controller.guarded, controller.body.half_sole
-    size = complex((1.0 - limits.margin_x) * half.real, (1.0 - limits.margin_y) * half.imag)
-    error = clip_to_box(limits.error_margin * controller.estimate.dcm_error, size)
-    low, high = clip_to_box(-size - error, size), clip_to_box(size - error, size)
+    """The CoP's bounds about the gait's own, less what the stabilizer needs on each side."""
+    limits, home = controller.guarded, controller.gait.stances[controller.step.stance].home
+    box = cop_bounds(controller, limits.margin_x, limits.margin_y)
+    error = clip_to_box(
+        limits.error_margin * controller.estimate.dcm_error, 0.5 * (box[1] - box[0])
+    )
+    low, high = clip_between(box[0] - error, box) - home, clip_between(box[1] - error, box) - home
     # No step catches a DCM that escapes backward or outward, so there the margins are spent.
-    beyond = clip_to_box(2.0 * dcm, _LAST_RESORT * half)
+    beyond = (
+        clip_between(2.0 * dcm + home, cop_bounds(controller, _LAST_RESORT, _LAST_RESORT)) - home
+    )
     back = min(low.real, beyond.real)
     if inward(controller.step) > 0.0:
         return complex(back, min(low.imag, beyond.imag)), high
@@ -27,9 +31,9 @@ def cop_box(controller: Record, dcm: complex) -> Box:
 
 
 @inlined
-def quickest_shift(gait: Record) -> float:
+def quickest_shift(stance: Record) -> float:
     """The least time that the weight is given to pass from one foot to the other, s."""
-    return min(0.5 * gait.double_support, 0.05)
+    return min(0.5 * stance.double_support, 0.05)
 
 
 @inlined
@@ -42,3 +46,10 @@ def clip_between(v: complex, box: Box) -> complex:
 def mirrored(step: Record, v: complex) -> complex:
     """To or from axes whose y points at the other foot."""
     return complex(v.real, inward(step) * v.imag)
+
+
+@inlined
+def other_home(controller: Record, sole: complex) -> complex:
+    """The gait's CoP on the other foot if that is at `sole`, from the gait's CoP on this one."""
+    stances, side = controller.gait.stances, controller.step.stance
+    return sole + stances[1 - side].home - stances[side].home

@@ -25,6 +25,12 @@ class GuardedSettings(Settings):
     knee_reserve: float = Field(
         0.35, ge=0.0, le=1.0, description="share of spare knee torque under which that cap shrinks"
     )
+    joint_room: float = Field(
+        0.04, ge=-4.0, le=0.3, description="rad from a stop at which a wait begins to be refused"
+    )
+    foot_droop: float = Field(
+        0.15, ge=0.0, le=1.0, description="rad that a waiting foot in the air may hang from level"
+    )
     rest_gain: float = Field(1.5, ge=0.0, le=10.0, description="draws a waiting DCM off one foot")
     extra_clearance: float = Field(
         0.4, ge=0.0, le=2.0, description="share of the clearance that a low foot may be raised"

@@ -2,14 +2,16 @@
 
 import math
 
-from controllers.gait.stepping import PEAK_SWING, nominal_foothold, swing_profile
+from controllers.gait.stepping import PEAK_SWING, nominal_foothold, support_time
 from controllers.planners.guarded.bounds import (
     SLOWEST,
     clip_between,
     cop_box,
     mirrored,
+    other_home,
     quickest_shift,
 )
+from controllers.planners.guarded.posture import least_speed_for_the_legs
 from controllers.records import TICK, Record
 from controllers.vectors import clip
 from replanner.jit import inlined
@@ -26,14 +28,14 @@ _FOOTHOLD_RATE = 25.0  # 1/s, of the critically damped filter that moves the foo
 def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
     step, gait, limits = controller.step, controller.gait, controller.guarded
     box = cop_box(controller, dcm)
-    remaining = (1.0 - step.phase) * gait.single_support  # s at nominal speed
+    remaining = (1.0 - step.phase) * support_time(gait, step)  # s at nominal speed
 
     # Even with the CoP as far along as it can go, the DCM will reach the last place where the
     # foot can catch it. The speed that lands the foot by then is the least that is granted.
     along = mirrored(step, dcm)
     edge = complex(box[1].real, max(mirrored(step, box[0]).imag, mirrored(step, box[1]).imag))
     catch = _catch_limit(controller, mirrored(step, aim))
-    reach = limits.foothold_freedom * gait.step_width * (1 + 1j)
+    reach = limits.foothold_freedom * abs(nominal_foothold(gait, step).imag) * (1 + 1j)
     growth = min(
         _growth_allowed(along.real, edge.real, catch.real + reach.real),
         _growth_allowed(along.imag, edge.imag, catch.imag + reach.imag),
@@ -42,7 +44,7 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
     top = _top_speed(controller)
     rush = clip(top / _OVERRUN, 1.0, limits.rush_speed)
     least = min((needed - _ONSET * rush) / (1.0 - _ONSET), _OVERRUN * rush)
-    step.speed = min(max(controller.request, least), top)
+    step.speed = min(max(controller.request, least, least_speed_for_the_legs(controller)), top)
 
     # The constant CoP that takes the DCM to its aim in the time that is left at this speed.
     time_left = remaining / max(step.speed, SLOWEST)
@@ -63,10 +65,10 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
 @inlined
 def _catch_limit(controller: Record, usual: complex) -> complex:
     """The furthest DCM at touchdown, forward and inward, on the gait's own foothold."""
-    gait = controller.gait
-    # The quickest shift of weight still carries the DCM on; it must not pass the new sole's centre.
-    short = 1.0 - 0.5 * gait.omega * quickest_shift(gait)
-    furthest = short * complex(gait.step_length, gait.step_width)
+    gait, step = controller.gait, controller.step
+    # The quickest shift of weight still carries the DCM on; it must not pass the next CoP.
+    short = 1.0 - 0.5 * gait.omega * quickest_shift(gait.stances[1 - step.stance])
+    furthest = short * mirrored(step, other_home(controller, nominal_foothold(gait, step)))
     furthest += 0.3 * controller.body.half_sole.real  # a sole is long enough to allow a little
     return usual + controller.guarded.touchdown_region * (furthest - usual) + _CATCH_SLACK
 
@@ -81,7 +83,8 @@ def _growth_allowed(dcm: float, cop: float, limit: float) -> float:
 def _top_speed(controller: Record) -> float:
     """The most that the swing leg's motors, and the stance leg's against them, can follow."""
     gait, limits = controller.gait, controller.guarded
-    nominal = PEAK_SWING * 2.0 * gait.step_length / gait.single_support**2  # m/s²
+    stride = gait.stances[0].foothold.real + gait.stances[1].foothold.real
+    nominal = PEAK_SWING * stride / support_time(gait, controller.step) ** 2  # m/s²
     allowed = limits.swing_acceleration
     if gait.knee_reserve < limits.knee_reserve:  # under a heavy patient it would buckle
         allowed *= (max(gait.knee_reserve, 0.0) / max(limits.knee_reserve, 1e-9)) ** 2
@@ -93,7 +96,7 @@ def _move_foothold(controller: Record, further: complex) -> None:
     step = controller.step
     wanted = nominal_foothold(controller.gait, step) + mirrored(step, further)
     pull = _FOOTHOLD_RATE * (wanted - step.foothold)
-    if step.phase > 0.5 and swing_profile(step.phase)[1] < 0.1:
+    if step.phase > 0.5 and controller.nominal.pose.detour.z < 0.1 * controller.gait.clearance:
         pull = 0j  # too near the ground to move sideways
     step.foothold_velocity += TICK * _FOOTHOLD_RATE * (pull - 2.0 * step.foothold_velocity)
     step.foothold += TICK * step.foothold_velocity

@@ -7,8 +7,10 @@ from controllers.planners.guarded.bounds import (
     clip_between,
     cop_box,
     mirrored,
+    other_home,
     quickest_shift,
 )
+from controllers.planners.guarded.posture import least_speed_for_the_legs
 from controllers.records import Record
 from controllers.vectors import share_along
 from replanner.jit import inlined
@@ -22,30 +24,31 @@ _REST_PLACE = 0.3  # of the way back to the trailing foot
 @inlined
 def plan_transfer(controller: Record, dcm: complex, aim: complex) -> None:
     step, gait = controller.step, controller.gait
-    remaining = (1.0 - step.phase) * gait.double_support  # s at nominal speed
+    stance, trailing = gait.stances[step.stance], other_home(controller, step.lift_off)
+    remaining = (1.0 - step.phase) * stance.double_support  # s at nominal speed
     shortest = _shortest_transfer(controller, dcm, aim)
     step.speed = 1.0
     if controller.guarded.free_double_support:
-        step.speed = controller.request
+        step.speed = max(controller.request, least_speed_for_the_legs(controller))
         if step.speed * shortest > remaining:
             step.speed = remaining / shortest
 
-    # A CoP that ramps from here to the stance sole's centre moves the final DCM by `lever`.
+    # A CoP that ramps from here to the gait's own moves the final DCM by `lever`.
     time_left = remaining / max(step.speed, SLOWEST)
     span = gait.omega * time_left
     lever = 1.0 + math.expm1(-span) / span
-    usual = (1.0 - step.phase) * step.lift_off
+    usual = (1.0 - step.phase) * trailing
     miss = dcm - math.exp(-span) * aim - lever * usual
     cop = usual + miss * (1.0 / max(lever, _LEAST_LEVER))
     # With time to spare, wait between the feet: over the new one the trailing leg is at full reach.
     idle = lever * lever * max(1.0 - step.speed, 0.0) * max(1.0 - 2.0 * shortest / time_left, 0.0)
-    cop += controller.guarded.rest_gain * idle * (dcm - _REST_PLACE * step.lift_off)
+    cop += controller.guarded.rest_gain * idle * (dcm - _REST_PLACE * trailing)
 
     # The weight takes time to come onto one foot and to leave the other.
-    quickest = quickest_shift(gait)
+    quickest = quickest_shift(stance)
     least, most = max(1.0 - time_left / quickest, 0.0), min(step.elapsed / quickest, 1.0)
-    step.load = max(min(share_along(cop, step.lift_off), most), least)
-    between = (1.0 - step.load) * step.lift_off
+    step.load = max(min(share_along(cop, trailing), most), least)
+    between = (1.0 - step.load) * trailing
     step.cop = between + clip_between(cop - between, cop_box(controller, dcm))
 
 
@@ -53,9 +56,11 @@ def plan_transfer(controller: Record, dcm: complex, aim: complex) -> None:
 def _shortest_transfer(controller: Record, dcm: complex, aim: complex) -> float:
     """The least time in which the DCM can be brought over the stance sole, s."""
     step, half = controller.step, controller.body.half_sole
-    dcm, aim, trailing = mirrored(step, dcm), mirrored(step, aim), mirrored(step, step.lift_off)
-    forward = _ramp_span(-dcm.real, -aim.real, -trailing.real, half.real)
-    sideways = _ramp_span(dcm.imag, aim.imag, trailing.imag, half.imag)
+    trailing = mirrored(step, other_home(controller, step.lift_off))
+    dcm, aim = mirrored(step, dcm), mirrored(step, aim)
+    home = mirrored(step, controller.gait.stances[step.stance].home)
+    forward = _ramp_span(-dcm.real, -aim.real, -trailing.real, half.real + home.real)
+    sideways = _ramp_span(dcm.imag, aim.imag, trailing.imag, half.imag - home.imag)
     return max(forward, sideways) / controller.gait.omega
 
 

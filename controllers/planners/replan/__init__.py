@@ -16,7 +16,8 @@ REPLAN = layout(
     exact=np.bool_,
     nodes=np.int64,
     iterations=np.int64,
-    box=complex,  # m, half size of the CoP's bounds
+    margin_x=float,
+    margin_y=float,
     planned=np.bool_,  # this single support has a plan
     age=float,  # s since it was made
     plan=PLAN,
@@ -30,16 +31,10 @@ REPLAN = layout(
 )
 
 
-def cop_box(gait: NominalGait, settings: ReplanSettings) -> complex:
-    """The half size of the CoP's bounds, m."""
-    half = gait.body.half_sole
-    return complex((1.0 - settings.margin_x) * half.real, (1.0 - settings.margin_y) * half.imag)
-
-
 def _reset(replan: Record, settings: ReplanSettings, gait: NominalGait) -> None:
     replan.exact = settings.method == "exact"
     replan.nodes, replan.iterations = settings.nodes, settings.iterations
-    replan.box = cop_box(gait, settings)
+    replan.margin_x, replan.margin_y = settings.margin_x, settings.margin_y
 
 
 def _attach(controller: Record, settings: ReplanSettings, hooks: Hooks) -> None:

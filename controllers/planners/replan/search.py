@@ -1,6 +1,7 @@
 """One tick of replanning: pose the rest of the step, solve it, and follow the plan."""
 
-from controllers.gait.stepping import INTERVALS, follow_gait, gait_sample
+from controllers.gait.nominal import INTERVALS
+from controllers.gait.stepping import cop_bounds, follow_gait, gait_sample, support_time
 from controllers.plugins.native import call_hook
 from controllers.records import TICK, Record
 from replanner.jit import compiled, inlined
@@ -21,7 +22,7 @@ def plan_replan(controller: Record, table: Record) -> None:
         follow_gait(controller, 1.0)
     if not step.single:
         return
-    remaining = (1.0 - step.phase) * controller.gait.single_support  # s at nominal speed
+    remaining = (1.0 - step.phase) * support_time(controller.gait, step)  # s at nominal speed
     replan.guess = remaining
     if replan.planned:
         replan.age += TICK
@@ -44,10 +45,12 @@ def plan_replan(controller: Record, table: Record) -> None:
 def pose_axes(controller: Record) -> tuple[Axis, Axis]:
     """The replanning problem, from the reference state rather than the measured one."""
     com, velocity, replan = controller.step.com, controller.step.velocity, controller.replan
-    end, end_velocity, box = replan.final_com, replan.final_velocity, replan.box
+    end, end_velocity = replan.final_com, replan.final_velocity
+    low, high = cop_bounds(controller, replan.margin_x, replan.margin_y)
+    home = controller.gait.stances[controller.step.stance].home
     return (
-        Axis(com.real, velocity.real, end.real, end_velocity.real, -box.real, box.real, 0.0),
-        Axis(com.imag, velocity.imag, end.imag, end_velocity.imag, -box.imag, box.imag, 0.0),
+        Axis(com.real, velocity.real, end.real, end_velocity.real, low.real, high.real, home.real),
+        Axis(com.imag, velocity.imag, end.imag, end_velocity.imag, low.imag, high.imag, home.imag),
     )
 
 

@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
 from controllers import GAITS, Gait, nominal_step
 from controllers.gait.design import design_gait
+from controllers.gait.limits import nearest_range, nearest_torque
 from models import build_robot
 from models.settings import Patient
 from replanner import replan
@@ -54,10 +57,61 @@ def test_height_and_frequency_follow_the_patient():
     [
         ({"step_length": 0.9}, "cannot reach"),
         ({"step_width": 0.6}, "cannot reach"),
-        ({"clearance": 0.3}, "cannot reach it: joint"),
         ({"step_width": 0.1}, "soles overlap"),
     ],
 )
 def test_an_impossible_gait_is_refused(robot, change, message):
     with pytest.raises(ValueError, match=message):
         design_gait(robot, Gait(**change))
+
+
+def test_where_the_upright_gait_fits_it_is_kept(robot):
+    gait = design_gait(robot, Gait())
+    pose = gait.table["pose"]
+    assert np.ptp(pose["height"]) == pytest.approx(0, abs=1e-12)
+    assert abs(pose["lean"]["x"]).max() == pytest.approx(0, abs=1e-12)
+    assert not gait.constants.stances["home"].any()
+
+
+@pytest.mark.parametrize(
+    ("gait", "height", "mass"),
+    [
+        *((g, h, m) for g in ("gentle", "standard") for h in (1.55, 1.9) for m in (45, 100)),
+        ("brisk", 1.61, 58.6),
+    ],
+)
+def test_the_faithful_machine_walks_clear_of_its_stops(gait, height, mass):
+    patient = Patient(height=height, mass=mass)
+    setup = Setup(machine="faithful", gait=GAITS[gait], patient=patient, seconds=20)
+    simulator = Simulator(setup)
+    result = simulator.run()
+    assert (result.outcome, result.stumble) == ("success", 0)
+    assert result.joint_margin > 0
+    assert nearest_torque(build_robot(patient, machine="faithful"), simulator.gait).share < 1
+    # The protocol's sizes hold whatever the posture.
+    assert simulator.gait.speed == pytest.approx(
+        GAITS[gait].step_length / (GAITS[gait].single_support + GAITS[gait].double_support)
+    )
+
+
+def test_a_fitted_gait_is_dynamically_consistent():
+    """MuJoCo's floor, which knows nothing of the design, finds the CoP where the design put it."""
+    simulator = Simulator(Setup(machine="faithful", planner="ignore", seconds=5.5))
+    signals, home = simulator.record().signals, simulator.gait.constants.stances[0].home
+    assert home.real < -0.03  # toward the ankle
+    swinging = (signals["single_support"] == 1) & (abs(signals["phase"] - 0.5) < 0.35)
+    for axis, place in ("x", home.real), ("y", home.imag):
+        stray = (signals[f"cop_{axis}"] - signals[f"left_{axis}"])[
+            swinging & (signals["step"] == 5)
+        ]
+        assert np.sqrt(np.mean((stray - place) ** 2)) < 0.015
+
+
+def test_a_gait_that_fits_in_no_posture_is_refused_with_one_that_does():
+    robot = build_robot(machine="faithful")
+    with pytest.raises(
+        ValueError, match=r"joint '\w+' would go to .* This \[gait\] fits"
+    ) as refusal:
+        design_gait(robot, Gait(step_length=0.3, step_width=0.5))
+    offered = re.findall(r"(\w+) = ([\d.]+)", str(refusal.value))
+    assert nearest_range(robot, design_gait(robot, Gait(**dict(offered))).angles).margin > 0

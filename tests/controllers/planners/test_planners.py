@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from controllers import GAITS
+from controllers.controller import cop_box
 from controllers.planners import PLANNERS
 from sim import Scenario, Setup, Simulator
 
@@ -104,3 +105,34 @@ def test_guarded_grants_a_heavy_patient_less_speed():
 def test_every_patient_walks_with_the_same_settings(height, mass):
     result = run("guarded", LATE_PAUSE, patient={"height": height, "mass": mass})
     assert (result.outcome, result.stumble) == ("success", 0)
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_a_pause_does_not_end_with_the_trailing_knee_snapping(planner):
+    signals = (
+        Simulator(Setup(planner=planner, seconds=6))
+        .record(Scenario(magnitude=0.1, duration=0.8, start=0.09))
+        .signals
+    )
+    upright = signals["pelvis_tilt"] < 0.2
+    for knee in ("left_4", "right_4"):
+        assert abs(np.gradient(signals[f"angle_{knee}"], 0.001))[upright].max() < 5
+
+
+def test_guarded_does_not_wait_where_the_faithful_legs_cannot():
+    """With its ankle at the end of its range, a waiting foot can no longer be held level."""
+
+    def droop(**guarded):
+        setup = Setup(planner="guarded", machine="faithful", seconds=7, guarded=guarded)
+        log = Simulator(setup).record(Scenario(request="stop", duration=1.5, start=0.06))
+        assert (log.result.outcome, log.result.stumble) == ("success", 0)
+        return log.signals["right_tilt"].max()
+
+    assert droop() < droop(joint_room=-4.0) - 0.01
+
+
+@pytest.mark.parametrize("margin", [0.0, 0.9])
+def test_the_cop_box_holds_the_gaits_own_cop(margin):
+    gait = Simulator(Setup(machine="faithful")).gait
+    (low, high), home = cop_box(gait, margin, margin), gait.constants.stances[0].home
+    assert low.real < home.real < high.real and low.imag < home.imag < high.imag

@@ -6,7 +6,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from exowalk import InputWarning, Simulator, build_robot, load_config, robot_files, run_walk
+from exowalk import (
+    InputWarning,
+    Simulator,
+    build_robot,
+    describe_gait,
+    load_config,
+    robot_files,
+    run_walk,
+)
 
 ROBOTS = Path(__file__).parent / "robots"
 MESH = "package://walker_description/meshes/trunk.obj"
@@ -22,7 +30,7 @@ def assert_walks(settings):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", ["control", "package"])
+@pytest.mark.parametrize("name", ["control", "package", "crouch", "heavy_rotor", "default_gait"])
 def test_it_walks_with_no_word(name):
     assert_walks(config(name))
 
@@ -68,3 +76,24 @@ def test_a_urdfs_meshes_are_found_and_only_the_solid_ones_are_needed(tmp_path):
     (tmp_path / "a clone/meshes/trunk.obj").unlink()
     with pytest.raises(ValueError, match=f"needs {MESH}, which is missing"):
         build_robot(robot)
+
+
+@pytest.mark.filterwarnings("ignore::exowalk.InputWarning")
+def test_servos_with_heavy_damping_walk():
+    assert_walks(config("damped"))
+
+
+def test_a_motor_too_weak_for_the_gait_is_named_before_the_run():
+    with pytest.warns(InputWarning, match=r"needs [\d.]+ N·m of joint '._roll', which has [\d.]+"):
+        describe_gait(config("weak_hip"))
+
+
+def test_the_cop_box_asks_no_more_than_a_weak_ankle_has():
+    weak, control = config("weak_ankle"), config("control")
+    widths = [np.ptp(describe_gait(c).facts["cop_box"]["replan"]["y"]) for c in (weak, control)]
+    lengths = [np.ptp(describe_gait(c).facts["cop_box"]["replan"]["x"]) for c in (weak, control)]
+    assert widths[0] * lengths[0] < 0.9 * widths[1] * lengths[1]
+    quick = weak.replace(grid="quick", seconds=5)
+    simulator = Simulator(quick.setup("replan"))
+    outcomes = {(r.outcome, r.stumble) for r in map(simulator.run, quick.scenarios())}
+    assert outcomes == {("success", 0)}

@@ -174,7 +174,6 @@ LOOP = '<equality><connect name="rod" body1="foot_l" body2="shin_l" anchor="0 0 
         ([], SWAPPED, "left and right swapped"),
         ([('name="HR_L"', 'name="HR_L" type="slide"')], {}, "'HR_L' is not a hinge"),
         ([(' forcerange="-30 30"', "")], {}, "no torque limit for AAA_L, AAA_R: set"),
-        ([('range="-55 55"', 'range="-5 5"')], {}, "'AFE_L' must reach -0.400 rad"),
         ([('name="KFE_L" axis="-1 0 0"', 'name="KFE_L" axis="0 0 1"')], {}, "like a knee"),
         ([('name="HR_L" axis="0 0 -1"', 'name="HR_L" axis="0 1 0"')], {}, "every way"),
         ([('name="AAA_L" axis="0 1 0"', 'name="AAA_L" axis="0 0 1"')], {}, "pitch and roll"),

@@ -1,0 +1,81 @@
+"""A joint trajectory as a CSV file: `time`, and a column for each joint."""
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal, TextIO
+
+import numpy as np
+from pydantic import Field
+
+from controllers.gait.nominal import NominalGait, steady
+from controllers.gait.pendulum import PHASE
+from controllers.gait.settings import MAX_SAMPLES, Trajectory
+from experiments.config.traces import TIME_UNITS
+from experiments.text.decoding import MAX_TEXT_BYTES
+from experiments.text.headers import heading
+from experiments.text.tables import read_table
+from models.settings import Settings
+
+_RADIANS = dict.fromkeys(("rad", "radian", "radians"), 1.0)
+_DEGREES = dict.fromkeys(("deg", "degree", "degrees", "°"), np.pi / 180)
+_SPACING = 0.005  # s, at most, between the samples that are written
+
+
+class GaitFile(Settings):
+    """The keys of `[gait]` that name a file."""
+
+    file: Path = Field(description="your own joint trajectory, in place of the keys above")
+    unit: Literal["rad", "deg"] | None = Field(
+        None, description="rad or deg; else told from the file"
+    )
+
+
+def read_trajectory(path: Path, joints: Sequence[str], unit: str | None = None) -> Trajectory:
+    """Angles with no unit are degrees if any is more than a full turn in radians."""
+    names = [heading(joint)[0] for joint in joints]
+    table = read_table(path, ["time", *names], ["time", *names], max_bytes=MAX_TEXT_BYTES)
+    if not 8 <= len(table) <= MAX_SAMPLES:
+        raise ValueError(f"{path}: a gait has 8 to {MAX_SAMPLES:,} rows, not {len(table):,}")
+    if (backward := table["time"].diff() <= 0).any():
+        line = backward.idxmax()
+        raise ValueError(f"{path}, line {line}: time {table['time'][line]:g} does not increase")
+    given = table.attrs["units"]
+    usual = "deg" if table[names].abs().max(axis=None) > 2 * np.pi else "rad"
+    time = (table["time"] - table["time"].iloc[0]) / _factor(
+        path, "time", given.get("time", "s"), TIME_UNITS
+    )
+    angles = [
+        table[name] * _factor(path, name, unit or given.get(name, usual), _RADIANS | _DEGREES)
+        for name in names
+    ]
+    return Trajectory(time=tuple(time.round(6)), angles=tuple(map(tuple, angles)))
+
+
+def write_trajectory(file: TextIO, gait: NominalGait, joints: Sequence[str]) -> None:
+    """One steady stride from the left foot's landing, in s and rad. Each contact is a sample."""
+    from scipy.interpolate import CubicSpline  # slow to load, and every command reads configs
+
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(["time", *map(_as_text, joints)])
+    start = 0.0
+    for number, (duration, angles) in enumerate(
+        zip(gait.durations, steady(gait.angles), strict=True)
+    ):
+        phases = np.linspace(0.0, 1.0, int(np.ceil(duration / _SPACING - 1e-9)) + 1)[
+            int(number > 0) :
+        ]
+        for phase, row in zip(phases, CubicSpline(PHASE, angles)(phases), strict=True):
+            writer.writerow([f"{start + phase * duration:.6f}", *(f"{a:.8f}" for a in row.ravel())])
+        start += duration
+
+
+def _factor(path: Path, name: str, unit: str, known: dict[str, Any]) -> float:
+    if unit not in known:
+        raise ValueError(f"{path}: {name} is in {unit!r}; use one of {', '.join(known)}")
+    return float(known[unit])
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet must not take it for a formula."""
+    return f"'{name}" if name.startswith(("=", "+", "-", "@")) else name

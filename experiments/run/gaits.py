@@ -1,0 +1,150 @@
+"""A config's nominal gait, for people: its figures, a plot and its file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from controllers.controller import cop_box
+from controllers.gait.design import design_gait
+from controllers.gait.limits import nearest_range, nearest_torque
+from controllers.gait.nominal import NominalGait, steady
+from controllers.gait.pendulum import PHASE
+from experiments.config.config import Config
+from experiments.config.gait_files import write_trajectory
+from experiments.figures.gait import gait_figure
+from experiments.store.storage import replacing
+from experiments.text.wording import aligned
+from models import Robot, build_robot
+from models.caution import caution
+from sim import Scenario
+
+FORMAT = 1  # of `exowalk gait --json`
+
+
+@dataclass(frozen=True, eq=False)
+class GaitDescription:
+    """Places are in m from the centre of the left sole: forward, and to the left."""
+
+    facts: dict[str, Any]  # ready for JSON
+    stride: pd.DataFrame  # one steady stride, a row for each of the table's samples
+    _robot: Robot
+    _gait: NominalGait
+
+    def text(self) -> str:
+        facts = self.facts
+        angle, torque = facts["nearest_range"], facts["nearest_torque"]
+        rows = [
+            ("speed", "{speed:.3f} m/s"),
+            ("step", "{step_length:.3f} m long, {step_width:.3f} m wide, {clearance:.3f} m high"),
+            ("supports", "{single_support:.3f} s single, {double_support:.3f} s double"),
+            (
+                "pendulum",
+                "ω = {omega:.2f} /s, the CoM {com_height[0]:.3f} to {com_height[1]:.3f} m high",
+            ),
+            ("pelvis", "pitch {pelvis_pitch[0]:.2f} to {pelvis_pitch[1]:.2f} rad"),
+            ("", "roll up to {pelvis_roll:.2f} rad, turn up to {pelvis_yaw:.2f} rad"),
+            ("sole", "{sole[0]:.3f} × {sole[1]:.3f} m"),
+            ("CoP on the left sole", "{cop[0]:+.3f} m forward, {cop[1]:+.3f} m outward"),
+        ]
+        rows = [(label, text.format(**facts)) for label, text in rows]
+        rows += [
+            (
+                f"CoP box of {name}",
+                "{:+.3f} to {:+.3f} m forward, {:+.3f} to {:+.3f} m outward".format(
+                    *box["x"], *box["y"]
+                ),
+            )
+            for name, box in facts["cop_box"].items()
+        ]
+        rows += [
+            (
+                "nearest range",
+                "{joint}: {angle:.3f} rad, {margin:.3f} from its end".format(**angle),
+            ),
+            (
+                "nearest torque limit",
+                "{joint}: {torque:.3g} of {limit:.3g} N·m ({share:.0%})".format(**torque),
+            ),
+        ]
+        return f"{facts['name']}\n" + aligned((f"  {label}", text) for label, text in rows)
+
+    def figure(self) -> Figure:
+        return gait_figure(
+            self.stride, self._robot.joint_names, self._robot.joint_range, self.facts
+        )
+
+    def save(self, path: str | Path) -> Path:
+        """As the CSV file that `--gait` reads."""
+        (path := Path(path)).parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            write_trajectory(file, self._gait, self._robot.joint_names)
+        return path
+
+
+def describe_gait(config: Config | None = None) -> GaitDescription:
+    """Raises ValueError if the config's body cannot walk its gait."""
+    setup = (config or Config()).setup("replan")
+    robot = build_robot(setup.body(Scenario()), machine=setup.machine)
+    gait = design_gait(robot, setup.gait)
+    for text in gait.cautions:
+        caution(text)
+    stride, left = _stride(robot, gait), gait.constants.stances[0]
+    angle, torque = nearest_range(robot, gait.angles), nearest_torque(robot, gait)
+    margins = {"replan": setup.replan, "guarded": setup.guarded}
+    boxes = {name: cop_box(gait, own.margin_x, own.margin_y) for name, own in margins.items()}  # type: ignore[attr-defined]
+    facts = {
+        "format": FORMAT,
+        "name": setup.gait.name,
+        "speed": gait.speed,
+        "step_length": gait.constants.stances["foothold"].real.mean(),
+        "step_width": abs(left.foothold.imag),
+        "clearance": gait.constants.clearance,
+        "single_support": left.single_support,
+        "double_support": left.double_support,
+        "omega": gait.constants.omega,
+        "com_height": [stride["com_z"].min(), stride["com_z"].max()],
+        "pelvis_pitch": [stride["pitch"].min(), stride["pitch"].max()],
+        "pelvis_roll": stride["roll"].abs().max(),
+        "pelvis_yaw": stride["yaw"].abs().max(),
+        "sole": [2 * half for half in robot.sole_half_size],
+        "cop": [left.home.real, left.home.imag],
+        "cop_box": {
+            name: {"x": [low.real, high.real], "y": [low.imag, high.imag]}
+            for name, (low, high) in boxes.items()
+        },
+        "nearest_range": {"joint": angle.joint, "angle": angle.value, "margin": angle.margin},
+        "nearest_torque": {
+            "joint": torque.joint,
+            "torque": abs(torque.value),
+            "limit": torque.high,
+            "share": torque.share,
+        },
+        "warnings": list(gait.cautions),
+    }
+    return GaitDescription(facts, stride, robot, gait)
+
+
+def _stride(robot: Robot, gait: NominalGait) -> pd.DataFrame:
+    table, durations = steady(gait.table).ravel(), gait.durations
+    cop, pose = table["cop"] + table["shift"] + table["cop_excess"], table["pose"]
+    shares = (steady(gait.torques) / robot.torque_limit).reshape(-1, 12).T
+    angles = steady(gait.angles).reshape(-1, 12).T
+    columns = {
+        "time": ((durations.cumsum() - durations)[:, None] + np.outer(durations, PHASE)).ravel(),
+        "support": np.repeat(np.arange(4), len(PHASE)),  # double and single on the left, then right
+        "cop_x": cop.real,  # from the stance sole
+        "cop_y": cop.imag,
+        "com_z": pose["height"],
+        "swing_z": pose["detour"]["z"],
+        **{
+            name: 2 * np.arcsin(pose["lean"][axis])
+            for name, axis in zip(("roll", "pitch", "yaw"), "xyz", strict=True)
+        },
+        **{f"angle_{number}": values for number, values in enumerate(angles)},
+        **{f"torque_share_{number}": values for number, values in enumerate(shares)},
+    }
+    return pd.DataFrame(columns)
