@@ -12,19 +12,31 @@ from controllers.plugins.interface import (
     Stabilizer,
     StepState,
 )
+from controllers.plugins.whole.interface import (
+    Command,
+    GaitPoint,
+    Readings,
+    RobotInfo,
+    WholeController,
+)
 from controllers.settings import Gains
 
 __all__ = [
     "GAITS",
     "BalanceState",
+    "Command",
     "Correction",
     "Gains",
     "Gait",
+    "GaitPoint",
     "GuardedSettings",
     "Pace",
     "Planner",
+    "Readings",
     "ReplanSettings",
+    "RobotInfo",
     "Stabilizer",
     "StepState",
+    "WholeController",
     "nominal_step",
 ]

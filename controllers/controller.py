@@ -1,42 +1,70 @@
 """A controller as the user chose it: checked, and set up at the start of each run."""
 
-from collections.abc import Collection
-from functools import partial
+import contextlib
+import inspect
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
 
+from controllers.estimator import estimate_state
 from controllers.gait.design import design_gait
-from controllers.gait.nominal import INTERVALS, NominalGait
+from controllers.gait.nominal import INTERVALS, TABLE, NominalGait
 from controllers.gait.settings import GAITS, Gait
-from controllers.gait.stepping import cop_bounds, nominal_foothold
+from controllers.gait.stepping import (
+    advance,
+    compose_reference,
+    cop_bounds,
+    look_up_nominal,
+    nominal_foothold,
+)
 from controllers.planners import PLANNERS
 from controllers.planners.replan.settings import ReplanSettings
-from controllers.plugins.hooks import Hooks, ask_planner, ask_stabilizer
-from controllers.plugins.loader import load_class
+from controllers.plugins.hooks import Hooks
+from controllers.plugins.loader import PlugIn, existing_file, load_plug_in
+from controllers.plugins.names import is_native
+from controllers.plugins.planner import plan_by_plug_in, planner_callback
+from controllers.plugins.stabilizer import stabilize_by_plug_in, stabilizer_callback
+from controllers.plugins.whole.interface import RobotInfo
+from controllers.plugins.whole.library import Library
+from controllers.plugins.whole.stage import advance_whole, control_whole
+from controllers.plugins.whole.starting import Caller, Source, started
 from controllers.records import Record, as_numbers, blank
+from controllers.servo import command_joints
 from controllers.settings import STABILIZERS, ControllerSettings
+from controllers.stabilizer import stabilize
 from controllers.state import CONTROLLER
 from models import build_robot
 from replanner import Problem
+from replanner.jit import address_of
 
 
 class Controller:
-    """Raises ValueError for an unknown name or a plug-in that does not load."""
+    """Raises ValueError for an unknown name or a plug-in that does not load.
 
-    def __init__(self, settings: ControllerSettings) -> None:
+    With a `caller`, the settings' planner and stabilizer are not used.
+    """
+
+    def __init__(self, settings: ControllerSettings, caller: Caller | None = None) -> None:
         self._settings = settings
-        self._planner = _plug_in("planner", settings.planner, PLANNERS, "plan")
-        self._built_in = PLANNERS.get(settings.planner)
-        self._own_settings = getattr(settings, settings.planner, None)
-        self._stabilizer = _plug_in("stabilizer", settings.stabilizer, STABILIZERS, "stabilize")
+        self._whole: Source | None = caller
+        self._planner: PlugIn | None = None
+        self._stabilizer: PlugIn | None = None
+        if not caller:
+            self._load()
+        self._built_in = None if self._whole else PLANNERS.get(settings.planner)
+        self._own_settings = getattr(settings, settings.planner, None) if self._built_in else None
+
+    @property
+    def is_whole(self) -> bool:
+        return self._whole is not None
 
     @property
     def has_plug_in(self) -> bool:
-        """If so, part of a run's state is in Python objects, which cannot be saved and restored."""
-        return bool(self._planner or self._stabilizer)
+        """If so, part of a run's state is the plug-in's own, which cannot be saved and restored."""
+        return bool(self._whole or self._planner or self._stabilizer)
 
     def reset(self, state: Record, gait: NominalGait) -> None:
         """Fill a blank `CONTROLLER` record for the start of the walk."""
         settings = self._settings
-        state.planner = -1 if self._planner else list(PLANNERS).index(settings.planner)
         state.stabilized = settings.stabilizer != "off"
         state.gains = as_numbers(settings.gains)
         state.gait, state.body = gait.constants, gait.body
@@ -48,18 +76,73 @@ class Controller:
         step.lift_off = 1j * gait.constants.stances[1].foothold.conjugate().imag
         step.com = gait.table["com"][0, 0, 0]
 
-    def attach(self, state: Record, gait: NominalGait) -> Hooks:
-        """Make this run's plug-ins. Keep the answer for as long as the run lasts."""
-        hooks = Hooks(state)
-        if self._planner:
-            ask = partial(ask_planner, self._planner(), state, gait.table)
-            state.hooks.planner = hooks.address(ask)
-        if self._stabilizer:
-            ask = partial(ask_stabilizer, self._stabilizer(), state)
-            state.hooks.stabilizer = hooks.address(ask)
-        if self._built_in and self._built_in.attach:
-            self._built_in.attach(state, self._own_settings, hooks)
-        return hooks
+    @contextlib.contextmanager
+    def attached(
+        self, state: Record, gait: NominalGait, told: Callable[[], RobotInfo]
+    ) -> Iterator[Hooks]:
+        """Compile or load the stages, and make the plug-ins, for one run of a record just reset."""
+        hooks, addresses = Hooks(state), state.hooks
+        stages = [_address(stage) for stage in self._stages()]
+        addresses.table, addresses.stages[: len(stages)] = gait.table.ctypes.data, stages
+        addresses.advance = _address(advance_whole if self._whole else advance)
+        with contextlib.ExitStack() as stack:
+            for plug_in in (self._whole, self._planner, self._stabilizer):
+                if isinstance(plug_in, PlugIn) and plug_in.imports:
+                    stack.callback(plug_in.imports.deactivate)
+            if self._whole:
+                options = self._settings.options
+                stack.enter_context(started(self._whole, options, state, told(), hooks))
+            if planner := self._planner:
+                ask = planner_callback(planner.make(self._options_of(planner)), state)
+                addresses.planner = hooks.address(ask, planner.imports)
+            if stabilizer := self._stabilizer:
+                ask = stabilizer_callback(stabilizer.make(self._options_of(stabilizer)), state)
+                addresses.stabilizer = hooks.address(ask, stabilizer.imports)
+            if self._built_in and self._built_in.attach:
+                self._built_in.attach(state, self._own_settings, hooks)
+            yield hooks
+
+    def _stages(self) -> list[Callable[..., None]]:
+        """One tick: measurements and a request in, the servos' set-points out."""
+        if self._whole:
+            return [control_whole]
+        return [
+            look_up_nominal,
+            self._built_in.plan if self._built_in else plan_by_plug_in,
+            compose_reference,
+            estimate_state,
+            stabilize_by_plug_in if self._stabilizer else stabilize,
+            command_joints,
+        ]
+
+    def _load(self) -> None:
+        settings, name = self._settings, self._settings.planner
+        if is_native(name) and (file := existing_file(name)):
+            self._whole = Library(file)
+        elif (found := _plug_in("planner", name, PLANNERS, "plan", "control")) is not None:
+            if found.has("plan") and not _takes_readings(found):
+                self._planner = found
+            else:
+                self._whole = found
+                found.check(settings.options)
+        if self._whole:
+            return  # it has no use for a stabilizer, which the sweep's other planners may
+        self._stabilizer = _plug_in("stabilizer", settings.stabilizer, STABILIZERS, "stabilize")
+        parts = [part for part in (self._planner, self._stabilizer) if part]
+        if settings.options and not parts:
+            raise ValueError(f"options are for plug-ins; set those of {name} in its own section")
+        for part in parts:
+            part.check(self._options_of(part))
+
+    def _options_of(self, part: PlugIn) -> dict[str, Any]:
+        """Of two plug-ins, each is spared the options that only the other takes."""
+        other = self._stabilizer if part is self._planner else self._planner
+        options = self._settings.options.items()
+        return {k: v for k, v in options if part.takes(k) or not (other and other.takes(k))}
+
+
+def _address(stage: Callable[..., None]) -> int:
+    return address_of(stage, *(CONTROLLER, TABLE)[: stage.__code__.co_argcount])
 
 
 def nominal_step(gait: Gait = GAITS["standard"]) -> tuple[Problem, float]:
@@ -87,10 +170,19 @@ def cop_box(gait: NominalGait, margin_x: float, margin_y: float) -> tuple[comple
     return cop_bounds(state, margin_x, margin_y)
 
 
-def _plug_in(role: str, name: str, built_in: Collection[str], method: str) -> type | None:
+def _plug_in(role: str, name: str, built_in: Collection[str], *methods: str) -> PlugIn | None:
     if name in built_in:
         return None
-    if ":" not in name:
+    if ":" not in name or is_native(name):
         choices = ", ".join(built_in)
         raise ValueError(f"unknown {role} {name!r}: use {choices}, file.py:Class or module:Class")
-    return load_class(name, method)
+    return load_plug_in(name, methods)
+
+
+def _takes_readings(plug_in: PlugIn) -> bool:
+    """Of a class with both methods, either may be the other's helper. Its `control` tells which."""
+    control = getattr(plug_in.made_by, "control", None)
+    if not callable(control):
+        return False
+    parameters = inspect.signature(control).parameters.values()
+    return any("readings" in f"{p.name} {p.annotation}".lower() for p in parameters)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.settings import Settings
 
@@ -17,6 +18,13 @@ def layout(**fields: Any) -> np.dtype:
 
 def blank(dtype: np.dtype) -> Record:
     return np.zeros(1, dtype).view(np.recarray)[0]
+
+
+def memory_of(record: Record, field: str) -> NDArray[np.uint8]:
+    """A field's own bytes, which Python reaches many times faster than it does the field."""
+    kind, offset = record.dtype.fields[field][:2]
+    whole = np.asarray(record).reshape(1).view(np.uint8)
+    return whole[offset : offset + kind.itemsize]
 
 
 def numbers_of(settings: type[Settings]) -> np.dtype:

@@ -1,16 +1,18 @@
 """What a user can say about the controller as a whole, and about its stabilizer."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field, create_model
+from pydantic import AfterValidator, Field, create_model
 
 from controllers.gait.settings import Gait
 from controllers.planners import PLANNERS
 from controllers.planners.guarded.settings import GuardedSettings
 from controllers.planners.replan.settings import ReplanSettings
-from models.settings import Settings
+from controllers.plugins.names import Name
+from models.settings import FrozenDict, Settings
 
 STABILIZERS = ("dcm", "off")
+Options = Annotated[dict[str, Any], AfterValidator(FrozenDict)]
 
 
 class Gains(Settings):
@@ -28,13 +30,14 @@ class Gains(Settings):
 
 
 class _SharedSettings(Settings):
-    planner: str = Field("replan", description="a built-in name, file.py:Class or module:Class")
-    stabilizer: str = Field("dcm", description="dcm, off, file.py:Class or module:Class")
+    planner: Name = Field("replan", description="built-in, file.py:Class, module:Class or lib.so")
+    options: Options = Field(FrozenDict(), description="a plug-in's keyword arguments")
+    stabilizer: Name = Field("dcm", description="dcm, off, file.py:Class or module:Class")
     gait: Gait = Gait()
     gains: Gains = Gains()
 
 
-_SECTIONS: dict[str, Any] = {
+PLANNER_SECTIONS: dict[str, Any] = {
     name: (own.settings, own.settings()) for name, own in PLANNERS.items() if own.settings
 }
 if TYPE_CHECKING:
@@ -44,7 +47,7 @@ if TYPE_CHECKING:
         guarded: GuardedSettings = GuardedSettings()
 
 else:
-    _WithSections = create_model("WithSections", __base__=_SharedSettings, **_SECTIONS)
+    _WithSections = create_model("WithSections", __base__=_SharedSettings, **PLANNER_SECTIONS)
 
 
 class ControllerSettings(_WithSections):

@@ -1,6 +1,5 @@
 """The admittance DCM stabilizer of Caron, Kheddar and Tempier (2019), a function for each stage."""
 
-from controllers.plugins.native import call_hook
 from controllers.records import TICK, Record
 from controllers.vectors import clip, clip_to_box, share_along
 from models.robot import GRAVITY
@@ -15,11 +14,12 @@ _LEAST_LOAD = 0.3  # body weights; under this the measured CoP is noise
 @inlined
 def stabilize(controller: Record) -> None:
     """Switched off, it only shares out the reference wrench."""
-    if controller.hooks.stabilizer:
-        call_hook(controller.hooks, controller.hooks.stabilizer)
-        cop = controller.correction.cop
-    else:
-        cop = dcm_feedback(controller) if controller.stabilized else controller.reference.cop
+    on = controller.stabilized
+    bring_about(controller, dcm_feedback(controller) if on else controller.reference.cop)
+
+
+@inlined
+def bring_about(controller: Record, cop: complex) -> None:
     distribute_wrench(controller, cop)
     if controller.stabilized:
         foot_damping(controller)

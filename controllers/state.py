@@ -10,6 +10,7 @@ import numpy as np
 from controllers.body import BODY
 from controllers.gait.nominal import GAIT, SAMPLE
 from controllers.planners import PLANNERS
+from controllers.plugins.whole.records import WHOLE
 from controllers.records import VECTOR, layout, numbers_of
 from controllers.settings import Gains
 
@@ -24,6 +25,7 @@ MEASUREMENT = layout(
     orientation=(float, (4,)),  # the IMU's quaternion, w first
     gyro=VECTOR,  # rad/s, in the IMU's axes
     feet=(FOOT_SENSOR, (2,)),
+    acceleration=VECTOR,  # m/s², as an accelerometer at the IMU reads it
 )
 
 # A step is a double support that loads the stance foot, then a single support on it.
@@ -82,19 +84,33 @@ CORRECTION = layout(
     cop_error=complex,  # m, filtered
 )
 
+# Addresses, which hold for one run of one process. 0 where there is none.
 HOOKS = layout(
-    # Addresses of Python callbacks that stand in for a stage; 0 where there is none.
-    planner=np.intp,
+    table=np.intp,  # the gait's TABLE
+    stages=(np.intp, (10,)),  # of a tick, in their order; each takes the controller and the table
+    advance=np.intp,  # the stage that follows the physics
+    planner=np.intp,  # callbacks in Python
     stabilizer=np.intp,
-    answered=np.bool_,  # the last callback ran to its end
-    failed=np.bool_,  # one of them did not
-    on_gait=np.bool_,  # the planner left the CoM to the gait
+    solver=np.intp,
+    whole=np.intp,
+    native=np.intp,  # a library's `exowalk_control`
+    native_state=np.intp,
+    failed=np.bool_,  # the run cannot go on, as a plug-in gave no usable answer
+    waiting=np.bool_,  # it can, once the caller has given a command
+)
+
+# What passes between a stage and its plug-in.
+MAIL = layout(
+    question=(float, (32,)),
+    answer=(float, (16,)),
+    lag=complex,  # m, of the CoM behind the gait's path since a foot landed off it
 )
 
 CONTROLLER = layout(
-    planner=np.int64,  # its place in PLANNERS
     stabilized=np.bool_,
     hooks=HOOKS,
+    mail=MAIL,
+    whole=WHOLE,
     gains=numbers_of(Gains),
     gait=GAIT,
     body=BODY,
@@ -105,6 +121,6 @@ CONTROLLER = layout(
     reference=REFERENCE,
     estimate=ESTIMATE,
     correction=CORRECTION,
-    command=(float, (2, 6)),  # rad, the servos' set-points
+    command=(float, (2, 6)),  # rad, the servos' set-points; N·m for a whole controller
     **{name: own.record for name, own in PLANNERS.items() if own.record is not None},
 )

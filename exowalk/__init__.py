@@ -21,7 +21,7 @@ def __getattr__(name: str) -> Any:
         return [public for package in _PACKAGES for public in _package(package).__all__]
     if name == "__version__" or not name.startswith("_"):
         for package in map(_package, _PACKAGES):
-            if name in package.__all__:
+            if name in package.__all__ or name in getattr(package, "OPTIONAL", ()):
                 return getattr(package, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from experiments.config.traces import read_trace
     from experiments.gate import check, update_baseline
     from experiments.report import write_report
+    from experiments.run.environment import WalkEnv as WalkEnv
     from experiments.run.gaits import describe_gait
     from experiments.run.replays import Clip, replay
     from experiments.run.sweep import run_scenarios, run_sweep
@@ -42,6 +43,8 @@ __all__ = [
     "update_baseline",
     "write_report",
 ]
+OPTIONAL = ["WalkEnv"]  # public too, but `import *` must work without its library
+__all__ += OPTIONAL if find_spec("gymnasium") else []
 
 _MODULES = {
     "comparison": ("compare",),
@@ -49,6 +52,7 @@ _MODULES = {
     "config.traces": ("read_trace",),
     "gate": ("check", "update_baseline"),
     "report": ("write_report",),
+    "run.environment": ("WalkEnv",),
     "run.gaits": ("describe_gait",),
     "run.replays": ("Clip", "replay"),
     "run.sweep": ("run_scenarios", "run_sweep"),

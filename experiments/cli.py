@@ -21,6 +21,7 @@ COMMANDS: list[str] = [
     "gait",
     "init",
     "export",
+    "header",
     # Reading results
     "report",
     "compare",

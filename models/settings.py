@@ -16,6 +16,13 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+class FrozenDict(dict[str, Any]):
+    """A table within settings, which must stay hashable."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self))
+
+
 class Patient(Settings):
     """The person in the exoskeleton. The machine's legs adjust to fit."""
 

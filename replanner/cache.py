@@ -2,8 +2,8 @@
 
 numba's own cache notices an edit to a function's file but not to the files that it calls into, so
 an engineer who changed a stabilizer stage would go on measuring the old one. It also raises on a
-full disk or a damaged entry. Here a folder is named after the contents of every source file that
-the code could call or take a constant from, and each entry carries its own checksum.
+full disk or a damaged entry. Here an entry is named after the meaning of every function that the
+code calls and every constant that it takes, and carries its own checksum.
 """
 
 import atexit
@@ -27,23 +27,25 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-_LAYERS = ("replanner", "models", "controllers", "sim")  # each may call into those before it
-_UNUSED_FOR = 14 * 86400  # s, after which a cache folder is deleted
+from replanner.meaning import meaning
+
+_COMPILED = ("replanner", "models", "controllers", "sim")  # the packages that have such code
+_UNUSED_FOR = 14 * 86400  # s, after which an entry is deleted
 _CHECKSUM = hashlib.sha256().digest_size  # bytes at the start of an entry
 
 
 class DiskCache(NullCache):
     """One kernel's entries, behind the interface that numba's dispatcher uses."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
-        # Now, while the files on the disk are those that were imported.
-        self._folder = _cache_folder(function.__module__.partition(".")[0])
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self._function, self._options = function, options
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         with contextlib.suppress(Exception):  # missing or damaged: it is compiled again
-            entry = self._path(signature, context).read_bytes()
+            entry = (path := self._path(signature, context)).read_bytes()
+            with contextlib.suppress(OSError):
+                path.touch()
             if hashlib.sha256(entry[_CHECKSUM:]).digest() == entry[:_CHECKSUM]:
                 return CompileResult._rebuild(context, *pickle.loads(entry[_CHECKSUM:]))
         return None
@@ -58,33 +60,21 @@ class DiskCache(NullCache):
             with tempfile.TemporaryDirectory(dir=path.parent) as folder:
                 (partial := Path(folder, "entry")).write_bytes(hashlib.sha256(code).digest() + code)
                 partial.replace(path)
+            _delete_unused(path.parent)
 
     def _path(self, signature: Any, context: Any) -> Path:
-        if self._folder is None:
+        if (folder := _cache_root()) is None:
             raise FileNotFoundError("no folder can be written")
-        key = (signature, context.codegen().magic_tuple(), numba.__version__, sys.version)
-        digest = hashlib.sha256(str(key).encode()).hexdigest()[:16]
-        return self._folder / f"{self._name}-{digest}.nbc"
+        code = meaning(self._function, lambda module: module.partition(".")[0] in _COMPILED)
+        machine = (context.codegen().magic_tuple(), numba.__version__, sys.version)
+        digest = hashlib.sha256(str((code, self._options, signature, machine)).encode())
+        return folder / f"{self._function.__name__}-{digest.hexdigest()[:24]}.nbc"
 
 
-@functools.cache
-def _cache_folder(package: str) -> Path | None:
-    if (root := _cache_root()) is None:
-        return None
-    top = Path(__file__).resolve().parent.parent
-    digest = hashlib.sha256(Path(__file__).read_bytes())
-    for layer in _LAYERS[: _LAYERS.index(package) + 1]:
-        for path in sorted((top / layer).rglob("*.py")):
-            if not path.name.startswith("."):  # editors' locks
-                digest.update(path.read_bytes())
-    folder = root / f"{package}-{digest.hexdigest()[:16]}"
-    with contextlib.suppress(OSError):  # tidying up is never worth failing for
-        folder.mkdir(exist_ok=True)
-        folder.touch()
-        for other in folder.parent.glob(f"{package}-*"):
-            if time.time() - other.stat().st_mtime > _UNUSED_FOR:
-                shutil.rmtree(other)
-    return folder
+def _delete_unused(folder: Path) -> None:
+    for path in folder.iterdir():
+        if time.time() - path.stat().st_mtime > _UNUSED_FOR:
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
 
 
 @functools.cache

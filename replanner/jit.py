@@ -1,9 +1,12 @@
 """How the per-tick code is compiled."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 
 from replanner.cache import DiskCache
@@ -12,14 +15,29 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime nothing can allocate, and no reference is counted.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_KEPT: list[CFunc] = []  # their addresses are in use
 
 
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls, and keep the result on disk."""
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        dispatcher._cache = DiskCache(function)
+        dispatcher._cache = DiskCache(function, _OPTIONS)
     return cast(Function, dispatcher)
+
+
+@functools.cache
+def address_of(function: Callable[..., None], *records: np.dtype) -> int:
+    """Where compiled code can call a function of these records, which is compiled on its own.
+
+    An edit then costs the compiling of that function, and not of all that call it.
+    """
+    signature = tuple(map(numba.from_dtype, records)), numba.void
+    callback: Any = CFunc(function, signature, {}, _OPTIONS | {"no_cfunc_wrapper": False})
+    callback._cache = DiskCache(function, _OPTIONS)
+    callback.compile()
+    _KEPT.append(callback)
+    return int(callback.address)
 
 
 def compiled(function: Function) -> Function:

@@ -3,7 +3,7 @@
 import mujoco
 import numpy as np
 
-from controllers.plugins.native import call_address, mujoco_function
+from controllers.plugins.addresses import call_address, mujoco_function
 from replanner.jit import kernel
 from sim.result import Log
 from sim.state import Array
@@ -32,4 +32,4 @@ def _play(step: int, model: int, data: int, ctrl: Array, commands: Array) -> Non
     for tick in range(len(commands)):
         for joint in range(12):
             ctrl[joint] = commands[tick, joint]
-        call_address(step, model, data)
+        call_address(step, (model, data))

@@ -1,9 +1,7 @@
 """The closed loop at 1 kHz. Every run, with any controller, goes through it."""
 
-from controllers.gait.stepping import advance
-from controllers.plugins.native import call_address
+from controllers.plugins.addresses import call_address
 from controllers.records import Record
-from controllers.tick import control
 from replanner.jit import inlined, kernel
 from sim.referee import judge, keep_tally
 from sim.sensors import sense
@@ -20,30 +18,30 @@ from sim.state import (
 
 
 @kernel
-def run_loop(
-    run: Record, table: Record, views: Views, script: Script, pause: float, log: Record
-) -> int:
+def run_loop(run: Record, views: Views, script: Script, pause: float, log: Record) -> int:
     """Go on to the end, or to phase `pause` of the disturbed step, and say why it stopped.
 
     The controller's measurement is taken at the end of the tick before, so that `run` and MuJoCo's
     integration state are all that a paused run needs.
     """
-    controller = run.controller
+    controller, hooks = run.controller, run.controller.hooks
     if run.tick == 0:
         sense(run, views, script.sensor_errors)
     while run.tick < run.ticks:
         if _has_reached(controller.step, pause):
             return PAUSED
         in_request = _disturb(run, views, script)
-        control(controller, table)
-        if controller.hooks.failed:
-            return HOOK_FAILED
+        for stage in range(len(hooks.stages)):
+            if hooks.stages[stage]:
+                call_address(hooks.stages[stage], (controller, hooks.table))
+                if hooks.failed or hooks.waiting:
+                    return HOOK_FAILED if hooks.failed else PAUSED
         _actuate(run, views)
         ending = judge(run, views)
         keep_tally(run, views, script, in_request)
         if len(log[0]):
             log_tick(run, views, log)
-        advance(controller)
+        call_address(hooks.advance, (controller, hooks.table))
         run.tick += 1
         if ending:
             return ending
@@ -85,5 +83,10 @@ def _actuate(run: Record, views: Views) -> None:
     for side in range(2):
         for joint in range(6):
             views.ctrl[6 * side + joint] = run.controller.command[side, joint]
+    if run.controller.whole.present:
+        command = run.controller.whole.command
+        for joint in range(12):
+            views.servo_gains[joint, 1] = -command.stiffness[joint]
+            views.servo_gains[joint, 2] = -command.damping[joint]
     for _ in range(plant.substeps):
-        call_address(plant.step_function, plant.model, plant.data)
+        call_address(plant.step_function, (plant.model, plant.data))

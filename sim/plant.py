@@ -5,8 +5,8 @@ import numpy as np
 
 from controllers.body import configurations
 from controllers.gait.nominal import NominalGait
-from controllers.plugins.native import mujoco_function
-from controllers.records import TICK, Record
+from controllers.plugins.addresses import mujoco_function
+from controllers.records import TICK, Record, memory_of
 from controllers.state import CONTROLLER
 from models import Robot
 from models.robot import GRAVITY
@@ -22,16 +22,20 @@ class Plant:
 
     def __init__(self, robot: Robot) -> None:
         self.robot = robot
+        self.first_qpos = robot.model.qpos0
         self.data = data = mujoco.MjData(robot.model)
         self._memory = np.zeros(RUN.itemsize, np.uint8)
         self.run: Record = self._memory.view(RUN).view(np.recarray)[0]
         offset = RUN.fields["controller"][1] + CONTROLLER.fields["measurement"][1]  # type: ignore[index]
+        self._hooks = memory_of(self.run.controller, "hooks")
         self.views = Views(
             measurement=self._memory[offset : offset + 8 * CHANNELS].view(float),
             sensordata=data.sensordata,
             ctrl=data.ctrl,
             torque=data.actuator_force,
+            servo_gains=robot.model.actuator_biasprm,
             qpos=data.qpos,
+            qacc=data.qacc,
             site_xpos=data.site_xpos,
             site_xmat=data.site_xmat,
             subtree_com=data.subtree_com,
@@ -40,21 +44,23 @@ class Plant:
             warnings=data.warning.number,
         )
 
-    def stand(self, gait: NominalGait, jitter: Array, delay: int) -> None:
-        """Start a run: at rest on both feet, in the gait's first posture plus `jitter` (rad)."""
-        robot, model, data = self.robot, self.robot.model, self.data
-        self._reset_data()
-        angles = gait.body.legs["links"]["angle"]
-        first = gait.table[0, 0, 0]
-        com = first["com"] + 0.5j * gait.constants.stances[1].foothold.imag  # from between the feet
-        pelvis = np.array([com.real, com.imag, first["pose"]["height"]]) - gait.body.com.item()
-        lean = np.array(gait.body.lean.item())
-        self.first_qpos = configurations(robot, pelvis, lean, angles + jitter)
-        data.qpos = self.first_qpos
-        data.ctrl = angles.ravel()
-        mujoco.mj_forward(model, data)
-
+    def clear(self) -> None:
+        """Make the run's record blank."""
         self._memory[:] = 0
+
+    def stand(self, gait: NominalGait, posture: Array | None, jitter: Array, delay: int) -> None:
+        """At rest on both feet, in this posture or else the gait's first, plus `jitter` (rad)."""
+        robot, model, data = self.robot, self.robot.model, self.data
+        angles = gait.body.legs["links"]["angle"] if posture is None else posture
+        pelvis, lean = _first_place(gait) if posture is None else self._place(posture)
+        self._reset_data()
+        self.first_qpos = configurations(robot, pelvis, lean, angles + jitter)
+        data.qpos, data.ctrl = self.first_qpos, angles.ravel()
+        if self.run.controller.whole.present:  # it sets the gains itself, and so commands a torque
+            model.actuator_gainprm[:, 0] = 1.0
+            self.views.servo_gains[:, 1:3] = -np.c_[robot.stiffness.flat, robot.damping.flat]
+            data.ctrl *= robot.stiffness.ravel()
+        mujoco.mj_forward(model, data)
         run, root = self.run, model.body_rootid[robot.pelvis]
         run.request_tick = run.push_tick = NOT_YET
         run.tally.joint_margin = np.inf
@@ -82,7 +88,8 @@ class Plant:
     def restore(self, snapshot: Snapshot) -> None:
         self._reset_data()
         mujoco.mj_setState(self.robot.model, self.data, snapshot[0], _STATE)
-        self._memory[:] = np.frombuffer(snapshot[1], np.uint8)
+        hooks = self._hooks.copy()  # they are this run's
+        self._memory[:], self._hooks[:] = np.frombuffer(snapshot[1], np.uint8), hooks
 
     def warning(self) -> str:
         """What MuJoCo complained of, if anything."""
@@ -92,6 +99,27 @@ class Plant:
         info = self.data.warning[raised[0]].lastinfo
         return f"MuJoCo: {mujoco.mju_warningText(int(raised[0]), info)}"
 
+    def _place(self, posture: Array) -> tuple[Array, Array]:
+        """The IMU's place and lean that lay the soles as flat as they go, about the origin."""
+        robot, data, soles = self.robot, self.data, list(self.robot.soles)
+        data.qpos = configurations(robot, np.zeros(3), np.zeros(3), posture)
+        mujoco.mj_kinematics(robot.model, data)
+        axes = data.site_xmat[soles].reshape(2, 3, 3)
+        left, _, right = np.linalg.svd(axes.sum(axis=0))
+        turn, lean = (left @ right).T, np.empty(4)  # undoes the soles' mean rotation
+        mujoco.mju_mat2Quat(lean, turn.ravel())
+        centres = data.site_xpos[soles] @ turn.T
+        lowest = centres[:, 2] - abs((turn @ axes)[:, 2, :2]) @ robot.sole_half_size
+        return -np.r_[centres[:, :2].mean(axis=0), lowest.min()], lean[1:] * np.copysign(1, lean[0])
+
     def _reset_data(self) -> None:
         mujoco.mj_resetData(self.robot.model, self.data)
         self.views.warnings[:] = NO_WARNING
+
+
+def _first_place(gait: NominalGait) -> tuple[Array, Array]:
+    """The IMU's place and lean at the start of the gait."""
+    first = gait.table[0, 0, 0]
+    com = first["com"] + 0.5j * gait.constants.stances[1].foothold.imag  # from between the feet
+    pelvis = np.array([com.real, com.imag, first["pose"]["height"]]) - gait.body.com.item()
+    return pelvis, np.array(gait.body.lean.item())

@@ -141,7 +141,9 @@ def _track_dcm(run: Record, views: Views) -> float:
 @inlined
 def _stumble(run: Record, views: Views) -> int:
     """In double support the stance sole is the one that carries more of the weight."""
-    step, plant = run.controller.step, run.plant
+    step, plant, whole = run.controller.step, run.plant, run.controller.whole
+    if whole.present and not whole.reports:
+        return 0  # it cannot be told
     stance = step.stance
     stance_load = views.sensordata[foot_sensor(plant, stance) + 3]
     other_load = views.sensordata[foot_sensor(plant, 1 - stance) + 3]

@@ -17,7 +17,7 @@ class Result:
 
     outcome: Outcome
     fall_time: float = nan  # s
-    stumble: int = 0  # 1 if the run stayed up but stumbled
+    stumble: int | None = 0  # 1 if the run stayed up but stumbled; None if that cannot be told
     compliance: float = nan  # 1 - refused / requested
     pace_error: float = nan  # s, ∫|r - 1| dt outside the wave
     refused: float = nan  # s, ∫|r - v| dt over the wave

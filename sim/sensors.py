@@ -4,7 +4,8 @@ import numpy as np
 
 from controllers.records import Record
 from controllers.state import MEASUREMENT
-from controllers.vectors import Vector, add, cross, dot, subtract
+from controllers.vectors import Vector, add, cross, dot, level, store, subtract
+from models.robot import GRAVITY
 from replanner.jit import compiled, inlined
 from sim.state import CHANNELS, HISTORY, Array, Views
 
@@ -17,6 +18,7 @@ _NOISE, _BIAS = np.array(
         (5e-3, 2e-3),  # rad/s, gyro
         (5.0, 5.0),  # N, foot force
         (0.5, 0.5),  # N·m, foot moment
+        (5e-2, 5e-2),  # m/s², accelerometer
     ]
 ).T
 
@@ -25,19 +27,23 @@ def sensor_errors(ticks: int, noise: float, bias: float, random: np.random.Gener
     """What is added to each tick's measurement, (ticks, CHANNELS); empty for perfect sensors."""
     if not noise and not bias:
         return np.empty((0, CHANNELS))
-    offsets = bias * _per_channel(_BIAS) * random.standard_normal(CHANNELS)
-    errors = random.standard_normal((ticks, CHANNELS))  # large in a long run, so changed in place
-    errors *= noise * _per_channel(_NOISE)
-    errors += offsets
+    errors = np.empty((ticks, CHANNELS))
+    # The accelerometer draws last, so that a seed gives the others what every release has.
+    for part in (slice(0, CHANNELS - 3), slice(CHANNELS - 3, CHANNELS)):
+        offsets = bias * _per_channel(_BIAS)[part] * random.standard_normal(part.stop - part.start)
+        errors[:, part] = random.standard_normal((ticks, len(offsets)))
+        errors[:, part] *= noise * _per_channel(_NOISE)[part]  # large in a long run, so in place
+        errors[:, part] += offsets
     return errors
 
 
 def _per_channel(levels: Array) -> Array:
-    angle, rate, orientation, gyro, force, moment = levels
+    angle, rate, orientation, gyro, force, moment, acceleration = levels
     sizes = np.zeros(1, MEASUREMENT)
     sizes["angles"], sizes["rates"], sizes["gyro"] = angle, rate, gyro
     sizes["orientation"][0, 1:] = orientation / 2  # a quaternion holds half angles
     sizes["feet"] = (force, complex(moment, moment))
+    sizes["acceleration"] = acceleration
     return sizes.view(float)
 
 
@@ -51,14 +57,15 @@ def sense(run: Record, views: Views, errors: Array) -> None:
             measurement.rates[side, joint] = readings[at.rates + 6 * side + joint]
         # A plate under the sole measures in the sole's axes, about its centre.
         force, moment = sole_wrench(plant, views, side)
-        site = plant.soles[side]
-        x, y, z = site_axis(views, site, 0), site_axis(views, site, 1), site_axis(views, site, 2)
-        measurement.feet[side].force = dot(force, z)
-        measurement.feet[side].moment = complex(dot(moment, x), dot(moment, y))
+        measurement.feet[side].force = _in_axes(views, plant.soles[side], force)[2]
+        measurement.feet[side].moment = level(_in_axes(views, plant.soles[side], moment))
     for part in range(4):
         measurement.orientation[part] = readings[at.orientation + part]
     measurement.gyro.x, measurement.gyro.y, measurement.gyro.z = _three(readings, at.gyro)
 
+    # The IMU is the free body's origin. MuJoCo's own accelerometer would cost a pass over the tree.
+    felt = add(_three(views.qacc, 0), (0.0, 0.0, GRAVITY))
+    store(measurement.acceleration, _in_axes(views, plant.imu, felt))
     if len(errors):
         for channel in range(CHANNELS):
             views.measurement[channel] += errors[run.tick, channel]
@@ -92,6 +99,12 @@ def site_position(views: Views, site: int) -> Vector:
 def site_axis(views: Views, site: int, axis: int) -> Vector:
     matrix = views.site_xmat
     return matrix[site, axis], matrix[site, 3 + axis], matrix[site, 6 + axis]
+
+
+@inlined
+def _in_axes(views: Views, site: int, v: Vector) -> Vector:
+    x, y, z = site_axis(views, site, 0), site_axis(views, site, 1), site_axis(views, site, 2)
+    return dot(v, x), dot(v, y), dot(v, z)
 
 
 @inlined

@@ -96,6 +96,9 @@ def log_tick(run: Record, views: Views, log: tuple[Record, Array]) -> None:
     for joint in range(12):
         row.angle[joint] = views.sensordata[plant.sensors.angles + joint]
         row.torque[joint], row.command[joint] = views.torque[joint], views.ctrl[joint]
+        if controller.whole.present:
+            command = controller.whole.command
+            row.command[joint] = command.angles[joint] if command.stiffness[joint] else np.nan
         row.torque_share[joint] = views.torque[joint] / plant.torque_limit[joint]
     for index in range(len(views.qpos)):
         qpos[run.tick, index] = views.qpos[index]

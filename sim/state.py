@@ -86,7 +86,9 @@ class Views(NamedTuple):
     sensordata: Array
     ctrl: Array
     torque: Array
+    servo_gains: Array  # the actuators' biases: nothing, then less the stiffness and the damping
     qpos: Array
+    qacc: Array
     site_xpos: Array
     site_xmat: Array
     subtree_com: Array

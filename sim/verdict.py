@@ -7,7 +7,18 @@ from controllers.gait.nominal import FIRST_SUPPORT
 from controllers.records import TICK, Record
 from sim.referee import FALL_HEIGHT, FALL_TILT, ROCK_TILT, SCUFF_LOAD, is_disturbed
 from sim.result import Outcome, Result
-from sim.state import DROPPED, FINISHED, ROCKED, SCUFFED, TILTED, TOUCHED, Script, Views
+from sim.state import (
+    DISTURBED_STEP,
+    DROPPED,
+    FINISHED,
+    NOT_YET,
+    ROCKED,
+    SCUFFED,
+    TILTED,
+    TOUCHED,
+    Script,
+    Views,
+)
 
 _FALLS = {
     TILTED: f"the pelvis tilted past {FALL_TILT} rad",
@@ -36,6 +47,9 @@ def verdict(
         outcome, cause = "fall", _FALLS[ending]
     elif (due := _distance_due(run.controller.gait, tally.gait_time)) > 0 and distance < due / 2:
         outcome, cause = "stalled", f"the pelvis covered {distance:.2f} m of {due:.2f} m"
+    elif run.controller.whole.reports and _never_began(run, script):
+        cause = f"it never reported step {DISTURBED_STEP}, so it was not disturbed"
+        return Result("error", cause=cause)
     # A request that lasts to the end leaves no "afterwards" to pay in.
     endless = script.whole_run and len(script.speeds) >= run.ticks
     return Result(
@@ -60,6 +74,11 @@ def verdict(
         saturated_joint=joints[tally.ticks_at_limit.argmax()] if tally.saturated_ticks else "",
         overruled_time=round(int(tally.overruled_ticks) * TICK, 3),
     )
+
+
+def _never_began(run: Record, script: Script) -> bool:
+    asked = script.unusual_ticks and run.request_tick == NOT_YET
+    return bool(asked or (script.push and run.push_tick == NOT_YET))
 
 
 def _settled(run: Record, script: Script, outcome: Outcome, endless: bool) -> int | None:

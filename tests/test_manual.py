@@ -1,10 +1,12 @@
 """The manual's links lead somewhere, and its quick commands and examples run, on small grids."""
 
 import contextlib
+import io
 import re
 import shlex
 import shutil
 import subprocess
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -54,6 +56,7 @@ def clone(tmp_path_factory):
 def examples(page):
     blocks = re.findall(r"(?s)```(sh|python)\n(.*?)```", page.read_text(encoding="utf-8"))
     for language, block in blocks:
+        block = textwrap.dedent(block).strip()
         parts = block.replace("\\\n", "").splitlines() if language == "sh" else [block]
         yield from ((language, part) for part in parts if not NOT_QUICK.search(part))
 
@@ -67,6 +70,9 @@ def test_examples(page, clone):
         elif example.removeprefix(".venv/bin/").startswith("exowalk "):
             arguments = shlex.split(example.partition(" > ")[0], comments=True)[1:]
             regression = arguments[0] == "compare"  # the page compares a change for the worse
-            assert main(arguments) in ((0, 1) if regression else (0,)), example
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                assert main(arguments) in ((0, 1) if regression else (0,)), example
+            if file := example.partition(" > ")[2].split()[:1]:
+                Path(file[0]).write_text(printed.getvalue(), encoding="utf-8")
         else:
             subprocess.run(example, shell=True, check=True)

@@ -9,13 +9,15 @@ import numpy as np
 from controllers.body import describe_body
 from controllers.gait.dynamics import Dynamics
 from controllers.gait.limits import nearest_range, nearest_torque
-from controllers.gait.nominal import NominalGait, steady
+from controllers.gait.nominal import GAIT, TABLE, NominalGait, steady
 from controllers.gait.postures import OutOfReachError, knee_bends, take_posture
 from controllers.gait.settings import Gait
 from controllers.gait.shape import stride_of, upright_shape
 from controllers.gait.stride import Stride
 from controllers.gait.table import Walk, tabulate
+from controllers.records import blank
 from models import Robot
+from models.robot import GRAVITY
 
 _CLEAR = 0.02  # rad from a range's end, that the servos' errors need
 _SMALLER = (0.75, 0.5, 0.3, 0.15)  # shares of a gait's size, to offer in its place
@@ -34,6 +36,21 @@ def design_gait(robot: Robot, gait: Gait, *, advise: bool = True) -> NominalGait
         advice = designer.advice(gait) if advise and not gait.trajectory else ""
         raise NoGaitError(f"gait {gait.name!r}: {error}{advice}") from None
     return dataclasses.replace(nominal, cautions=(*robot.cautions, *_cautions(robot, nominal)))
+
+
+def unfitted_gait(robot: Robot, gait: Gait) -> NominalGait:
+    """The gait's times and speed alone, to judge a controller that needs none of its postures."""
+    body, constants = describe_body(robot), blank(GAIT)
+    take_posture(body, np.array(body.lean.item()), robot.crouch)
+    constants.height = body.com.z - body.legs[0].sole.z
+    constants.omega = np.sqrt(GRAVITY / constants.height)
+    constants.speed = gait.step_length / (gait.single_support + gait.double_support)
+    stances = constants.stances
+    stances["double_support"], stances["single_support"] = gait.double_support, gait.single_support
+    stances["foothold"] = gait.step_length + 1j * gait.step_width * np.array([-1, 1])
+    stances["heading"] = 1.0
+    table, none = np.zeros((), TABLE)["samples"], np.empty((0, 2, 6))
+    return NominalGait(body, constants, table, none, none, robot.cautions, fits=False)
 
 
 class _Designer:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from controllers.body import configurations
 from controllers.gait.pendulum import Level, as_level, raised
 from controllers.gait.postures import Array, Postures
-from controllers.plugins.native import call_address, mujoco_function
+from controllers.plugins.addresses import call_address, mujoco_function
 from models import Robot
 from replanner.jit import kernel
 
@@ -90,6 +90,6 @@ def _invert(
             data[0][index] = qpos[row, index]
         for index in range(qvel.shape[1]):
             data[1][index], data[2][index] = qvel[row, index], qacc[row, index]
-        call_address(call[0], call[1], call[2])
+        call_address(call[0], (call[1], call[2]))
         for index in range(qvel.shape[1]):
             forces[row, index] = data[3][index]

@@ -40,6 +40,8 @@ SAMPLE = layout(
     pose_slope=POSE,  # per interval
 )
 
+TABLE = layout(samples=(SAMPLE, (STEPS, 2, INTERVALS + 1)))
+
 # A step on one foot. Places are from the centre of that foot's sole.
 STANCE = layout(
     double_support=float,  # s
@@ -74,6 +76,7 @@ class NominalGait:
     angles: NDArray[np.float64]  # rad
     torques: NDArray[np.float64]  # N·m, by inverse dynamics
     cautions: tuple[str, ...] = ()  # what the user should know before trusting a run
+    fits: bool = True  # if not, it has only its times and sizes, and no postures
 
     @property
     def speed(self) -> float:

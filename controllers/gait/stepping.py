@@ -9,6 +9,7 @@ from controllers.vectors import Vector, add_scaled, level, load, scale, store
 from replanner.jit import compiled, inlined
 
 PEAK_SWING = 10.0 / math.sqrt(3.0)  # the greatest second derivative of the swing foot's way
+_FOOTHOLD_RATE = 25.0  # 1/s, of the critically damped filter that moves the foothold
 _ROOM = 0.1  # of the half sole
 _TORQUE_MARGIN = 0.5  # times the sole's margin
 _ROUNDING = 1e-9  # of a phase that is a sum of ticks
@@ -32,6 +33,18 @@ def inward(step: Record) -> float:
 @inlined
 def nominal_foothold(gait: Record, step: Record) -> complex:
     return gait.stances[step.stance].foothold
+
+
+@inlined
+def move_foothold(controller: Record, wanted: complex) -> None:
+    """A tick's way toward `wanted`, smoothly, since the swing foot's path bends with it."""
+    step = controller.step
+    pull = _FOOTHOLD_RATE * (wanted - step.foothold)
+    low = controller.nominal.pose.detour.z < 0.1 * controller.gait.clearance
+    if step.single and step.phase > 0.5 and low:
+        pull = 0j  # too near the ground to move sideways
+    step.foothold_velocity += TICK * _FOOTHOLD_RATE * (pull - 2.0 * step.foothold_velocity)
+    step.foothold += TICK * step.foothold_velocity
 
 
 @inlined
@@ -66,7 +79,7 @@ def _axis_bounds(half: float, margin: float, low: float, high: float) -> tuple[f
 def gait_sample(table: Record, step: Record, index: int) -> Record:
     """Of the current support; `index` is from 0 to INTERVALS."""
     number = step.number if step.number <= STEPS else STEPS - (step.number - STEPS) % 2
-    return table[number - 1, 1 if step.single else 0, index]
+    return table.samples[number - 1, 1 if step.single else 0, index]
 
 
 @inlined

@@ -58,7 +58,7 @@ class Feet(NamedTuple):
         planted = raised(np.zeros(1), np.sin(headings)[self.side])
         return Targets(poses[..., LEAN], soles, self.by_side(planted, poses[..., TURN]))
 
-    def pressures(self, cop: Level, homes: Level, single: Array) -> tuple[Level, Array]:
+    def pressures(self, cop: Level, homes: Level, single: NDArray) -> tuple[Level, Array]:
         """Each foot's CoP and share of the weight, if both stray as far from their homes."""
         stance, other = self.stance + homes[self.side], self.behind + homes[1 - self.side]
         load = np.where(single, 1.0, np.clip(((cop - other) / (stance - other)).real, 0.0, 1.0))

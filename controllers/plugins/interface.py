@@ -4,13 +4,17 @@ Vectors are (x, y) in the step frame: from the centre of the stance sole, x alon
 the left. Pairs of feet are (left, right). All is in SI units.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+
+
+def _origin() -> Array:
+    return np.zeros(2)
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,9 @@ class StepState:
     final_com_velocity: Array
     half_sole: Array
     dcm_error: Array  # estimated minus reference
+    stance: int = 0  # 0 left, 1 right
+    foothold: Array = field(default_factory=_origin)  # where the other foot is heading
+    nominal_foothold: Array = field(default_factory=_origin)  # where the gait lands it
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,7 @@ class Pace:
     speed: float  # of the phase; 1 is nominal
     # Drives the reference pendulum for this tick. With None, the CoM is put on the gait's own path.
     cop: ArrayLike | None = None
+    foothold: ArrayLike | None = None  # where to land the other foot; with None, as it was heading
 
 
 @dataclass(frozen=True)
@@ -71,12 +79,12 @@ class Correction:
 
 
 class Planner(Protocol):
-    """Made anew, with no arguments, for each run, and called every millisecond."""
+    """Made anew for each run, with its variant's options, and called every millisecond."""
 
     def plan(self, step: StepState) -> Pace: ...
 
 
 class Stabilizer(Protocol):
-    """Made anew, with no arguments, for each run, and called every millisecond."""
+    """Made anew for each run, with its variant's options, and called every millisecond."""
 
     def stabilize(self, state: BalanceState) -> Correction: ...

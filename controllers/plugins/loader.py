@@ -1,69 +1,114 @@
-"""Finding a user's class by its name: `file.py:Class` or `module:Class`."""
+"""Finding a user's class by its name, and making one for a run."""
 
-import hashlib
+import copy
 import importlib
 import inspect
 import os
 import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
+from typing import Any
+
+from controllers.plugins.blame import describe_error
+from controllers.plugins.imports import PACKAGES, TOP, Imports, is_library
+from controllers.plugins.names import named_file
 
 
-def source_file(name: str) -> Path | None:
-    """The file that a plug-in is written in; None for a built-in name."""
-    where = name.rpartition(":")[0]
-    if not where:
-        return None
-    if where.endswith(".py"):
-        path = Path(where).expanduser()
-        if not path.is_file():
-            raise ValueError(f"plug-in {name!r}: there is no file {where}")
-        return path.resolve()
-    return Path(_load_module(name).__file__ or "")
+@dataclass(frozen=True)
+class PlugIn:
+    """A user's class."""
+
+    name: str
+    made_by: type
+    file: Path | None  # None in a script or a notebook, where the class itself is sent to workers
+    imports: Imports | None  # None there, and for an installed one
+
+    def has(self, method: str) -> bool:
+        return callable(getattr(self.made_by, method, None))
+
+    def takes(self, option: str) -> bool:
+        try:
+            inspect.signature(self.made_by).bind_partial(**{option: None})
+        except TypeError:
+            return False
+        return True
+
+    def check(self, options: Mapping[str, Any]) -> None:
+        """Raises ValueError unless the class can be made with these."""
+        signature = inspect.signature(self.made_by)
+        try:
+            signature.bind(**options)
+        except TypeError as error:
+            given = f"the options {', '.join(options)}" if options else "no arguments"
+            raise ValueError(
+                f"plug-in {self.name!r}: it is made with {given}, but {error}; "
+                f"it takes {', '.join(signature.parameters) or 'none'}, from a variant's options"
+            ) from None
+
+    def make(self, options: Mapping[str, Any]) -> Any:
+        """Leaves its imports active."""
+        if self.imports:
+            self.imports.activate()
+        # A copy, so that no run can change what the next one is given.
+        given = {k: str(v) if isinstance(v, Path) else copy.deepcopy(v) for k, v in options.items()}
+        return self.made_by(**given)
 
 
-def load_class(name: str, method: str) -> type:
-    """Raises ValueError unless `name` is a class with that method."""
-    module, class_name = _load_module(name), name.rpartition(":")[2]
-    found = getattr(module, class_name, None)
+def load_plug_in(name: str, methods: Sequence[str] = ()) -> PlugIn:
+    """Raises ValueError unless `name` is a class, with one of the methods if any are given."""
+    module, imports = _load_module(name)
+    class_name = name.rpartition(":")[2]
+    found, wanted = getattr(module, class_name, None), " or ".join(f"{m}()" for m in methods)
     if not isinstance(found, type):
-        fitting = [key for key, value in vars(module).items() if hasattr(value, method)]
+        fitting = [k for k, v in vars(module).items() if any(hasattr(v, m) for m in methods)]
         raise ValueError(
-            f"plug-in {name!r}: no class {class_name!r}; those with a {method}() method:"
+            f"plug-in {name!r}: no class {class_name!r}; those with a {wanted} method:"
             f" {', '.join(fitting) or 'none'}"
         )
-    if not callable(getattr(found, method, None)):
-        raise ValueError(f"plug-in {name!r}: the class has no {method}() method")
-    try:
-        inspect.signature(found).bind()
-    except TypeError as error:
-        raise ValueError(f"plug-in {name!r}: it is made with no arguments, but {error}") from None
-    return found
+    file = None if module.__name__ == "__main__" else getattr(module, "__file__", None)
+    plug_in = PlugIn(name, found, Path(file).resolve() if file else None, imports)
+    if methods and not any(map(plug_in.has, methods)):
+        others = "".join(f", nor {method}()" for method in methods[1:])
+        raise ValueError(f"plug-in {name!r}: the class has no {methods[0]}() method{others}")
+    return plug_in
 
 
-def _load_module(name: str) -> ModuleType:
-    where = name.rpartition(":")[0]
-    path = source_file(name) if where.endswith(".py") else None
-    # Last on the path, so that a user's own sim.py or models/ never hides ours.
-    folder = str(path.parent) if path else os.getcwd()
-    if folder not in sys.path:
-        sys.path.append(folder)
+def existing_file(name: str) -> Path | None:
+    """The file in a name. Raises ValueError if it is not there."""
+    file = named_file(name)
+    if file and not file.expanduser().is_file():
+        raise ValueError(f"plug-in {name!r}: there is no file {file}")
+    return file and file.expanduser().resolve()
+
+
+def _load_module(name: str) -> tuple[ModuleType, Imports | None]:
+    where, file = name.rpartition(":")[0], existing_file(name)
+    root = file.parent if file else _root_of(where)
+    imports = root and Imports.of(root)
     try:
-        return _run_file(path) if path else importlib.import_module(where)
+        if not imports:
+            return importlib.import_module(where), None
+        imports.activate()
+        return imports.run_file(file) if file else imports.import_module(where), imports
     except (Exception, SystemExit) as error:
-        raise ValueError(f"plug-in {name!r}: {type(error).__name__}: {error}") from error
+        raise ValueError(f"plug-in {name!r}: {describe_error(error)}") from error
+    finally:
+        if imports:
+            imports.deactivate()
 
 
-def _run_file(path: Path) -> ModuleType:
-    """Named after its contents, so that an edited file is never served from memory."""
-    source = path.read_bytes()
-    key = f"exowalk_plugin_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
-    if key not in sys.modules:
-        module = sys.modules[key] = ModuleType(key)
-        module.__file__ = str(path)
-        try:
-            exec(compile(source, str(path), "exec"), vars(module))
-        except BaseException:
-            del sys.modules[key]
-            raise
-    return sys.modules[key]
+def _root_of(module: str) -> Path | None:
+    """The folder of the path, or the current one, that has a user's module; None for any other."""
+    top = module.partition(".")[0]
+    if top == "__main__":
+        return None
+    importlib.invalidate_caches()
+    for folder in (Path(entry).resolve() for entry in (*sys.path, os.getcwd())):
+        stem = folder.joinpath(*module.split("."))
+        there = PathFinder.find_spec(stem.name, [str(stem.parent)])
+        if there and there.origin and not (top in PACKAGES and folder == TOP):
+            return None if is_library(folder) else folder
+    return None

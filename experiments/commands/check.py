@@ -25,6 +25,7 @@ def check(
     Exits 1 on a regression in falls, stumbles, compliance or DCM error, or on a run with an error.
     """
     from experiments import gate
+    from experiments.commands.console import progress_bar
     from experiments.config.config import load_config
     from experiments.gate.text import noise_rows, verdict_text
     from experiments.text.wording import aligned
@@ -32,9 +33,15 @@ def check(
     settings = load_config(config) if config else None
     baseline = baseline or gate.BASELINE
     if update:
-        made = gate.update_baseline(settings, baseline, jobs, lambda at: typer.echo(at, err=True))
+        try:
+            with progress_bar() as progress:
+                made = gate.update_baseline(settings, baseline, jobs, progress=progress)
+        except KeyboardInterrupt:
+            typer.echo("Stopped. The same command goes on from the finished runs.", err=True)
+            raise
         print(f"{aligned(noise_rows(made))}\nBaseline: {baseline}")
         return
-    verdict = gate.check(settings, baseline, jobs)
+    with progress_bar() as progress:
+        verdict = gate.check(settings, baseline, jobs, progress=progress)
     print(verdict_text(verdict, config))
     raise typer.Exit(int(not verdict.passed))

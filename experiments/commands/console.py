@@ -88,6 +88,8 @@ def print_rates(runs: pd.DataFrame) -> None:
     print(aligned(table))
     if note := unsettled_note(found):
         print(note)
+    if silent := [name for name, own in found.items() if own["stumbles"] is None]:
+        print(f"Stumbles and compliance need a reported phase, and {', '.join(silent)} gave none.")
 
 
 def print_errors(runs: pd.DataFrame) -> int:
@@ -103,6 +105,10 @@ def print_row(row: Mapping[str, Any]) -> None:
     """One run's outcome and the metrics that it has."""
     stumble = ", with a stumble" if row["stumble"] else ""
     ending = _UNSETTLED.get(row["settled"], "") if row["outcome"] == "success" else ""
+    if row["stumble"] is None:
+        ending = "; it reports no phase, so stumbles, compliance and settling are not measured"
+    elif row["peak_dcm_error"] is None:
+        ending = ""
     print(f"{row['planner']} on {row['gait']}: {row['outcome']}{stumble}{ending}")
     for column, (label, form) in _ROW.items():
         if row[column] not in (None, ""):

@@ -18,8 +18,8 @@ def sweep(
         str | None,
         typer.Option(
             metavar="A,B",
-            help="Of naive, replan, guarded, ignore, file.py:Class and module:Class; "
-            "naive,replan by default.",
+            help="Of naive, replan, guarded, ignore, variants, file.py:Class, module:Class "
+            "and lib.so; naive,replan by default.",
         ),
     ] = None,
     gait: GaitOption = None,

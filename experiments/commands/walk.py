@@ -22,8 +22,8 @@ def walk(
         str | None,
         typer.Option(
             metavar="P",
-            help="naive, replan (default), guarded, ignore, file.py:Class or module:Class. "
-            "With a config, the last of its planners by default.",
+            help="naive, replan (default), guarded, ignore, a variant, file.py:Class, "
+            "module:Class or lib.so. With a config, the last of its planners by default.",
         ),
     ] = None,
     gait: GaitOption = None,
@@ -56,7 +56,7 @@ def walk(
     """Simulate one run and print its outcome. With no request or push, it is undisturbed."""
     from experiments.commands.console import print_row
     from experiments.commands.overrides import configure, request_kind, trace_options
-    from experiments.run.walk import run_walk
+    from experiments.run.walk import walk_once
     from sim.scenario import Scenario
 
     names = None if planner is None else [planner]
@@ -89,7 +89,8 @@ def walk(
         given[name] = value
     if given.get("request") != "trace" and given.keys() & {"request", *_WAVE, "start"}:
         given = _WAVE | given
-    row = run_walk(Scenario(**given), settings.planners[-1], settings)
+    row, traceback = walk_once(Scenario(**given), settings.planners[-1], settings)
+    typer.echo(traceback, nl=False, err=True)
     if as_json:
         typer.echo(json.dumps(row))
     else:

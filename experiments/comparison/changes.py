@@ -171,9 +171,10 @@ def _edits(results: Results, folder: str | Path) -> list[str]:
 
 def _change(old: pd.DataFrame, new: pd.DataFrame, max_loss: float | None) -> dict[str, Any]:
     before, after = (events(runs).reset_index(drop=True) for runs in (old, new))
-    judged = ~(before["error"] | after["error"])
     tests = {}
     for event in TESTED:
+        left_out = ["error"] if event == "fall" else ["error", "unjudged"]
+        judged = ~(before[left_out] | after[left_out]).any(axis=1)
         more = int((judged & ~before[event] & after[event]).sum())
         fewer = int((judged & before[event] & ~after[event]).sum())
         tests[event] = {"new_only": more, "old_only": fewer, "p_value": paired_test(more, fewer)}

@@ -1,6 +1,7 @@
 """Everything that decides a sweep's rows, validated, from Python or from a TOML file."""
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -8,22 +9,25 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import Field, ValidationError, create_model, field_validator, model_validator
 
 from controllers.gait.settings import GAITS, Gait
+from controllers.planners import PLANNERS
+from controllers.plugins.names import Name, name_of
 from experiments.config.axes import GRIDS, Draws, Grid
 from experiments.config.config_file import ConfigFile
 from experiments.config.gait_files import GaitFile, read_trajectory
 from experiments.config.scenarios import Scenarios, refuse_too_many
 from experiments.config.setup_paths import move_files
 from experiments.config.traces import TraceFile, read_trace
+from experiments.config.variants import Variants
 from experiments.text.messages import describe_field_error, one_line, unknown_name
 from models import build_robot
-from models.settings import Settings
+from models.settings import FrozenDict, Settings
 from sim.scenario import Scenario, Setup
 from sim.trace import Trace
 
 _SHARED: dict[str, Any] = {
     name: (field.annotation, field)
     for name, field in Setup.model_fields.items()
-    if name != "planner"
+    if name not in ("planner", "options")
 }
 if TYPE_CHECKING:
     _SharedSettings = Setup
@@ -38,9 +42,12 @@ class Config(_SharedSettings):
     CSV files.
     """
 
-    planners: tuple[str, ...] = Field(
-        ("naive", "replan"), min_length=1, description="built-in, file.py:Class or module:Class"
+    planners: tuple[Name, ...] = Field(
+        ("naive", "replan"),
+        min_length=1,
+        description="built-in, a variant, file.py:Class, module:Class or lib.so",
     )
+    variants: Variants = FrozenDict()
     timeout: float = Field(
         60.0, ge=0.1, le=86400.0, description="s of wall time after which a run counts as hung"
     )
@@ -53,7 +60,12 @@ class Config(_SharedSettings):
     def setup(self, planner: str) -> Setup:
         """What a `Simulator` needs to run one planner, with files found from `folder`."""
         shared = {name: getattr(self, name) for name in _SHARED}
-        return move_files(Setup(planner=planner, **shared), self._find)
+        own: dict[str, Any] = {"planner": planner}
+        if variant := self.variants.get(planner):
+            own = variant.changes_to(self) | {"options": self._with_paths(variant.options)}
+        elif self.variants and not (planner in PLANNERS or re.search(r"[:.]", name_of(planner))):
+            raise ValueError(unknown_name("planner", planner, [*self.variants, *PLANNERS]))
+        return move_files(Setup(**shared | own), self._find)
 
     def scenarios(self) -> Scenarios:
         """What each planner is run on: a lazy sequence."""
@@ -61,14 +73,26 @@ class Config(_SharedSettings):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with other values for some fields."""
-        return type(self)(**dict(self) | changes)
+        kept = dict(self)
+        if "variants" in changes and "planners" not in self.model_fields_set:
+            del kept["planners"]
+        return type(self)(**kept | changes)
 
     def stored(self) -> dict[str, Any]:
         """As JSON, complete but for `folder`."""
         return self.model_dump(mode="json", exclude_none=True)
 
     def _find(self, path: Path) -> Path:
-        return Path(os.path.abspath(self.folder / path.expanduser()))
+        return Path(os.path.abspath(self.folder / os.path.expanduser(path)))
+
+    def _with_paths(self, options: dict[str, Any]) -> dict[str, Any]:
+        """An option that names a file, such as a policy's, is then tracked and sent like code."""
+        texts = {key: Path(value) for key, value in options.items() if isinstance(value, str)}
+        return options | {
+            key: path
+            for key, path in texts.items()
+            if path.suffix and os.path.isfile(self._find(path))
+        }
 
     @model_validator(mode="before")
     @classmethod
@@ -76,6 +100,8 @@ class Config(_SharedSettings):
         if not isinstance(given, dict):
             return given
         given = dict(given)
+        if isinstance(given.get("variants"), dict) and given["variants"]:
+            given.setdefault("planners", list(given["variants"]))
         trace = given.get("trace")
         trace = {"file": trace} if isinstance(trace, str | Path) else trace
         if isinstance(trace, dict) and not trace.keys() <= Trace.model_fields.keys():

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -76,11 +76,21 @@ class ConfigFile:
                 raise self.error(keys, self._unknown(key, section, list(fields)))
             if isinstance(value, bool) and fields[key].annotation is not bool:
                 raise self.error(keys, f"{'.'.join(keys)} cannot be true or false")
-            if isinstance(value, dict) and key in inner:
+            if not isinstance(value, dict) or key not in inner:
+                continue
+            if get_origin(fields[key].annotation) is not dict:
                 self._check_keys(value, inner[key], keys)
+                continue
+            for name, own in value.items():  # sections that the user names
+                if not isinstance(own, dict):
+                    raise self.error((*keys, name), f"{name!r} belongs in [{key}.NAME]")
+                self._check_keys(own, inner[key], (*keys, name))
 
     def _unknown(self, key: str, section: tuple[str, ...], valid: list[str]) -> str:
-        homes = [f"in [{n}]" for n, model in sections(self._model) if key in model.model_fields]
+        if section[:1] == ("variants",):
+            return unknown_name(f"[{'.'.join(section)}] key", key, valid)
+        others = (pair for pair in sections(self._model) if pair[0] != "variants")
+        homes = [f"in [{name}]" for name, model in others if key in model.model_fields]
         if section and key in self._model.model_fields:
             homes = ["above the first [section]"]
         if homes:

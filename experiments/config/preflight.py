@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from controllers.controller import Controller
 from controllers.gait.nominal import FIRST_SUPPORT, NominalGait
 from models import Mismatch, build_robot
 from models.caution import caution
@@ -16,15 +17,11 @@ Extremes = Callable[[str], Sequence[Any]]  # a scenario field's least and greate
 
 
 def refuse_bad_runs(setups: Sequence[Setup], extremes: Extremes) -> None:
-    """Raise ValueError unless the scenarios can run. The set-ups differ only in planner."""
-    for setup in setups:
-        gait = Simulator(setup).gait
-    setup = setups[0]
-    for text in gait.cautions:
-        caution(text)
-    _refuse_short_run(setup, extremes)
-    if setup.trace and "trace" in extremes("request"):  # it is the last in the alphabet
-        _check_trace(setup.trace, gait, setup.seconds)
+    """Raise ValueError unless the scenarios can run. The set-ups share a body and a gait."""
+    gaits = [Simulator(setup).gait for setup in setups]
+    # A whole controller needs no gait to fit, so a planner's demands are the greater.
+    setup = next((s for s in setups if not Controller(s).is_whole), setups[0])
+    refuse_bad_scenarios(setup, gaits[0], extremes)
     if setup.robot:
         build_robot(setup.robot, mismatch=Mismatch(trunk_sway=_most(extremes, "trunk_sway")))
     heights, masses = (extremes(name) or [None] for name in ("patient_height", "patient_mass"))
@@ -36,6 +33,15 @@ def refuse_bad_runs(setups: Sequence[Setup], extremes: Extremes) -> None:
             except ValueError as error:
                 size = "{height:g} m and {mass:g} kg".format(**dict(body))
                 raise ValueError(f"for a patient of {size}: {error}") from None
+
+
+def refuse_bad_scenarios(setup: Setup, gait: NominalGait, extremes: Extremes) -> None:
+    """The part of `refuse_bad_runs` that builds nothing."""
+    for text in gait.cautions:
+        caution(text)
+    _refuse_short_run(setup, extremes)
+    if setup.trace and "trace" in extremes("request"):  # it is the last in the alphabet
+        _check_trace(setup.trace, gait, setup.seconds)
 
 
 def extremes_of(scenarios: Sequence[Scenario]) -> Extremes:

@@ -1,25 +1,23 @@
-"""The paths in a set-up: the files in plug-ins' names, and the robot's."""
+"""The paths in a set-up: the files in plug-ins' names and options, and the robot's."""
 
 from collections.abc import Callable
 from pathlib import Path
 
+from controllers.plugins.names import is_native, named_file
+from models.settings import FrozenDict
 from sim.scenario import Setup
 
 
-def named_file(name: str) -> Path | None:
-    """The file of `file.py:Class`; None for `module:Class` and for built-in names."""
-    file = name.rpartition(":")[0]
-    return Path(file) if file.endswith(".py") else None
-
-
 def with_file(name: str, move: Callable[[Path], Path]) -> str:
-    """`file.py:Class` with its file moved; any other name as it is."""
-    file = named_file(name)
-    return f"{move(file).as_posix()}:{name.rpartition(':')[2]}" if file else name
+    """`file.py:Class` or a library with its file moved; any other name as it is."""
+    if not (file := named_file(name)):
+        return name
+    return move(file).as_posix() + ("" if is_native(name) else f":{name.rpartition(':')[2]}")
 
 
 def move_files(setup: Setup, move: Callable[[Path], Path]) -> Setup:
     """The set-up with each of its paths moved."""
     robot = setup.robot and setup.robot.model_copy(update={"mjcf": move(setup.robot.mjcf)})
     names = {role: with_file(getattr(setup, role), move) for role in ("planner", "stabilizer")}
-    return setup.model_copy(update={"robot": robot, **names})
+    options = {k: move(v) if isinstance(v, Path) else v for k, v in setup.options.items()}
+    return setup.model_copy(update={"robot": robot, "options": FrozenDict(options), **names})

@@ -21,6 +21,7 @@ _OPENING = """\
 
 _ACTIVE = {"planners": ["naive", "replan"], "grid.name": "quick", "gait.name": "standard"}
 _NOTES = {
+    "variants.gains": "and likewise the section of any built-in planner",
     "gait.name": f"{', '.join(GAITS)}, whose values the keys below replace; or a name of your own",
 }
 _EXAMPLES: dict[str, Any] = {
@@ -39,6 +40,10 @@ _EXAMPLES: dict[str, Any] = {
     "random.sensor_noise": 1.0,
     "random.friction": [0.6, 1.0],
     "random.mass_error": {"low": -0.15, "high": 0.15},
+    "variants.planner": "guarded",
+    "variants.stabilizer": "dcm",
+    "variants.options": {},
+    "variants.gains": {"dcm_feedback": 5.0},
     "robot.mjcf": "robot.xml",
     "robot.keyframe": "home",
     "robot.torque_limits": [350, 180, 219, 219, 184, 82],
@@ -61,6 +66,10 @@ def template() -> str:
 
 
 def _section(name: str, model: type[BaseModel]) -> Iterator[str]:
+    if name == "variants":
+        yield f"# [variants.soft]  # {(model.__doc__ or '').splitlines()[0]}"
+        yield from _keys(model, ["planner", "stabilizer", "options", "gains"], "variants.")
+        return
     optional = Config.model_fields[name].default is None
     yield f"{'# ' * optional}[{name}]  # {(model.__doc__ or '').splitlines()[0]}"
     keys = list(model.model_fields)

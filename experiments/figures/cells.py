@@ -98,7 +98,9 @@ class Cells:
         happened = events(self.runs)
         with np.errstate(invalid="ignore", divide="ignore"):
             if name != "compliance":
-                return self.total(planner, happened[name]) / self.total(planner)
+                share = self.total(planner, happened[name]) / self.total(planner)
+                unknown = self.total(planner, happened["unjudged"]) * (name == "safe")
+                return np.where(unknown, np.nan, share)
             refused, requested = (
                 self.total(planner, self.runs[column].mask(happened["error"]))
                 for column in ("refused", "requested")

@@ -28,7 +28,10 @@ def rate_curves(runs: pd.DataFrame, factors: Sequence[str] | None = None) -> Fig
         axis, happened = axis_of(rows, name), events(rows)
         levels = ((axis.low + axis.high) / 2)[axis.level]
         judged = happened.astype(float).mask(happened["error"], axis=0)
-        judged = judged.assign(planner=rows["planner"], level=levels)
+        unknown = happened["unjudged"].groupby(rows["planner"]).transform("any")
+        judged = judged.assign(
+            unsafe=judged["unsafe"].mask(unknown), planner=rows["planner"], level=levels
+        )
         table = judged.groupby(["planner", "level"], sort=False).agg(
             fall_rate=("fall", "mean"), unsafe_rate=("unsafe", "mean"), runs=("fall", "count")
         )

@@ -124,7 +124,7 @@ def _draw(
         key["impossible"] = Patch(facecolor="white", edgecolor="grey")
     if (np.isnan(values) & ~cells.impossible).any():
         unasked = (np.isnan(values) & (cells.total(planner) > 0)).any()
-        key["not run, or nothing asked" if unasked else "not run"] = Patch(facecolor=NO_VALUE)
+        key["not run, or not measured" if unasked else "not run"] = Patch(facecolor=NO_VALUE)
     rows, columns = np.nonzero(cells.total(planner, cells.runs["outcome"] == "error"))
     if len(rows):
         mark = Line2D(columns + 0.3, rows, color=ERROR_MARK, marker="x", linestyle="", markersize=4)

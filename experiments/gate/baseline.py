@@ -15,13 +15,15 @@ from experiments.text.messages import one_line
 from models.settings import Settings
 from sim import Scenario
 
-FORMAT = 1
+FORMAT = 2  # in 1, `stumble` is never null
 SCENARIO = ("magnitude", "duration", "start", "push_force", "push_direction", "push_start")
 COLUMNS = (*SCENARIO, "outcome", "stumble", "refused", "requested", "peak_dcm_error")
 
 _Outcome = Literal["success", "fall", "stalled"]
 _Metric = float | None
-_Row = tuple[float, float, float, float, float, float, _Outcome, int, _Metric, _Metric, _Metric]
+_Row = tuple[
+    float, float, float, float, float, float, _Outcome, int | None, _Metric, _Metric, _Metric
+]
 _INNERMOST_LIST = re.compile(r"\[\n[^\[\]{}]*\n *\]")
 
 
@@ -33,7 +35,7 @@ class PlannerBaseline(Settings):
     runs: list[_Row] = Field(min_length=1, description="in the order of COLUMNS")
 
     def frame(self) -> pd.DataFrame:
-        metrics = dict.fromkeys(COLUMNS[-3:], float)
+        metrics = dict.fromkeys(COLUMNS[-4:], float)
         return pd.DataFrame(self.runs, columns=list(COLUMNS)).astype(metrics)
 
 
@@ -65,8 +67,10 @@ def read_baseline(path: Path) -> Baseline:
         raise ValueError(f"{path} is not a baseline, as it is not valid JSON: {error}") from None
     if not isinstance(stored, dict) or not {"format", "planners"} <= stored.keys():
         raise ValueError(f"{path} is not a baseline of `exowalk check`")
-    if stored["format"] != FORMAT:
-        raise ValueError(f"{path} has format {stored['format']!r}; this release reads {FORMAT}")
+    if stored["format"] not in range(1, FORMAT + 1):
+        raise ValueError(
+            f"{path} has format {stored['format']!r}; this release reads 1 to {FORMAT}"
+        )
     try:
         return Baseline(**stored)
     except ValidationError as error:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from experiments.gate.baseline import COLUMNS, PlannerBaseline, six_digits
-from experiments.gate.edges import edge_cases
+from experiments.gate.edges import edge_cases, edge_runs
 from experiments.gate.measures import allowance, changes, noise_of
 from experiments.gate.runner import Case, Run, with_noise
 from experiments.store.statistics import events
@@ -16,12 +16,18 @@ from sim import Scenario
 NOISE_SEEDS = range(1, 6)
 
 
+def runs_to_calibrate() -> int:
+    """For each planner."""
+    searched, kept = edge_runs()
+    return 1 + searched + kept * (1 + len(NOISE_SEEDS))
+
+
 def calibrate(
     planners: Sequence[str], single_support: float, run: Run, say: Callable[[str], None]
 ) -> dict[str, PlannerBaseline]:
     """Raises ValueError for a planner that no change could be judged against."""
     undisturbed = run([Case(name, Scenario()) for name in planners])
-    for row in undisturbed[~events(undisturbed)["safe"]].itertuples():
+    for row in undisturbed[events(undisturbed)[["unsafe", "error"]].any(axis=1)].itertuples():
         raise ValueError(f"no baseline: {row.planner} is not safe even undisturbed: {row.cause}")
 
     say("Searching for the edge between safe and unsafe")

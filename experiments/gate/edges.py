@@ -31,6 +31,12 @@ class Ray(NamedTuple):
     event: str  # whose edge is sought: unsafe or fall
 
 
+def edge_runs() -> tuple[int, int]:
+    """For each planner: how many runs the search takes, and how many scenarios it keeps."""
+    rays = len(list(_rays(1.0)))
+    return _HALVINGS * rays, 1 + 2 * rays
+
+
 def edge_cases(planners: Sequence[str], single_support: float, run: Run) -> list[Case]:
     """For each planner the undisturbed walk, and two scenarios on each ray, found by bisection."""
     searches = list(product(planners, _rays(single_support)))

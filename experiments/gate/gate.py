@@ -6,9 +6,10 @@ from typing import Any
 
 from experiments.config.config import Config
 from experiments.gate.baseline import Baseline, read_baseline, write_baseline
-from experiments.gate.calibration import calibrate
-from experiments.gate.runner import simulate
+from experiments.gate.calibration import calibrate, runs_to_calibrate
+from experiments.gate.runner import run_once, simulating
 from experiments.gate.verdict import Verdict, judge
+from experiments.run.sweep import Progress
 from experiments.store.fingerprint import versions
 from experiments.text.differences import Differences, differences, refuse_another_task
 from experiments.text.wording import flatten
@@ -21,7 +22,11 @@ _NOT_THE_GATES = ("planners", "grid", "random", "trace", "timeout")  # it has it
 
 
 def check(
-    config: Config | None = None, baseline: str | Path = BASELINE, jobs: int | None = None
+    config: Config | None = None,
+    baseline: str | Path = BASELINE,
+    jobs: int | None = None,
+    *,
+    progress: Progress | None = None,
 ) -> Verdict:
     """Run the baseline's scenarios, for the config's planners or else all of the baseline's."""
     config = config or Config()
@@ -33,7 +38,7 @@ def check(
             "make a baseline for this config with --update and --baseline"
         )
     setups = _setups(config, planners)
-    runs = simulate(setups, jobs, config.timeout)(stored.cases(planners))
+    runs = run_once(setups, stored.cases(planners), jobs, config.timeout, progress)
     changed = differences(stored.versions, versions(list(setups.values())))
     return judge(stored, runs, settings, changed)
 
@@ -43,21 +48,25 @@ def update_baseline(
     baseline: str | Path = BASELINE,
     jobs: int | None = None,
     say: Callable[[str], None] = lambda stage: None,
+    *,
+    progress: Progress | None = None,
 ) -> Baseline:
     """Write a baseline for the config's planners; `say` is told of each stage.
 
     If the config names none, they are those of the baseline that is renewed, or else `naive`,
-    `replan` and `guarded`. A file that is not a baseline is never overwritten.
+    `replan` and `guarded`. A file that is not a baseline is never overwritten. After an
+    interruption, the same call goes on from the runs that were finished.
     """
     config, path = config or Config(), Path(baseline)
     planners = _planners(config, list(read_baseline(path).planners) if path.exists() else _PLANNERS)
     setups = _setups(config, planners)
     path.parent.mkdir(parents=True, exist_ok=True)
     made_with = versions(list(setups.values()))
-    run = simulate(setups, jobs, config.timeout)
-    parts = calibrate(planners, config.gait.single_support, run, say)
-    made = Baseline(versions=made_with, settings=_settings(config), planners=parts)
-    write_baseline(made, path)
+    total, journal = len(planners) * runs_to_calibrate(), path.with_name(f".{path.name}.journal")
+    with simulating(setups, jobs, config.timeout, total, progress, journal) as run:
+        parts = calibrate(planners, config.gait.single_support, run, say)
+        made = Baseline(versions=made_with, settings=_settings(config), planners=parts)
+        write_baseline(made, path)
     return made
 
 

@@ -44,17 +44,21 @@ def changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Change]:
     """
     old, new = old.reset_index(drop=True), new.reset_index(drop=True)
     before, after = events(old), events(new)
+    if before["unjudged"].any():  # it never reported a phase, so there are only falls to count
+        counts = {"falls": "fall"}
+    else:  # a stumble that can no longer be told is not thereby avoided
+        counts, after["unsafe"] = COUNTS, after["unsafe"] | after["unjudged"]
     pushed = old["push_force"] > 0
     for group, rows in ("requests", ~pushed), ("pushes", pushed):
-        for measure, event in COUNTS.items():
+        for measure, event in counts.items():
             was, now = before[event][rows], after[event][rows]
             yield Change(group, measure, int(was.sum()), int(now.sum()), int((was != now).sum()))
         safe = rows & before["safe"] & after["safe"]
         granted, now_granted = compliance(old[safe]), compliance(new[safe])
         if granted is not None and now_granted is not None:
             yield Change(group, "compliance", granted, now_granted)
-        if safe.any():
-            errors = [float(runs["peak_dcm_error"][safe].mean()) for runs in (old, new)]
+        if old["peak_dcm_error"][safe].notna().any():
+            errors = [float(r["peak_dcm_error"][safe].fillna(np.inf).mean()) for r in (old, new)]
             yield Change(group, "dcm_error", errors[0], errors[1])
 
 

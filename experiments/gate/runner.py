@@ -1,22 +1,27 @@
-"""Run the gate's cases, with one set of worker processes for all planners."""
+"""Run rounds of cases, with one set of worker processes for all planners and rounds."""
 
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
+import itertools
+import json
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.run.parallel.job import Job, Task
-from experiments.run.sweep import make_runner
-from experiments.store.fingerprint import versions
-from experiments.store.rows import make_row, to_frame
+from experiments.run.parallel.job import Task, make_job
+from experiments.run.parallel.pool import Pool, worker_count
+from experiments.run.sweep import Progress
+from experiments.store.journal import Journal, read_header
+from experiments.store.rows import FORMAT, make_row, to_frame
 from sim import Scenario, Setup
 
 NOISE = 1e-12  # rad in the first posture: the last four of a joint angle's sixteen digits
 
 
 class Case(NamedTuple):
-    """One of the gate's runs."""
+    """One run of a search or a check."""
 
     planner: str
     scenario: Scenario
@@ -25,22 +30,65 @@ class Case(NamedTuple):
 Run = Callable[[Sequence[Case]], pd.DataFrame]  # a row for each case, in their order
 
 
-def simulate(setups: Mapping[str, Setup], jobs: int | None, timeout: float) -> Run:
-    """A `Run` on the real simulator, with each planner's name standing for its set-up."""
-    runner = make_runner(jobs)
-    names, ordered = list(setups), tuple(setups.values())
-    job = Job(ordered, versions(ordered), timeout)
+@contextlib.contextmanager
+def simulating(
+    setups: Mapping[str, Setup],
+    jobs: int | None,
+    timeout: float,
+    total: int,
+    progress: Progress | None = None,
+    journal: Path | None = None,
+) -> Iterator[Run]:
+    """A `Run` for `total` cases in all, with each planner's name standing for its set-up.
 
-    def run(cases: Sequence[Case]) -> pd.DataFrame:
-        tasks = [Task(row, names.index(name), case) for row, (name, case) in enumerate(cases)]
-        with contextlib.closing(runner(job, tasks)) as finished:
-            results = {task.row: result for task, result in finished}
-        return to_frame(
-            make_row(name, setups[name].gait.name, scenario, results[row])
-            for row, (name, scenario) in enumerate(cases)
-        )
+    Runs are deterministic, and so are the rounds that follow from them. So after an interruption
+    the `journal` answers the same cases in the same order. It is deleted at the end.
+    """
+    count, names, job = worker_count(jobs), list(setups), make_job(setups.values(), timeout)
+    settings = {name: setup.model_dump_json() for name, setup in setups.items()}
+    header = {"format": FORMAT, "settings": list(settings.items()), "versions": job.versions}
+    header = json.loads(json.dumps(header | {"runs": total}))  # as it is read back
+    with contextlib.ExitStack() as stack:
+        path = journal or Path(stack.enter_context(tempfile.TemporaryDirectory()), "journal")
+        if read_header(path) != header:
+            path.unlink(missing_ok=True)
+        stored = stack.enter_context(contextlib.closing(Journal(path, header, total)))
+        pool, first = stack.enter_context(contextlib.closing(Pool(job))), 0
+        if progress:
+            progress(stored.done, total)
 
-    return run
+        def run(cases: Sequence[Case]) -> pd.DataFrame:
+            nonlocal first
+            span, first = slice(first, first + len(cases)), first + len(cases)
+            rows = list(itertools.takewhile(lambda row: row < first, stored.missing()))
+            due = ((row, cases[row - span.start]) for row in rows)
+            tasks = [Task(row, names.index(name), scenario) for row, (name, scenario) in due]
+            with contextlib.closing(pool.run_all(tasks, count)) as finished:
+                for (row, setup, scenario), result in finished:
+                    gait = job.setups[setup].gait.name
+                    stored.add(row, make_row(names[setup], gait, scenario, result))
+                    if progress:
+                        progress(stored.done, total)
+            return to_frame(stored.rows(span))
+
+        try:
+            yield run
+        except ValueError:  # a refusal, which going on would only repeat
+            stack.callback(path.unlink)
+            raise
+    if journal:
+        journal.unlink()
+
+
+def run_once(
+    setups: Mapping[str, Setup],
+    cases: Sequence[Case],
+    jobs: int | None,
+    timeout: float,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    with simulating(setups, jobs, timeout, len(cases), progress) as run:
+        return run(cases)
 
 
 def with_noise(cases: Sequence[Case], seed: int) -> list[Case]:

@@ -13,7 +13,7 @@ from experiments.config.config import Config, load_config
 from experiments.gate.baseline import Baseline
 from experiments.gate.calibration import NOISE_SEEDS
 from experiments.gate.gate import BASELINE, baseline_for
-from experiments.gate.runner import NOISE, simulate, with_noise
+from experiments.gate.runner import NOISE, run_once, with_noise
 from experiments.gate.text import failures, noise_rows
 from experiments.gate.verdict import Verdict, judge
 from sim import Setup
@@ -51,7 +51,7 @@ def put_to_gate(trial: Trial, baseline: Baseline, jobs: int | None) -> Verdict:
     cases = baseline.cases(list(trial.setups))
     if trial.noise_seed is not None:
         cases = with_noise(cases, trial.noise_seed)
-    return judge(baseline, simulate(trial.setups, jobs, Config().timeout)(cases), {}, {})
+    return judge(baseline, run_once(trial.setups, cases, jobs, Config().timeout), {}, {})
 
 
 def main(

@@ -12,9 +12,12 @@ import mujoco
 import pandas as pd
 from matplotlib.figure import Figure
 
+from controllers.plugins.names import is_native
 from experiments.config.config import Config
 from experiments.figures.run import run_figure
 from experiments.figures.style import save_figure, short
+from experiments.run.parallel.pool import FATAL
+from experiments.run.walk import run_apart
 from experiments.store.fingerprint import mismatches, versions
 from experiments.store.rows import columns_of, make_row
 from experiments.store.storage import load_results, replacing
@@ -151,9 +154,13 @@ def replay(folder: str | Path, row: int, beside: str | None = None) -> Replay:
     # A plug-in that is not the sweep's own is named from the current folder.
     here = results.config.model_copy(update={"folder": Path.cwd()})
     setups = [results.config.setup(planner) for planner in planners]
-    if beside and beside not in results.config.planners:
+    if beside and beside not in (*results.config.planners, *results.config.variants):
         setups[1] = setups[1].model_copy(update={"planner": here.setup(beside).planner})
     simulators = [Simulator(setup) for setup in setups]
+    for setup in (setup for setup in setups if is_native(setup.planner)):
+        cause = run_apart(setup, scenario, results.config.timeout).cause
+        if cause.startswith(FATAL):
+            raise ValueError(f"{Path(setup.planner).name} leaves nothing to replay: {cause}")
     runs = tuple(
         Run(planner, simulator.record(scenario))
         for planner, simulator in zip(planners, simulators, strict=True)

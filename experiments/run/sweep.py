@@ -8,10 +8,9 @@ import pandas as pd
 
 from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
-from experiments.run.parallel.job import Job, Task
+from experiments.run.parallel.job import Job, Task, make_job
 from experiments.run.parallel.pool import run_locally, worker_count
 from experiments.store import claim
-from experiments.store.fingerprint import versions
 from experiments.store.journal import Journal
 from experiments.store.rows import FORMAT, make_row, to_frame
 from experiments.store.storage import JOURNAL, RUNS, load_results, write_results
@@ -39,8 +38,7 @@ def run_sweep(
     runner = make_runner(jobs, scheduler)
     setups = tuple(config.setup(planner) for planner in config.planners)
     refuse_bad_runs(setups, config.scenarios().extremes)
-    job = Job(setups, versions(setups), config.timeout)
-    return store_job(job, config, out, runner, progress)
+    return store_job(make_job(setups, config.timeout), config, out, runner, progress)
 
 
 def run_scenarios(
@@ -51,7 +49,7 @@ def run_scenarios(
     tasks = [Task(row, 0, scenario) for row, scenario in enumerate(scenarios)]
     refuse_bad_runs([setup], extremes_of([task.scenario for task in tasks]))
     tasks.sort(key=lambda task: task.scenario.start)  # runs with one start share their beginning
-    with contextlib.closing(runner(Job((setup,), versions([setup]), timeout), tasks)) as results:
+    with contextlib.closing(runner(make_job([setup], timeout), tasks)) as results:
         finished = sorted(results, key=lambda pair: pair[0].row)
     return to_frame(
         make_row(setup.planner, setup.gait.name, task.scenario, result) for task, result in finished

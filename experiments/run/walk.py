@@ -1,21 +1,41 @@
-"""One run, in this process."""
+"""One run, in this process unless it could bring the process down."""
 
 from typing import Any
 
+from controllers.plugins.blame import users_traceback
+from controllers.plugins.names import is_native, name_of
 from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.store.rows import make_row
-from sim import Scenario, Simulator
+from sim import Result, Scenario, Setup, Simulator
 
 
 def run_walk(
-    scenario: Scenario | None = None, planner: str = "replan", config: Config | None = None
+    scenario: Scenario | None = None, planner: str | type = "replan", config: Config | None = None
 ) -> dict[str, Any]:
     """The row that a sweep would store for this scenario; by default, an undisturbed walk."""
-    scenario, config = scenario or Scenario(), config or Config()
+    return walk_once(scenario or Scenario(), name_of(planner), config or Config())[0]
+
+
+def walk_once(scenario: Scenario, planner: str, config: Config) -> tuple[dict[str, Any], str]:
+    """The row, and the traceback of any exception in the user's code."""
     if scenario.request == "trace" and not config.trace:
         raise ValueError("a trace request needs a trace: give its CSV file")
-    setup = config.setup(planner)
+    setup, traceback = config.setup(planner), ""
     refuse_bad_runs([setup], extremes_of([scenario]))
-    result = Simulator(setup).run(scenario)
-    return make_row(planner, config.gait.name, scenario, result)
+    if is_native(setup.planner):
+        result = run_apart(setup, scenario, config.timeout)
+    else:
+        simulator = Simulator(setup)
+        result = simulator.run(scenario)
+        traceback = users_traceback(simulator.failure) if simulator.failure else ""
+    return make_row(planner, config.gait.name, scenario, result), traceback
+
+
+def run_apart(setup: Setup, scenario: Scenario, timeout: float) -> Result:
+    """In a worker, where a crash or a hang is an `error`."""
+    from experiments.run.parallel.job import Task, make_job
+    from experiments.run.parallel.pool import run_locally
+
+    ((_, result),) = run_locally(make_job([setup], timeout), [Task(0, 0, scenario)], 1)
+    return result

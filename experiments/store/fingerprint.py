@@ -11,7 +11,7 @@ from typing import Any
 
 import mujoco
 
-from experiments.store.plugin_files import plugins
+from experiments.store.plugin_files import Plugin, plugins
 from experiments.version import __version__
 from models.own.files import robot_digest
 from sim.scenario import Setup
@@ -50,9 +50,10 @@ def versions(setups: Sequence[Setup]) -> dict[str, str]:
         "numpy": version("numpy"),
         "code": digest(code_files()),
     }
-    if files := {file for plugin in plugins(setups) for file in plugin.files}:
-        found["plugins"] = digest(files)
-    if robot := setups[0].robot:  # a sweep's set-ups differ only in their planner
+    if each := [_of_plugin(p) for p in plugins(setups) if p.files or p.script_class]:
+        # In their order: two versions that changed places are not the same sweep.
+        found["plugins"] = each[0] if len(each) == 1 else _joined(each)
+    if robot := setups[0].robot:  # a sweep's set-ups share their robot
         found["robot"] = robot_digest(robot)[:16]
     return found
 
@@ -77,6 +78,15 @@ def digest(files: Iterable[Path]) -> str:
     """Of the files' names and meanings: not their folder, line ends, comments or docstrings."""
     each = sorted(hashlib.sha256(file.name.encode() + _meaning(file)).digest() for file in files)
     return hashlib.sha256(b"".join(each)).hexdigest()[:16]
+
+
+def _of_plugin(plugin: Plugin) -> str:
+    files = digest(plugin.files)
+    return _joined([files, plugin.script_meaning()]) if plugin.script_class else files
+
+
+def _joined(digests: Iterable[str]) -> str:
+    return hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
 
 
 def _meaning(file: Path) -> bytes:

@@ -16,6 +16,7 @@ import numpy as np
 
 from experiments.store.rows import COLUMNS
 
+_ALL = slice(None)
 _SYNC_EVERY = 5.0  # s of work that a power cut can cost; a killed process loses no finished row
 
 
@@ -42,10 +43,10 @@ class Journal:
         self._offsets[number] = self._append([number, [row[name] for name in COLUMNS]])
         self.done += 1
 
-    def rows(self) -> Iterator[dict[str, Any]]:
-        """Every row of a complete journal, in order."""
+    def rows(self, span: slice = _ALL) -> Iterator[dict[str, Any]]:
+        """These rows, of which none is missing, in order."""
         with self._path.open("rb") as file:
-            for offset in self._offsets:
+            for offset in self._offsets[span]:
                 file.seek(int(offset))
                 yield dict(zip(COLUMNS, _decode(file.readline())[1], strict=True))
 

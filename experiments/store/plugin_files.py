@@ -1,45 +1,75 @@
-"""The files that a plug-in is made of: its own, and the helpers that it imports."""
+"""The files that a plug-in is made of: its own, the helpers that it imports, and its data."""
 
 import ast
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from controllers.plugins.loader import source_file
-from experiments.config.setup_paths import named_file
+from controllers.plugins.imports import PACKAGES, TOP, is_library
+from controllers.plugins.loader import PlugIn, existing_file, load_plug_in
+from controllers.plugins.names import is_native, named_file
+from replanner.meaning import meaning
 from sim.scenario import Setup
 
-PACKAGES = ("replanner", "models", "controllers", "sim", "experiments", "exowalk")
-_INSTALLED = ("site-packages", "dist-packages")
+SENT_MEANING = "__exowalk_meaning__"  # on a class that was sent, whose copy may pickle differently
 
 
 class Plugin(NamedTuple):
-    """A plug-in's file and those that it imports from beside it."""
+    """What a worker needs of a plug-in, or of an option."""
 
-    root: Path  # the folder that its imports start from
     files: frozenset[Path]
+    root: Path | None = None  # the folder that its imports start from
+    script_class: type | None = None  # if it has no file that a worker could import
+
+    def script_meaning(self) -> str:
+        sent = vars(self.script_class).get(SENT_MEANING)
+        return sent or meaning(self.script_class, lambda module: module == "__main__")
 
 
 def plugins(setups: Iterable[Setup]) -> Iterator[Plugin]:
-    """Each plug-in that the set-ups name."""
+    """Each plug-in that the set-ups name, and the files among their options."""
+    setups = list(setups)
     for name in dict.fromkeys(n for setup in setups for n in (setup.planner, setup.stabilizer)):
-        if file := source_file(name):
-            file = file.resolve()
-            depth = 0 if named_file(name) else name.count(".") + (file.stem == "__init__")
-            root = file.parents[depth]
-            yield Plugin(root, _with_imports(file, root))
+        if is_native(name):
+            yield Plugin(frozenset(filter(None, [existing_file(name)])))
+        elif ":" in name:
+            yield _parts_of(load_plug_in(name))
+    options = (value for setup in setups for value in setup.options.values())
+    yield Plugin(frozenset(value.resolve() for value in options if isinstance(value, Path)))
 
 
-def _with_imports(file: Path, root: Path) -> frozenset[Path]:
-    own = file.relative_to(root).parts[0]
-    found: set[Path] = set()
-    waiting = {file, *_module_files(root, file.relative_to(root).parts[:-1])}
+def _parts_of(plug_in: PlugIn) -> Plugin:
+    file, name = plug_in.file, plug_in.name
+    data = _data_files(plug_in, file.parent if file else Path.cwd())
+    if not file:
+        return Plugin(data, script_class=plug_in.made_by)
+    depth = 0 if named_file(name) else name.count(".") + (file.stem == "__init__")
+    root, added = file.parents[depth], plug_in.imports.added if plug_in.imports else []
+    roots = [root, *(Path(path).resolve() for path in added)]
+    return Plugin(_with_imports(file, roots) | data, root)
+
+
+def _data_files(plug_in: PlugIn, folder: Path) -> frozenset[Path]:
+    """Those that its class lists as `data_files`."""
+    listed = getattr(plug_in.made_by, "data_files", ())
+    files = [folder / name for name in ([listed] if isinstance(listed, str | Path) else listed)]
+    for file in files:
+        if not file.is_file():
+            raise ValueError(f"plug-in {plug_in.name!r}: there is no data file {file}")
+    return frozenset(file.resolve() for file in files)
+
+
+def _with_imports(file: Path, roots: list[Path]) -> frozenset[Path]:
+    parts = file.relative_to(roots[0]).parts
+    found: dict[Path, Path] = {}  # each with its root
+    waiting = dict.fromkeys([file, *_module_files(roots[0], parts[:-1])], roots[0])
     while waiting:
-        found.add(path := waiting.pop())
-        for module in _imported(path, path.relative_to(root).parts[:-1]):
-            library = module[0] in PACKAGES or root.name in _INSTALLED
-            if module[0] == own or not library:
-                waiting |= _module_files(root, module) - found
+        path, found[path] = waiting.popitem()
+        for module in _imported(path, path.relative_to(found[path]).parts[:-1]):
+            for root in roots:
+                ours = module[0] in PACKAGES and root == TOP
+                if module[0] == parts[0] or not (ours or is_library(root)):
+                    waiting |= dict.fromkeys(_module_files(root, module) - found.keys(), root)
     return frozenset(found)
 
 
@@ -52,6 +82,11 @@ def _imported(file: Path, package: tuple[str, ...]) -> Iterator[tuple[str, ...]]
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (tuple(alias.name.split(".")) for alias in node.names)
+        elif isinstance(node, ast.Call) and "import" in ast.unparse(node.func):  # importlib's
+            texts = (given.value for given in node.args[:1] if isinstance(given, ast.Constant))
+            yield from (
+                tuple(str(t).split(".")) for t in texts if str(t).replace(".", "").isidentifier()
+            )
         elif isinstance(node, ast.ImportFrom):
             base = package[: len(package) + 1 - node.level] if node.level else ()
             module = node.module.split(".") if node.module else []

@@ -42,7 +42,7 @@ _ADDED_IN = dict.fromkeys(
 _WHOLE = [name for name in COLUMNS if _TYPES[name] is int]
 _NUMBERS = [name for name in COLUMNS if _TYPES[name] in (int, int | None, float, float | None)]
 _FREE_TEXT = [name for name in COLUMNS if _TYPES[name] is str]
-_OPTIONAL = [n for n in COLUMNS if (n in _RESULT and n not in ("outcome", *_WHOLE))] + [
+_OPTIONAL = [n for n in _RESULT if n != "outcome"] + [
     name for name in COLUMNS if _TYPES[name] == float | None
 ]
 _CAUSE = 500  # letters kept; an exception can say anything
@@ -91,8 +91,8 @@ def read_rows(path: Path, version: int = FORMAT) -> pd.DataFrame:
         if (wrong := ~table[name].isin(valid)).any():
             line = wrong.idxmax()
             raise ValueError(f"{path}, line {line}: {unknown_name(name, table[name][line], valid)}")
-    for name in _WHOLE:
-        if (wrong := table[name] % 1 != 0).any():
+    for name in (*_WHOLE, "stumble"):
+        if (wrong := table[name] % 1 > 0).any():
             raise ValueError(f"{path}, line {wrong.idxmax()}: {name} is not a whole number")
     for name in _FREE_TEXT:
         table[name] = table[name].str.removeprefix("'")
@@ -113,4 +113,4 @@ def _plain(name: str, value: Any) -> Any:
 
 def _typed(table: pd.DataFrame) -> pd.DataFrame:
     kinds = {n: "int64" if n in _WHOLE else "float64" if n in _NUMBERS else str for n in COLUMNS}
-    return table.astype(kinds)
+    return table.astype(kinds | ({} if table["stumble"].isna().any() else {"stumble": "int64"}))

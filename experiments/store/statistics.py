@@ -20,7 +20,9 @@ _WORST = {"worst_joint_speed": "peak_joint_speed", "worst_foot_force": "peak_foo
 
 
 def events(runs: pd.DataFrame) -> pd.DataFrame:
-    """What each run counts as: the boolean columns success, fall, stumble, unsafe, safe, error."""
+    """What each run counts as: the boolean columns success, fall, stumble, unsafe, safe, error,
+    and unjudged for a success in which stumbles could not be told.
+    """
     unknown = runs["outcome"][~runs["outcome"].isin(OUTCOMES)]
     if len(unknown):
         raise ValueError(f"the outcome {unknown.iloc[0]!r} is not one of {', '.join(OUTCOMES)}")
@@ -33,7 +35,8 @@ def events(runs: pd.DataFrame) -> pd.DataFrame:
             "fall": fall,
             "stumble": stumble,
             "unsafe": fall | stumble,
-            "safe": success & ~stumble,
+            "safe": success & (runs["stumble"] == 0),
+            "unjudged": success & runs["stumble"].isna(),
             "error": runs["outcome"] == "error",
         }
     )
@@ -72,6 +75,9 @@ def pooled_rates(runs: pd.DataFrame) -> dict[str, Any]:
         bounds = [float(bound) for bound in interval(count, len(judged))]
         summary[f"{event}_rate"] = count / len(judged) if len(judged) else None
         summary[f"{event}_interval"] = bounds if len(judged) else None
+    if happened["unjudged"].any():
+        unknown = ("stumbles", "stumble_rate", "stumble_interval", "unsafe_rate", "unsafe_interval")
+        summary |= dict.fromkeys((*unknown, "unsafe"))
     summary["compliance"] = compliance(judged)
     summary["pace_error"] = _finite(judged["pace_error"].mean())
     # A falling robot's DCM runs away, which would drown the figures of those that walk.

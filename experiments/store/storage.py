@@ -11,8 +11,8 @@ from typing import Any, TextIO
 import pandas as pd
 from pydantic import ValidationError
 
+from controllers.plugins.names import named_file
 from experiments.config.config import Config
-from experiments.config.setup_paths import named_file
 from experiments.store.rows import FORMAT, read_rows, scenario_of, write_rows
 from experiments.store.statistics import rates
 from experiments.text.decoding import decode_text
@@ -94,7 +94,7 @@ def write_results(
         "versions": dict(versions),
         "settings": config.stored(),
     }
-    if _relative_files(config):
+    if _relative_files(config) or config.variants:  # their options may name files
         summary["files_from"] = relative_path(config.folder, folder).as_posix()
     with replacing(folder / SUMMARY) as file:
         print(json.dumps(summary, indent=1, ensure_ascii=False), file=file)
@@ -124,6 +124,9 @@ def relative_path(path: Path, start: Path) -> Path:
 
 
 def _relative_files(config: Config) -> list[Path]:
-    files = [named_file(name) for name in (*config.planners, config.stabilizer)]
+    names = [*config.planners, config.stabilizer]
+    for variant in (config.variants[name] for name in config.planners if name in config.variants):
+        names += [variant.planner, variant.stabilizer or ""]
+    files = [named_file(name) for name in names]
     files += [config.robot.mjcf] if config.robot else []
     return [file for file in files if file and not file.expanduser().is_absolute()]

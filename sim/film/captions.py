@@ -27,7 +27,7 @@ def caption(picture: Image.Image, title: str, log: Log, tick: int, time: float) 
         filled = min(speed / _FULL_BAR, 1) if speed > 0 else 0
         draw.text((270 * unit, y), label, INK, small, anchor="rm")
         draw.rectangle((275 * unit, y - 4 * unit, (275 + 50 * filled) * unit, y + 4 * unit), colour)
-        draw.text((354 * unit, y), f"{speed:.1f}", INK, small, anchor="rm")
+        draw.text((354 * unit, y), f"{speed:.1f}" if speed >= 0 else "-", INK, small, anchor="rm")
     if trouble := _trouble(log, time):
         draw.rectangle((0, picture.height - 24 * unit, picture.width, picture.height), ALARM)
         middle = (picture.width / 2, picture.height - 12 * unit)

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from replanner import cache, jit
+from replanner import cache, jit, meaning
 
 INNER = "from replanner.jit import compiled\n@compiled\ndef gain():\n    return {}\n"
 OUTER = """
@@ -25,7 +25,7 @@ def run(tmp_path):
     """Call a kernel whose callee returns `gain`; give its result, and 1 if it was cached."""
     package = tmp_path / "replanner"
     package.mkdir()
-    for module in (jit, cache):
+    for module in (jit, cache, meaning):
         shutil.copy(module.__file__, package)
     (package / "__init__.py").touch()
     (package / "outer.py").write_text(OUTER)
@@ -42,6 +42,11 @@ def run(tmp_path):
 
 def test_code_is_reused_until_a_file_that_it_calls_into_changes(run, tmp_path):
     assert [run(gain, tmp_path / "cache") for gain in (1, 1, 2)] == [(1, 0), (1, 1), (2, 0)]
+
+
+def test_a_constant_counts_and_a_comment_or_another_function_does_not(run, tmp_path):
+    gains = ("K\nK = 1", "K  # why\nK = 1\ndef other(): pass", "K\nK = 2")
+    assert [run(gain, tmp_path / "cache") for gain in gains] == [(1, 0), (1, 1), (2, 0)]
 
 
 def test_with_no_home_one_temporary_folder_serves_every_command(run, tmp_path):

@@ -2,7 +2,7 @@
 
 import math
 
-from controllers.gait.stepping import PEAK_SWING, nominal_foothold, support_time
+from controllers.gait.stepping import PEAK_SWING, move_foothold, nominal_foothold, support_time
 from controllers.planners.guarded.bounds import (
     SLOWEST,
     clip_between,
@@ -12,7 +12,7 @@ from controllers.planners.guarded.bounds import (
     quickest_shift,
 )
 from controllers.planners.guarded.posture import least_speed_for_the_legs
-from controllers.records import TICK, Record
+from controllers.records import Record
 from controllers.vectors import clip
 from replanner.jit import inlined
 
@@ -21,7 +21,6 @@ _ONSET = 0.8  # of the rush speed: needing this much starts to overrule the requ
 _OVERRUN = 1.3  # of the rush speed, the most that is forced on the patient
 _LEAST_TOP_SPEED = 1.15  # whatever the gait, a late foot must be able to hurry a little
 _CATCH_SLACK = 0.002 + 0.002j  # m, so that the gait's own DCM is inside the smallest region
-_FOOTHOLD_RATE = 25.0  # 1/s, of the critically damped filter that moves the foothold
 
 
 @inlined
@@ -59,7 +58,8 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
 
     soonest = min(time_left, remaining / rush)
     landing = edge + (along - edge) * math.exp(gait.omega * soonest)
-    _move_foothold(controller, clip_between(landing - catch, (0j, reach)))
+    further = clip_between(landing - catch, (0j, reach))
+    move_foothold(controller, nominal_foothold(gait, step) + mirrored(step, further))
 
 
 @inlined
@@ -89,14 +89,3 @@ def _top_speed(controller: Record) -> float:
     if gait.knee_reserve < limits.knee_reserve:  # under a heavy patient it would buckle
         allowed *= (max(gait.knee_reserve, 0.0) / max(limits.knee_reserve, 1e-9)) ** 2
     return max(math.sqrt(allowed / nominal), _LEAST_TOP_SPEED)
-
-
-@inlined
-def _move_foothold(controller: Record, further: complex) -> None:
-    step = controller.step
-    wanted = nominal_foothold(controller.gait, step) + mirrored(step, further)
-    pull = _FOOTHOLD_RATE * (wanted - step.foothold)
-    if step.phase > 0.5 and controller.nominal.pose.detour.z < 0.1 * controller.gait.clearance:
-        pull = 0j  # too near the ground to move sideways
-    step.foothold_velocity += TICK * _FOOTHOLD_RATE * (pull - 2.0 * step.foothold_velocity)
-    step.foothold += TICK * step.foothold_velocity

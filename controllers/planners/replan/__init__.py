@@ -21,8 +21,7 @@ REPLAN = layout(
     planned=np.bool_,  # this single support has a plan
     age=float,  # s since it was made
     plan=PLAN,
-    solver=np.intp,  # the address of a solver in Python, or 0
-    # The last question and answer, for that solver:
+    # The last question and answer, for a solver in Python:
     final_com=complex,  # m
     final_velocity=complex,  # m/s
     target=float,  # s
@@ -39,7 +38,7 @@ def _reset(replan: Record, settings: ReplanSettings, gait: NominalGait) -> None:
 
 def _attach(controller: Record, settings: ReplanSettings, hooks: Hooks) -> None:
     if settings.solver == "quadprog":
-        controller.replan.solver = hooks.address(partial(_ask_quadprog, controller))
+        controller.hooks.solver = hooks.address(partial(_ask_quadprog, controller))
 
 
 def _ask_quadprog(controller: Record) -> None:

@@ -2,7 +2,7 @@
 
 from controllers.gait.nominal import INTERVALS
 from controllers.gait.stepping import cop_bounds, follow_gait, gait_sample, support_time
-from controllers.plugins.native import call_hook
+from controllers.plugins.addresses import call_hook
 from controllers.records import TICK, Record
 from replanner.jit import compiled, inlined
 from replanner.kernels import Axis, plan_state, solve_bisection, solve_exact
@@ -57,8 +57,8 @@ def pose_axes(controller: Record) -> tuple[Axis, Axis]:
 @inlined
 def _solve(controller: Record) -> bool:
     replan, omega = controller.replan, controller.gait.omega
-    if replan.solver:
-        call_hook(controller.hooks, replan.solver)
+    if controller.hooks.solver:
+        call_hook(controller.hooks, controller.hooks.solver)
         return replan.solved
     x, y = pose_axes(controller)
     if replan.exact:

@@ -31,7 +31,7 @@ def pack(job: Job) -> Parcel:
         return Parcel(job, {})
     if (size := sum(file.stat().st_size for file in files)) > MAX_BYTES:
         raise ValueError(f"the robot and plug-in files hold {size:,} bytes; limit: {MAX_BYTES:,}")
-    roots = [plugin.root for plugin in found]
+    roots = [plugin.root for plugin in found if plugin.root]
     top = os.path.commonpath([*roots, *(file.parent for file in files)])
 
     def inside(path: Path) -> Path:

@@ -16,11 +16,12 @@ from typing import Any
 
 import joblib
 
+from controllers.plugins.imports import PACKAGES, TOP
 from experiments.run.parallel.job import Job, Task
-from experiments.store.plugin_files import PACKAGES
 from sim import Result
 
 MAX_JOBS = 1024
+FATAL = _HUNG, _ENDED = "hung", "the worker process ended"  # how those causes begin
 
 # A run is blamed only if it fails again in a new process. Signals that people and batch systems
 # send say little about the run, so they get more tries.
@@ -38,16 +39,7 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 def run_locally(job: Job, tasks: Iterable[Task], jobs: int) -> Generator[tuple[Task, Result]]:
     """Each task with its result, as they finish. Only a few tasks are held at a time."""
     with contextlib.closing(Pool(job)) as pool:
-        # joblib's threads only wait on the processes: its own process pool would give up every
-        # run in flight when one of them hangs or dies.
-        parallel = joblib.Parallel(jobs, backend="threading", return_as="generator_unordered")
-        results = parallel(joblib.delayed(_with_result)(pool, task) for task in tasks)
-        try:
-            for finished in results:  # noqa: UP028 (`yield from` would close it, with a warning)
-                yield finished
-        finally:
-            with warnings.catch_warnings(action="ignore"):
-                results.close()
+        yield from pool.run_all(tasks, jobs)
 
 
 def worker_count(jobs: int | None) -> int:
@@ -75,29 +67,38 @@ def start_python(*arguments: str, **environment: str) -> subprocess.Popen[bytes]
 
 def _import_paths() -> list[str]:
     """In this process's order, but a folder with its own `models/` or `sim.py` goes after ours."""
-    top = Path(__file__).resolve().parents[3]
 
     def hides_ours(folder: str) -> bool:
         found = filter(None, (PathFinder.find_spec(name, [folder]) for name in PACKAGES))
-        return Path(folder).resolve() != top and any(spec.origin for spec in found)
+        return Path(folder).resolve() != TOP and any(spec.origin for spec in found)
 
-    return sorted(dict.fromkeys([*map(os.path.abspath, sys.path), str(top)]), key=hides_ours)
-
-
-def _with_result(pool: "Pool", task: Task) -> tuple[Task, Result]:
-    return task, pool.run(task)
+    return sorted(dict.fromkeys([*map(os.path.abspath, sys.path), str(TOP)]), key=hides_ours)
 
 
 class Pool:
-    """One worker process for each thread that calls `run`."""
+    """As many worker processes as there are threads in `run` at once."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._workers: dict[int, _Worker] = {}  # by thread
+        self._workers: list[_Worker] = []
+        self._idle: list[_Worker] = []
         self._closed = False
         self._lock = threading.Lock()
         self._first_run = [threading.Lock() for _ in job.setups]
         self._compiled = [False for _ in job.setups]
+
+    def run_all(self, tasks: Iterable[Task], jobs: int) -> Generator[tuple[Task, Result]]:
+        """Each task with its result, as they finish. The workers stay for the next call."""
+        # joblib's threads only wait on the processes: its own process pool would give up every
+        # run in flight when one of them hangs or dies.
+        parallel = joblib.Parallel(jobs, backend="threading", return_as="generator_unordered")
+        results = parallel(joblib.delayed(lambda t: (t, self.run(t)))(task) for task in tasks)
+        try:
+            for finished in results:  # noqa: UP028 (`yield from` would close it, with a warning)
+                yield finished
+        finally:
+            with warnings.catch_warnings(action="ignore"):
+                results.close()
 
     def run(self, task: Task) -> Result:
         """The task's result; an `error` one if it keeps hanging or ending its worker."""
@@ -115,7 +116,7 @@ class Pool:
         """End every worker, busy or not."""
         with self._lock:
             self._closed = True
-        for worker in self._workers.values():
+        for worker in self._workers:
             worker.kill()
 
     def _attempt(self, task: Task) -> Result:
@@ -128,16 +129,18 @@ class Pool:
                     return Result(**worker.ask(task))
             return Result(**worker.ask(task))
         finally:
+            if not worker.ended:
+                self._idle.append(worker)
             self._refuse_if_closed()
 
     def _worker(self) -> "_Worker":
-        thread = threading.get_ident()
-        if thread in self._workers and not self._workers[thread].ended:
-            return self._workers[thread]
+        with contextlib.suppress(IndexError):
+            return self._idle.pop()
         for _ in range(_TRIES_IF_KILLED):
             with self._lock:
                 self._refuse_if_closed()
-                worker = self._workers[thread] = _Worker(self._job.timeout)
+                worker = _Worker(self._job.timeout)
+                self._workers = [worker, *(other for other in self._workers if not other.ended)]
             try:
                 answer = worker.ask(self._job)
             except _WorkerEndedError as ended:
@@ -182,9 +185,9 @@ class _Worker:
                 self._process.wait(5)
         status = self.kill()
         if reply.startswith(b"Timeout"):
-            raise _WorkerEndedError(f"hung: no result within {self._timeout:g} s")
+            raise _WorkerEndedError(f"{_HUNG}: no result within {self._timeout:g} s")
         name = {-number: number.name for number in signal.Signals}.get(status, f"status {status}")
-        raise _WorkerEndedError(f"the worker process ended with {name}", name in _KILLS)
+        raise _WorkerEndedError(f"{_ENDED} with {name}", name in _KILLS)
 
     def kill(self) -> int:
         self.ended = True

@@ -12,6 +12,7 @@ from numba.core import event
 
 from experiments.run.parallel.job import Job
 from experiments.store.fingerprint import mismatches, versions
+from experiments.store.plugin_files import SENT_MEANING
 from experiments.text.messages import one_line
 from models import InputWarning
 
@@ -52,6 +53,13 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 def _load(job: Job) -> list[Any]:
     sys.path += job.import_paths
+    for pickled, meaning in job.classes:
+        try:
+            made_by = pickle.loads(pickled)
+        except Exception as error:
+            raise ValueError(f"a worker cannot load the script's class: {error!r}") from None
+        setattr(made_by, SENT_MEANING, meaning)
+        setattr(sys.modules["__main__"], made_by.__name__, made_by)
     simulators = [job.simulator(setup) for setup in job.setups]
     # Checked after loading, so that an edit made at any time before is seen.
     if different := mismatches(versions(job.setups), job.versions):

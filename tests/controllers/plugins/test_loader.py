@@ -1,8 +1,11 @@
+import importlib
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from experiments.cli import main
 from sim import Scenario, Setup, Simulator
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -85,3 +88,41 @@ def test_bad_names_are_refused_with_the_choices(planner, tmp_path):
     }.items():
         with pytest.raises(ValueError, match=message):
             Simulator(Setup(planner=name))
+
+
+def test_an_error_in_a_library_names_the_users_line(planner, capsys):
+    name = planner("import numpy\n    return numpy.linalg.solve(numpy.zeros((2, 2)), step.com)")
+    assert main(["walk", "--planner", name]) == 1
+    out, err = capsys.readouterr()
+    assert "LinAlgError: Singular matrix (mine.py:5)" in out
+    assert err.startswith("Traceback") and "mine.py" in err and "hooks.py" not in err
+
+
+def test_a_planner_chooses_its_footholds(planner):
+    place = "step.nominal_foothold + (0.03, 0.02 * (2 * step.stance - 1))"
+    log = Simulator(Setup(planner=planner(f"return Pace(1.0, foothold={place})"))).record()
+    signals, lift_offs = log.signals, np.flatnonzero(np.diff(log.signals["single_support"]) > 0)
+    assert (log.result.outcome, log.result.stumble) == ("success", 0)
+    for axis, size in ("x", 0.19), ("y", 0.31):
+        apart = abs(signals[f"left_{axis}"] - signals[f"right_{axis}"])[lift_offs[1:]]
+        assert apart == pytest.approx(size, abs=0.005)
+
+
+def test_what_a_planner_and_a_stabilizer_keep_stays_as_it_was(tmp_path, monkeypatch):
+    (tmp_path / "keeper.py").write_text("""
+import copy
+from controllers import Correction, Pace
+KEPT = []
+class Both:
+    def plan(self, step):
+        KEPT.append((step, copy.deepcopy(step)))
+        return Pace(1.0)
+    def stabilize(self, state):
+        KEPT.append((state, copy.deepcopy(state)))
+        return Correction(state.reference_cop, admittance=True)
+""")
+    monkeypatch.syspath_prepend(tmp_path)
+    Simulator(Setup(planner="keeper:Both", stabilizer="keeper:Both", seconds=1)).run()
+    kept = importlib.import_module("keeper").KEPT  # the caller sees the very module that ran
+    assert len(kept) == 2000 and kept[0][0].com[1] != kept[-2][0].com[1]
+    assert all(np.array_equal(v, vars(then)[k]) for now, then in kept for k, v in vars(now).items())

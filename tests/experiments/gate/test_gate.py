@@ -1,14 +1,17 @@
 """The command on the real simulator, with a few short runs."""
 
 import shlex
+from pathlib import Path
 
 import pytest
 
+from experiments import Config, gate
 from experiments.cli import main
 from experiments.gate import calibration
 from experiments.gate.runner import Case
 from sim import Scenario
 
+EXAMPLES = Path(__file__).parents[3] / "examples"
 CONFIG = 'planners = ["replan"]\nseconds = 4\n'
 PUSHES = [Scenario(push_force=force, push_direction=90) for force in (60.0, 120.0, 180.0)]
 SCENARIOS = [Scenario(magnitude=1.3, duration=0.3), *PUSHES]
@@ -69,3 +72,28 @@ def test_update_overwrites_only_a_baseline(tmp_path):
     (tmp_path / "summary.json").write_text('{"format": 1}')
     assert check(tmp_path, tmp_path / "summary.json", CONFIG, "--update") == 2
     assert (tmp_path / "summary.json").read_text() == '{"format": 1}'
+
+
+@pytest.mark.parametrize("native", [False, True])
+def test_an_update_goes_on_after_a_stop_and_a_harmed_whole_controller_fails(
+    native, tmp_path, monkeypatch, build_library
+):
+    source = EXAMPLES / "controller.c"
+    planner = build_library(source.read_text()) if native else f"{EXAMPLES}/controller.py:Ankles"
+    monkeypatch.setattr(calibration, "edge_cases", lambda *_: [Case("ours", s) for s in SCENARIOS])
+    monkeypatch.setattr(calibration, "NOISE_SEEDS", [1])
+    config, path = Config(seconds=5, variants={"ours": {"planner": planner}}), tmp_path / "b.json"
+    counts = []
+
+    def stop_once(done, total):
+        counts.append(done)
+        if counts == [0, 1, 2, 3]:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        gate.update_baseline(config, path, 1, progress=stop_once)
+    gate.update_baseline(config, path, 1, progress=stop_once)
+    assert counts == [0, 1, 2, 3, 3, 4, 5, 6, 7, 8, 9] and list(tmp_path.iterdir()) == [path]
+    assert gate.check(config, path, 1).passed
+    harmed = {"ours": {"planner": planner, "options": {"damping": 50}}}
+    assert not gate.check(config.replace(variants=harmed), path, 1).passed

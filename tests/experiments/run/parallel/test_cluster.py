@@ -38,18 +38,27 @@ def cluster(tmp_path):
 
 
 def test_with_no_shared_files_and_a_killed_worker_the_table_is_the_same(
-    cluster, tmp_path, monkeypatch
+    cluster, tmp_path, monkeypatch, build_library
 ):
     project = shutil.copytree(BIPED, tmp_path / "project")
     (project / "half.py").write_text(PLANNER)
     (project / "half_way.py").write_text("SHARE = 0.5")
     grid = {"magnitude": [0.5, 0.8, 1.2, 1.5], "duration": 0.2, "start": 0}
+    (project / "policy").mkdir()
+    for name in ("policy.py", "policy.onnx", "controller.py"):
+        shutil.copy(BIPED.parent / name, project / "policy")
+    shutil.copy(build_library((BIPED.parent / "controller.c").read_text()), project)
+    variants = {"c": {"planner": "mine.so", "options": {"stiffness": 0, "damping": 50}}}
     config = load_config(project / "biped.toml").replace(
-        planners=["replan", "half.py:Half"], seconds=3, grid=grid
+        planners=["replan", "half.py:Half", "policy/policy.py:Policy", "c"],
+        variants=variants,
+        seconds=3,
+        grid=grid,
     )
     monkeypatch.setattr(experiments.run.sweep, "_draw", lambda folder: None)
     local = run_sweep(config, tmp_path / "local", jobs=1)
-    assert list(local["compliance"][4:]) == pytest.approx([0.5] * 4, abs=0.01)
+    assert list(local["compliance"][4:8]) == pytest.approx([0.5] * 4, abs=0.01)
+    assert "error" not in set(local["outcome"])
 
     from experiments.run.parallel import cluster as ours
 

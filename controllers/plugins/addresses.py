@@ -12,21 +12,22 @@ from typing import Any
 import mujoco
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from controllers.records import Record
 from replanner.jit import inlined
 
 
-def _call_address(_context: Any, address: Any, first: Any, second: Any) -> Any:
-    """Call `void function(void*, void*)`. All three arguments are integers."""
+def _call_address(_context: Any, address: Any, arguments: Any) -> Any:
+    """Call a C function with a tuple of pointers: integers, or records. Gives its `int`, if any."""
 
-    def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> None:
-        word = arguments[0].type
-        function = ir.FunctionType(ir.VoidType(), [word, word])
-        builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
+    def generate(_target: Any, builder: Any, _signature: Any, given: Any) -> Any:
+        pointers = cgutils.unpack_tuple(builder, given[1], len(arguments))
+        function = ir.FunctionType(ir.IntType(32), [pointer.type for pointer in pointers])
+        return builder.call(builder.inttoptr(given[0], function.as_pointer()), pointers)
 
-    return types.void(types.intp, types.intp, types.intp), generate
+    return types.int32(types.intp, arguments), generate
 
 
 call_address: Any = intrinsic(_call_address)
@@ -34,10 +35,9 @@ call_address: Any = intrinsic(_call_address)
 
 @inlined
 def call_hook(hooks: Record, address: int) -> None:
-    if not hooks.failed:
-        hooks.answered = False
-        call_address(address, 0, 0)
-        hooks.failed = not hooks.answered
+    """Call back into Python. The caller uses no answer once `hooks.failed`."""
+    hooks.failed = True  # until the callback has run to its end
+    call_address(address, ())
 
 
 @functools.cache

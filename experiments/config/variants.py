@@ -1,0 +1,80 @@
+"""Named planners, each with its own options and gains."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    JsonValue,
+    create_model,
+    model_serializer,
+)
+
+from controllers.planners import PLANNERS
+from controllers.plugins.names import Name
+from controllers.settings import PLANNER_SECTIONS, Gains
+from models.settings import FrozenDict, Settings
+
+_SECTIONS = {"gains": Gains, **{name: kind for name, (kind, _) in PLANNER_SECTIONS.items()}}
+
+
+def _plain(value: Any) -> Any:
+    """Paths, tuples and NumPy's values, as JSON holds them."""
+    if isinstance(value, dict):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    if isinstance(value, Path):
+        return value.as_posix()
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+class _Parts(Settings):
+    planner: Name = Field(description="built-in, file.py:Class, module:Class or lib.so")
+    stabilizer: Name | None = Field(None, description="in place of the config's")
+    options: Annotated[
+        dict[str, JsonValue], BeforeValidator(_plain), AfterValidator(FrozenDict)
+    ] = Field(FrozenDict(), description="a plug-in's keyword arguments")
+
+
+if TYPE_CHECKING:
+    _WithSections = _Parts
+else:
+    _optional = {name: (kind | None, None) for name, kind in _SECTIONS.items()}
+    _WithSections = create_model("VariantSections", __base__=_Parts, **_optional)
+
+
+class Variant(_WithSections):
+    """A name for `planners`. Its sections replace only the keys that they set."""
+
+    def changes_to(self, config: Settings) -> dict[str, Any]:
+        """The fields of a `Setup` that differ from the config's."""
+        changes: dict[str, Any] = {"planner": self.planner, "options": self.options}
+        if self.stabilizer:
+            changes["stabilizer"] = self.stabilizer
+        for name, own in self._sections().items():
+            changes[name] = dict(getattr(config, name)) | own
+        return changes
+
+    def _sections(self) -> dict[str, dict[str, Any]]:
+        given = {name: getattr(self, name) for name in _SECTIONS}
+        return {name: own.model_dump(exclude_unset=True) for name, own in given.items() if own}
+
+    @model_serializer(mode="wrap")
+    def _only_what_is_set(self, usual: Any) -> dict[str, Any]:
+        return dict(usual(self)) | self._sections()
+
+
+def _check_names(variants: dict[str, Variant]) -> FrozenDict:
+    for name in variants:
+        if name in PLANNERS:
+            raise ValueError(f"{name!r} is a built-in planner; give the variant another name")
+        if not re.fullmatch(r"\w[\w .+=-]{0,79}(?<! )", name) or name.endswith((".so", ".dll")):
+            raise ValueError(f"the name {name!r} should be up to 80 letters, digits and ._+=-")
+    return FrozenDict(variants)
+
+
+Variants = Annotated[dict[str, Variant], AfterValidator(_check_names)]

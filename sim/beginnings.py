@@ -1,0 +1,35 @@
+"""Saved states, from which scenarios that begin alike go on with the same bits."""
+
+from sim.episode import Episode
+from sim.plant import Snapshot
+from sim.scenario import Scenario
+from sim.state import PAUSED
+
+# The fields that have no effect before the disturbed step.
+_LATE = {"request", "magnitude", "duration", "start"} | {
+    name for name in Scenario.model_fields if name.startswith("push_")
+}
+_SNAPSHOTS = 64  # kept at most, of 30 kB each
+
+
+class Beginnings:
+    def __init__(self) -> None:
+        self._alike: object = None
+        self._snapshots: dict[float, Snapshot] = {}  # by the phase that they are paused at
+
+    def skip(self, episode: Episode) -> int:
+        """Go to where it first differs from an undisturbed walk. Gives PAUSED, or its ending."""
+        scenario, script, plant = episode.scenario, episode.script, episode.plant
+        alike = plant, scenario.model_dump(exclude=_LATE), script.whole_run
+        if alike != self._alike or len(self._snapshots) >= _SNAPSHOTS:
+            self._alike, self._snapshots = alike, {}
+        phase = min(scenario.start, scenario.push_start) if script.push else scenario.start
+        for pause in (0.0, phase):
+            if pause not in self._snapshots:
+                if earlier := [saved for saved in self._snapshots if saved < pause]:
+                    plant.restore(self._snapshots[max(earlier)])
+                if (ending := episode.go_on(pause)) != PAUSED:
+                    return ending
+                self._snapshots[pause] = plant.save()
+        plant.restore(self._snapshots[phase])
+        return PAUSED

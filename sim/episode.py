@@ -1,0 +1,78 @@
+"""One run under way, from its first posture to its verdict."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from controllers.controller import Controller
+from controllers.plugins.blame import describe_error
+from controllers.plugins.hooks import Hooks
+from controllers.plugins.whole.commands import fault
+from controllers.plugins.whole.interface import RobotInfo
+from controllers.plugins.whole.telling import tell
+from controllers.records import TICK, Record
+from sim.bodies import Bodies
+from sim.loop import run_loop
+from sim.result import Result
+from sim.scenario import Scenario, Setup
+from sim.script import posture_jitter, write_script
+from sim.signals import ROW
+from sim.state import BLEW_UP, HOOK_FAILED, Array
+from sim.unmeasured import blank_result
+from sim.verdict import verdict
+
+NO_LOG = (np.zeros(0, ROW), np.zeros((0, 0)))
+
+
+class Episode:
+    """Uses the plant of `bodies`, so only one can be under way at a time."""
+
+    hooks: Hooks
+
+    def __init__(self, setup: Setup, bodies: Bodies, scenario: Scenario) -> None:
+        bodies.build(scenario)
+        self.scenario, self.plant, self._told = scenario, bodies.plant, bodies.told
+        self._ticks = round(setup.seconds / TICK)
+        trace = setup.trace if scenario.request == "trace" else None
+        trace = trace and trace.played(self._told.gait.speed, setup.seconds)
+        self.script = write_script(scenario, trace, self._ticks)
+
+    def robot_info(self) -> RobotInfo:
+        return tell(*self._told, 0.0)
+
+    @contextlib.contextmanager
+    def begun(self, controller: Controller, *, undisturbed: bool = False) -> Iterator[None]:
+        """Stand the robot up, with new plug-ins. A trace asks from the first tick on."""
+        plant, scenario, gait = self.plant, self.scenario, self._told.gait
+        plant.clear()
+        controller.reset(plant.run.controller, gait)
+        with controller.attached(plant.run.controller, gait, self.robot_info) as self.hooks:
+            delay = round(scenario.sensor_delay / TICK)
+            plant.stand(gait, self.hooks.posture, posture_jitter(scenario), delay)
+            plant.run.ticks = self._ticks
+            if scenario.request == "trace" and not undisturbed:
+                plant.run.request_tick = 0
+            yield
+
+    def go_on(self, pause: float = math.inf, log: tuple[Record, Array] = NO_LOG) -> int:
+        """To the end or to phase `pause` of the disturbed step. Gives the reason for stopping."""
+        ending = run_loop(self.plant.run, self.plant.views, self.script, pause, log)
+        failure = self.hooks.failure
+        if failure and not isinstance(failure, Exception | SystemExit):
+            raise KeyboardInterrupt from failure
+        return ending
+
+    def result(self, ending: int) -> Result:
+        plant, whole, cause = self.plant, self.plant.run.controller.whole, ""
+        if ending == BLEW_UP:
+            cause = plant.warning()
+        elif ending == HOOK_FAILED and self.hooks.failure:
+            cause = describe_error(self.hooks.failure)
+        elif ending == HOOK_FAILED and not (cause := fault(whole)):
+            raise KeyboardInterrupt  # it came as the callback was entered, before its `try`
+        result = verdict(
+            plant.run, plant.views, self.script, ending, cause, plant.robot.joint_names
+        )
+        return blank_result(result, whole, self._told.gait.fits)
