@@ -30,6 +30,11 @@ LINK = layout(
     moment=VECTOR,  # kg·m
     sole_column=VECTOR,  # m/rad, of the sole's Jacobian
     com_column=VECTOR,  # m/rad, of the CoM's Jacobian
+    # Only where springs come before the joint:
+    bend=VECTOR,  # rad, their expected turn
+    bend_rate=VECTOR,  # rad/s
+    unbent=VECTOR,  # the axis about which they do not turn
+    arm=VECTOR,  # m, the moment about the joint of all that it carries, over the body's mass
 )
 
 LEG = layout(
@@ -59,6 +64,7 @@ BODY = layout(
     lean=VECTOR,  # its vector part
     half_sole=complex,  # m
     ankle_stiffness=float,  # N·m/rad, of the softer ankle servo
+    flexibility=float,  # rad per N·m, of the springs at each hip and ankle
     com=VECTOR,  # m, commanded, from the IMU
     least_bend=float,  # rad; the CoM sinks rather than let a knee get straighter. 0: it never does
     sag=float,  # m, how far the CoM has been lowered to keep the feet in reach

@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
+from controllers.clearance import keep_clearance
 from controllers.estimator import estimate_state
 from controllers.gait.design import design_gait
 from controllers.gait.nominal import INTERVALS, TABLE, NominalGait
@@ -17,6 +18,7 @@ from controllers.gait.stepping import (
     nominal_foothold,
 )
 from controllers.planners import PLANNERS
+from controllers.planners.built_in import PlannerSettings
 from controllers.planners.replan.settings import ReplanSettings
 from controllers.plugins.hooks import Hooks
 from controllers.plugins.loader import PlugIn, existing_file, load_plug_in
@@ -52,6 +54,9 @@ class Controller:
             self._load()
         self._built_in = None if self._whole else PLANNERS.get(settings.planner)
         self._own_settings = getattr(settings, settings.planner, None) if self._built_in else None
+        told = self._planner.made_by if self._planner else self._own_settings
+        raised = {"extra_clearance": getattr(told, "extra_clearance", 0.0)}
+        self._extra_clearance = PlannerSettings(**raised).extra_clearance
 
     @property
     def is_whole(self) -> bool:
@@ -62,12 +67,13 @@ class Controller:
         """If so, part of a run's state is the plug-in's own, which cannot be saved and restored."""
         return bool(self._whole or self._planner or self._stabilizer)
 
-    def reset(self, state: Record, gait: NominalGait) -> None:
-        """Fill a blank `CONTROLLER` record for the start of the walk."""
+    def reset(self, state: Record, gait: NominalGait, flexibility: float = 0.0) -> None:
+        """Fill a blank `CONTROLLER` record for the start of the walk. `flexibility` is per kN·m."""
         settings = self._settings
         state.stabilized = settings.stabilizer != "off"
         state.gains = as_numbers(settings.gains)
         state.gait, state.body = gait.constants, gait.body
+        state.body.flexibility, state.extra_clearance = flexibility / 1000.0, self._extra_clearance
         if self._built_in and self._built_in.reset:
             self._built_in.reset(state[settings.planner], self._own_settings, gait)
         step = state.step
@@ -109,6 +115,7 @@ class Controller:
         return [
             look_up_nominal,
             self._built_in.plan if self._built_in else plan_by_plug_in,
+            *([keep_clearance] if self._extra_clearance else []),
             compose_reference,
             estimate_state,
             stabilize_by_plug_in if self._stabilizer else stabilize,

@@ -1,5 +1,6 @@
 """The CoM and its velocity, from encoders and IMU, about the feet that carry the weight."""
 
+from controllers.bending import see_through_sway
 from controllers.kinematics import lean
 from controllers.records import TICK, Record
 from controllers.vectors import add, add_scaled, cross, level, load, rotate
@@ -25,9 +26,12 @@ def estimate_state(controller: Record) -> None:
     q = measurement.orientation
     up = rotate(lean(body), rotate((-q[0], (q[1], q[2], q[3])), (0.0, 0.0, 1.0)))
     tilt = (up[1], -up[0], 0.0)
-    velocity = add(velocity, cross(rotate(lean(body), load(measurement.gyro)), com))
+    gyro = rotate(lean(body), load(measurement.gyro))
+    velocity = add(velocity, cross(gyro, com))
     estimate.tilt = level(tilt)
     estimate.com = level(add(com, cross(tilt, com))) + (1.0 - step.load) * step.lift_off
     estimate.velocity = level(add(velocity, cross(tilt, velocity)))
+    if body.flexibility:
+        see_through_sway(controller, gyro, tilt)
     error = estimate.com + estimate.velocity * (1.0 / controller.gait.omega) - reference.dcm
     estimate.dcm_error += TICK / controller.gains.dcm_filter * (error - estimate.dcm_error)

@@ -17,6 +17,7 @@ from controllers.vectors import (
     store,
     subtract,
 )
+from models.springs import SPRUNG
 from replanner.jit import compiled, inlined
 
 
@@ -38,7 +39,7 @@ def update_kinematics(body: Record) -> None:
     moment = rotate(lean(body), load(body.trunk_moment))
     for side in range(2):
         leg = body.legs[side]
-        _place_links(leg, lean(body))
+        _place_links(leg, lean(body), body.flexibility > 0.0)
         # Each joint carries all the links after it.
         carried_mass = 0.0
         carried = (0.0, 0.0, 0.0)
@@ -48,6 +49,7 @@ def update_kinematics(body: Record) -> None:
             carried_mass += link.mass
             carried = add(carried, add_scaled(load(link.moment), link.mass, origin))
             arm = scale(1.0 / body.mass, add_scaled(carried, -carried_mass, origin))
+            store(link.arm, arm)
             store(link.com_column, cross(axis, arm))
             store(link.sole_column, cross(axis, subtract(load(leg.sole), origin)))
         moment = add(moment, carried)
@@ -55,12 +57,16 @@ def update_kinematics(body: Record) -> None:
 
 
 @inlined
-def _place_links(leg: Record, rotation: Rotation) -> None:
+def _place_links(leg: Record, rotation: Rotation, bends: bool) -> None:
     origin = (0.0, 0.0, 0.0)
     for joint in range(6):
         link = leg.links[joint]
         axis, half = load(link.rest_axis), 0.5 * link.angle
         origin = add(origin, rotate(rotation, load(link.rest_offset)))
+        if bends and joint in SPRUNG:
+            store(link.unbent, rotate(rotation, (0.0, 0.0, 1.0)))
+            turn = scale(0.5, load(link.bend))
+            rotation = compose((scalar_part(turn), turn), rotation)
         rotation = compose(rotation, (math.cos(half), scale(math.sin(half), axis)))
         store(link.origin, origin)
         store(link.axis, rotate(rotation, axis))

@@ -1,5 +1,6 @@
 """From the stabilized references to the twelve servos' set-points."""
 
+from controllers.bending import expect_bends
 from controllers.inverse_kinematics import SoleTarget, track
 from controllers.records import TICK, Record
 from controllers.stabilizer import split_cop
@@ -32,6 +33,8 @@ def command_joints(controller: Record) -> None:
         moment = raised(-1j * (on_stance if stands else on_other) * force[2], 0.0)
         leg = body.legs[side]
         _ease_knee(controller, leg, controller.step.single and not stands)
+        if body.flexibility:
+            expect_bends(controller, leg, net_force, force, moment)
         for joint in range(6):
             link = leg.links[joint]
             torque = (

@@ -27,6 +27,9 @@ class Gains(Settings):
     com_leak: float = Field(5.0, ge=0.0, le=100.0, description="1/s, the CoM offset's return")
     dcm_filter: float = Field(0.01, ge=0.001, le=1.0, description="s, low-pass on the DCM error")
     force_filter: float = Field(0.02, ge=0.001, le=1.0, description="s, low-pass on wrench errors")
+    sway_filter: float = Field(
+        0.2, ge=0.002, le=5.0, description="s that the accelerometer is trusted, if the hips bend"
+    )
 
 
 class _SharedSettings(Settings):
@@ -38,7 +41,7 @@ class _SharedSettings(Settings):
 
 
 PLANNER_SECTIONS: dict[str, Any] = {
-    name: (own.settings, own.settings()) for name, own in PLANNERS.items() if own.settings
+    name: (own.settings, own.settings()) for name, own in PLANNERS.items()
 }
 if TYPE_CHECKING:
 

@@ -8,6 +8,7 @@ from replanner.jit import inlined
 _SOLE_USED = 0.92  # of its half size: a CoP on the very edge rolls the foot over
 _MOST_TILT = 0.2 + 0.2j  # rad
 _MOST_LIFT = 0.03  # m
+_ON_SPRINGS = 0.75  # of the foot admittance; with a delay, all of it makes a sprung ankle chatter
 _LEAST_LOAD = 0.3  # body weights; under this the measured CoP is noise
 
 
@@ -70,6 +71,8 @@ def foot_damping(controller: Record) -> None:
     """Tilt each sole away from the side that presses harder than commanded."""
     gains = controller.gains
     admittance = gains.foot_damping / controller.body.ankle_stiffness
+    if controller.body.flexibility:
+        admittance *= _ON_SPRINGS
     for side in range(2):
         foot, sensor = controller.correction.feet[side], controller.measurement.feet[side]
         error = foot_moment(controller, side) + 1j * foot.cop * sensor.force

@@ -63,6 +63,9 @@ ESTIMATE = layout(
     velocity=complex,  # m/s
     dcm_error=complex,  # m, filtered
     tilt=complex,  # rad, of the pelvis from its reference, about x and y
+    pelvis_velocity=complex,  # m/s, by the accelerometer; only on a structure that bends
+    felt_bias=complex,  # m/s², of the accelerometer
+    sway=complex,  # m, of the pelvis from where the legs have it
 )
 
 FOOT_COMMAND = layout(
@@ -108,6 +111,7 @@ MAIL = layout(
 
 CONTROLLER = layout(
     stabilized=np.bool_,
+    extra_clearance=float,  # share of the gait's that a low swing foot may be raised
     hooks=HOOKS,
     mail=MAIL,
     whole=WHOLE,

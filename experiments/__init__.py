@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from experiments.config.config import Config, load_config
     from experiments.config.traces import read_trace
     from experiments.gate import check, update_baseline
+    from experiments.limits import find_limits
     from experiments.report import write_report
     from experiments.run.environment import WalkEnv as WalkEnv
     from experiments.run.gaits import describe_gait
@@ -32,6 +33,7 @@ __all__ = [
     "check",
     "compare",
     "describe_gait",
+    "find_limits",
     "load_config",
     "load_results",
     "rates",
@@ -51,6 +53,7 @@ _MODULES = {
     "config.config": ("Config", "load_config"),
     "config.traces": ("read_trace",),
     "gate": ("check", "update_baseline"),
+    "limits": ("find_limits",),
     "report": ("write_report",),
     "run.environment": ("WalkEnv",),
     "run.gaits": ("describe_gait",),

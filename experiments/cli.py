@@ -18,6 +18,7 @@ COMMANDS: list[str] = [
     # Running
     "sweep",
     "walk",
+    "limits",
     "gait",
     "init",
     "export",

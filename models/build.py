@@ -54,7 +54,7 @@ def _assemble(
         biped = exoskeleton(MACHINES[machine], body, mismatch)
         if visual:
             dress(biped, MACHINES[machine], body)
-    rig(biped, physics, mismatch.friction)
+    rig(biped, physics, mismatch)
     if visual:
         set_stage(biped.spec)
     return biped

@@ -23,6 +23,7 @@ from models.machines import (
 from models.rig import IMU, SOLES, Biped, blank_spec
 from models.robot import CROUCH, GRAVITY, SIDES
 from models.settings import Mismatch, Patient
+from models.springs import add_springs
 
 PELVIS_PITCH = 0.1  # rad
 ARMATURE = 0.3  # kg·m², each motor's inertia through its gears
@@ -39,7 +40,7 @@ def exoskeleton(machine: Machine, patient: Patient, mismatch: Mismatch) -> Biped
     pelvis.add_freejoint(name="base")
     pelvis.add_site(name=IMU)
     for leg in range(2):
-        _add_leg(pelvis, machine, leg, patient.height, segments)
+        _add_leg(pelvis, machine, leg, patient.height, segments, mismatch)
     trunk = _add_trunk(pelvis, machine.back, patient.height, segments, mismatch.trunk_sway)
 
     def both_legs(field: str) -> np.ndarray:
@@ -48,6 +49,7 @@ def exoskeleton(machine: Machine, patient: Patient, mismatch: Mismatch) -> Biped
     return Biped(
         spec=spec,
         solids=[geom.name for geom in spec.geoms],
+        leg_solids=[[f"{side}_{part}" for part in ("shank", "sole")] for side in SIDES],
         pelvis=pelvis.name,
         trunk=trunk.name,
         joints=[[f"{side}_{joint.name}" for joint in machine.leg] for side in SIDES],
@@ -62,7 +64,12 @@ def exoskeleton(machine: Machine, patient: Patient, mismatch: Mismatch) -> Biped
 
 
 def _add_leg(
-    pelvis: mujoco.MjsBody, machine: Machine, leg: int, height: float, segments: human.Segments
+    pelvis: mujoco.MjsBody,
+    machine: Machine,
+    leg: int,
+    height: float,
+    segments: human.Segments,
+    mismatch: Mismatch,
 ) -> None:
     side, out = SIDES[leg], 1 - 2 * leg
     thigh, shank = machine.thigh * height, machine.shank * height
@@ -74,8 +81,9 @@ def _add_leg(
     }
     lumps = machine.links(thigh, shank)
     body, links = pelvis, {}
-    for joint in machine.leg:
+    for place, joint in enumerate(machine.leg):
         body = body.add_body(name=f"{side}_{joint.link}", pos=origins.get(joint.link, (0, 0, 0)))
+        add_springs(body, place, mismatch)
         body.add_joint(
             name=f"{side}_{joint.name}",
             pos=_mirrored(joint.place, out),

@@ -96,7 +96,7 @@ MACHINES: dict[MachineName, Machine] = {
         ankle_out=0.0045,
         toe_out=0.1396,
         # The published trunk has three times the roll and pitch inertia that its shape suggests.
-        back=_BACK._replace(gyration=(0.703, 0.715, _BACK.gyration[2])),
+        back=_BACK._replace(gyration=(0.709, 0.709, _BACK.gyration[2])),
         links=_faithful_links,
     ),
 }

@@ -1,5 +1,6 @@
 """What every robot gets from us: the floor, the solver's options, servos and sensors."""
 
+import itertools
 from dataclasses import dataclass
 
 import mujoco
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.robot import GRAVITY, SIDES, Robot, Sensors
-from models.settings import Physics
+from models.settings import Mismatch, Physics
 
 FLOOR = "floor"
 IMU = "imu"
@@ -31,7 +32,8 @@ class Biped:
     """
 
     spec: mujoco.MjSpec
-    solids: list[str]  # the geoms that can touch the floor; nothing else collides
+    solids: list[str]  # the geoms that can touch the floor
+    leg_solids: list[list[str]]  # by leg, those that can touch the other leg's; nothing else can
     pelvis: str
     trunk: str
     joints: list[list[str]]
@@ -56,11 +58,17 @@ def blank_spec(name: str) -> mujoco.MjSpec:
     return spec
 
 
-def rig(biped: Biped, physics: Physics, friction: float) -> None:
+def rig(biped: Biped, physics: Physics, mismatch: Mismatch) -> None:
     """Add to the biped's spec all that a simulation needs."""
-    _set_options(biped.spec, physics)
-    _add_floor(biped, physics, friction)
+    _set_options(biped.spec, physics, mismatch.slope)
+    _add_floor(biped, physics, mismatch.friction)
+    for left, right in itertools.product(*biped.leg_solids):
+        biped.spec.add_pair(
+            geomname1=left, geomname2=right, solref=(physics.contact_time, 1), condim=1
+        )
     _add_servos(biped)
+    for name, limit in zip(np.ravel(biped.joints), biped.torque_limit.flat, strict=True):
+        biped.spec.joint(name).frictionloss += mismatch.joint_friction * limit
     _add_sensors(biped)
 
 
@@ -89,11 +97,12 @@ def compile_robot(biped: Biped) -> Robot:
     )
 
 
-def _set_options(spec: mujoco.MjSpec, physics: Physics) -> None:
+def _set_options(spec: mujoco.MjSpec, physics: Physics, slope: float) -> None:
     option = spec.option
     option.timestep = 0.001 / physics.substeps
     option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
-    option.gravity = (0, 0, -GRAVITY)
+    # The world's axes are the floor's, so a slope turns gravity.
+    option.gravity = 0.0 - GRAVITY * np.array([np.sin(slope), 0.0, np.cos(slope)])
     option.disableflags = mujoco.mjtDisableBit.mjDSBL_ISLAND  # there is only ever one
 
 

@@ -80,3 +80,11 @@ class Mismatch(Settings):
         description="rad that the trunk's spring would give under a sideways load of 1 g; 0: rigid",
     )
     friction: float = Field(1.0, gt=0.0, le=2.0, description="floor friction coefficient")
+    flexibility: float = Field(
+        0.0, ge=0.0, le=2.0, description="rad per kN·m at hips and ankles; the controller is told"
+    )
+    flexibility_error: float = Field(
+        0.0, ge=-0.9, le=2.0, description="share by which the true flexibility differs"
+    )
+    joint_friction: float = Field(0.0, ge=0.0, le=0.5, description="dry; share of the torque limit")
+    slope: float = Field(0.0, ge=-0.3, le=0.3, description="rad, uphill along the walk")

@@ -41,7 +41,7 @@ class DiskCache(NullCache):
         self._function, self._options = function, options
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # numba's own first loads all that it can compile, which takes longer than a run.
         with contextlib.suppress(Exception):  # missing or damaged: it is compiled again
             entry = (path := self._path(signature, context)).read_bytes()
             with contextlib.suppress(OSError):

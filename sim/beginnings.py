@@ -3,19 +3,20 @@
 from sim.episode import Episode
 from sim.plant import Snapshot
 from sim.scenario import Scenario
-from sim.state import PAUSED
+from sim.state import NOT_YET, PAUSED
 
 # The fields that have no effect before the disturbed step.
 _LATE = {"request", "magnitude", "duration", "start"} | {
     name for name in Scenario.model_fields if name.startswith("push_")
 }
-_SNAPSHOTS = 64  # kept at most, of 30 kB each
+_SNAPSHOTS = 64  # kept at most, of 50 kB each
 
 
 class Beginnings:
     def __init__(self) -> None:
         self._alike: object = None
         self._snapshots: dict[float, Snapshot] = {}  # by the phase that they are paused at
+        self._wave: tuple[object, int, Snapshot] | None = None  # the last, after so many ticks
 
     def skip(self, episode: Episode) -> int:
         """Go to where it first differs from an undisturbed walk. Gives PAUSED, or its ending."""
@@ -32,4 +33,18 @@ class Beginnings:
                     return ending
                 self._snapshots[pause] = plant.save()
         plant.restore(self._snapshots[phase])
-        return PAUSED
+        if scenario.request != "square" or script.push or not script.unusual_ticks:
+            return PAUSED
+        return self._skip_request(episode)
+
+    def _skip_request(self, episode: Episode) -> int:
+        """Go to the end of a square wave, from the end of the last one if that was only shorter."""
+        scenario, plant, ticks = episode.scenario, episode.plant, len(episode.script.speeds)
+        wave = self._alike, scenario.start, scenario.magnitude
+        if self._wave and self._wave[0] == wave and self._wave[1] <= ticks:
+            plant.restore(self._wave[2])
+        plant.run.pause_tick = ticks
+        if (ending := episode.go_on()) == PAUSED:
+            plant.run.pause_tick = NOT_YET
+            self._wave = wave, ticks, plant.save()
+        return ending

@@ -12,6 +12,7 @@ from controllers.plugins.whole.stage import read_sensors
 from controllers.plugins.whole.starting import Caller
 from sim.bodies import Bodies
 from sim.episode import Episode
+from sim.referee import distances
 from sim.result import Result
 from sim.scenario import Scenario, Setup
 from sim.state import PAUSED
@@ -33,7 +34,7 @@ class DrivenRun:
     def distance(self) -> float:
         """m that the pelvis has truly gone forward."""
         plant = self._episode.plant
-        return float(plant.views.site_xpos[plant.robot.imu, 0] - plant.run.plant.pelvis_start)
+        return float(distances(plant.run, plant.views)[0])
 
     @property
     def gait(self) -> NominalGait:

@@ -24,6 +24,8 @@ from sim.unmeasured import blank_result
 from sim.verdict import verdict
 
 NO_LOG = (np.zeros(0, ROW), np.zeros((0, 0)))
+# With these, trouble can come long after two calm steps.
+_RESTLESS = ("sensor_noise", "patient_torque", "sensor_delay", "command_delay", "flexibility")
 
 
 class Episode:
@@ -38,20 +40,24 @@ class Episode:
         trace = setup.trace if scenario.request == "trace" else None
         trace = trace and trace.played(self._told.gait.speed, setup.seconds)
         self.script = write_script(scenario, trace, self._ticks)
+        passing = self.script.unusual_ticks or self.script.push
+        lasting = any(getattr(scenario, name) for name in _RESTLESS)
+        self._until_settled = bool(setup.until_settled and passing and not lasting)
 
     def robot_info(self) -> RobotInfo:
-        return tell(*self._told, 0.0)
+        return tell(*self._told, self.scenario.flexibility)
 
     @contextlib.contextmanager
     def begun(self, controller: Controller, *, undisturbed: bool = False) -> Iterator[None]:
         """Stand the robot up, with new plug-ins. A trace asks from the first tick on."""
         plant, scenario, gait = self.plant, self.scenario, self._told.gait
         plant.clear()
-        controller.reset(plant.run.controller, gait)
+        controller.reset(plant.run.controller, gait, scenario.flexibility)
         with controller.attached(plant.run.controller, gait, self.robot_info) as self.hooks:
-            delay = round(scenario.sensor_delay / TICK)
-            plant.stand(gait, self.hooks.posture, posture_jitter(scenario), delay)
-            plant.run.ticks = self._ticks
+            plant.stand(gait, self.hooks.posture, posture_jitter(scenario))
+            plant.run.plant.delay = round(scenario.sensor_delay / TICK)
+            plant.run.plant.command_delay = round(scenario.command_delay / TICK)
+            plant.run.ticks, plant.run.until_settled = self._ticks, self._until_settled
             if scenario.request == "trace" and not undisturbed:
                 plant.run.request_tick = 0
             yield

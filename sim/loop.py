@@ -3,12 +3,13 @@
 from controllers.plugins.addresses import call_address
 from controllers.records import Record
 from replanner.jit import inlined, kernel
-from sim.referee import judge, keep_tally
+from sim.referee import is_lagging, judge, keep_tally
 from sim.sensors import sense
 from sim.signals import log_tick
 from sim.state import (
     DISTURBED_STEP,
     FINISHED,
+    HISTORY,
     HOOK_FAILED,
     NOT_YET,
     PAUSED,
@@ -30,6 +31,10 @@ def run_loop(run: Record, views: Views, script: Script, pause: float, log: Recor
     while run.tick < run.ticks:
         if _has_reached(controller.step, pause):
             return PAUSED
+        if run.request_tick != NOT_YET and run.tick - run.request_tick == run.pause_tick:
+            return PAUSED
+        if run.until_settled and run.tally.settled and not is_lagging(run, views):
+            break
         in_request = _disturb(run, views, script)
         for stage in range(len(hooks.stages)):
             if hooks.stages[stage]:
@@ -67,8 +72,10 @@ def _disturb(run: Record, views: Views, script: Script) -> bool:
     if run.push_tick == NOT_YET and due:
         run.push_tick = run.tick
     pushing = run.push_tick != NOT_YET and run.tick - run.push_tick < script.push_ticks
-    views.xfrc_applied[plant.trunk, 0] = script.push.real if pushing else 0.0
-    views.xfrc_applied[plant.trunk, 1] = script.push.imag if pushing else 0.0
+    push = script.push if pushing else 0j
+    views.xfrc_applied[plant.trunk, 0] = push.real * plant.up.z
+    views.xfrc_applied[plant.trunk, 1] = push.imag
+    views.xfrc_applied[plant.trunk, 2] = 0.0 - push.real * plant.up.x
     if len(script.patient_torques):
         for joint in range(12):
             views.qfrc_applied[plant.dofs[joint]] = script.patient_torques[run.tick, joint]
@@ -79,14 +86,24 @@ def _disturb(run: Record, views: Views, script: Script) -> bool:
 
 @inlined
 def _actuate(run: Record, views: Views) -> None:
-    plant = run.plant
-    for side in range(2):
-        for joint in range(6):
-            views.ctrl[6 * side + joint] = run.controller.command[side, joint]
-    if run.controller.whole.present:
-        command = run.controller.whole.command
-        for joint in range(12):
-            views.servo_gains[joint, 1] = -command.stiffness[joint]
-            views.servo_gains[joint, 2] = -command.damping[joint]
+    plant, whole = run.plant, run.controller.whole
+    sent = run.commands[run.tick % HISTORY if plant.command_delay else 0]
+    due = (
+        run.commands[max(run.tick - plant.command_delay, 0) % HISTORY]
+        if plant.command_delay
+        else sent
+    )
+    for joint in range(12):
+        sent[joint, 0] = run.controller.command[joint // 6, joint % 6]
+        views.ctrl[joint] = due[joint, 0]
+        if whole.present:
+            sent[joint, 1], sent[joint, 2] = (
+                whole.command.stiffness[joint],
+                whole.command.damping[joint],
+            )
+            views.servo_gains[joint, 1], views.servo_gains[joint, 2] = (
+                -due[joint, 1],
+                -due[joint, 2],
+            )
     for _ in range(plant.substeps):
         call_address(plant.step_function, (plant.model, plant.data))

@@ -48,7 +48,7 @@ class Plant:
         """Make the run's record blank."""
         self._memory[:] = 0
 
-    def stand(self, gait: NominalGait, posture: Array | None, jitter: Array, delay: int) -> None:
+    def stand(self, gait: NominalGait, posture: Array | None, jitter: Array) -> None:
         """At rest on both feet, in this posture or else the gait's first, plus `jitter` (rad)."""
         robot, model, data = self.robot, self.robot.model, self.data
         angles = gait.body.legs["links"]["angle"] if posture is None else posture
@@ -62,16 +62,19 @@ class Plant:
             data.ctrl *= robot.stiffness.ravel()
         mujoco.mj_forward(model, data)
         run, root = self.run, model.body_rootid[robot.pelvis]
-        run.request_tick = run.push_tick = NOT_YET
+        run.request_tick = run.push_tick = run.pause_tick = NOT_YET
+        com, up = data.subtree_com[root], -model.opt.gravity / GRAVITY
         run.tally.joint_margin = np.inf
-        run.tally.com = complex(*data.subtree_com[root, :2])
+        run.tally.com = complex(*(com - com[2] * up / up[2])[:2])
         plant = run.plant
         plant.step_function, plant.model, plant.data = (
             mujoco_function("mj_step"),
             model._address,
             data._address,
         )
-        plant.substeps, plant.delay = round(TICK / model.opt.timestep), delay
+        plant.substeps, plant.up = round(TICK / model.opt.timestep), tuple(up)
+        slope = np.arctan2(up[0], up[2])
+        plant.level_scalar, plant.level_y = np.cos(slope / 2), -np.sin(slope / 2)
         plant.sensors, plant.imu, plant.soles = tuple(robot.sensors), robot.imu, robot.soles
         plant.trunk, plant.root = robot.trunk, root
         plant.dofs = model.jnt_dofadr[robot.joints].ravel()

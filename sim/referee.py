@@ -2,8 +2,9 @@
 
 import math
 
+from controllers.gait.nominal import FIRST_SUPPORT
 from controllers.records import TICK, Record
-from controllers.vectors import level
+from controllers.vectors import dot, level, load
 from replanner.jit import compiled, inlined
 from sim.sensors import foot_sensor, site_axis, site_position
 from sim.state import (
@@ -40,7 +41,7 @@ def judge(run: Record, views: Views) -> int:
             return BLEW_UP
     if not math.isfinite(views.qpos[2]):
         return BLEW_UP
-    if site_axis(views, plant.imu, 2)[2] < math.cos(FALL_TILT):
+    if dot(site_axis(views, plant.imu, 2), load(plant.up)) < math.cos(FALL_TILT):
         return TILTED
     if site_position(views, plant.imu)[2] < FALL_HEIGHT * plant.pelvis_height:
         return DROPPED
@@ -127,6 +128,7 @@ def _track_dcm(run: Record, views: Views) -> float:
     """The true DCM's distance from its reference, m."""
     tally, controller, root = run.tally, run.controller, run.plant.root
     com = complex(views.subtree_com[root, 0], views.subtree_com[root, 1])
+    com -= views.subtree_com[root, 2] * run.plant.up.x / run.plant.up.z  # down along gravity
     tally.dcm = com + (com - tally.com) * (1.0 / (TICK * controller.gait.omega))
     tally.com = com
     side = controller.step.stance
@@ -158,3 +160,18 @@ def _stumble(run: Record, views: Views) -> int:
 @inlined
 def _length(v: complex) -> float:
     return math.sqrt(v.real * v.real + v.imag * v.imag)  # abs() is several times slower
+
+
+@inlined
+def distances(run: Record, views: Views) -> tuple[float, float]:
+    """m that the pelvis has gone, and that the steady gait gives from halfway through a swing."""
+    gait = run.controller.gait
+    walking = run.tally.gait_time - FIRST_SUPPORT - gait.stances[0].single_support / 2
+    return views.site_xpos[run.plant.imu, 0] - run.plant.pelvis_start, gait.speed * walking
+
+
+@inlined
+def is_lagging(run: Record, views: Views) -> bool:
+    """Whether it would count as stalled if the run ended now."""
+    gone, due = distances(run, views)
+    return due > 0.0 and gone < due / 2

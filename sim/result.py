@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Outcome = Literal["success", "fall", "stalled", "error"]
+NO_GAIT = "no gait fits this patient"  # how the cause of such an `error` begins
 
 
 @dataclass(frozen=True)

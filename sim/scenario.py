@@ -20,6 +20,7 @@ class Setup(ControllerSettings):
     physics: Physics = Physics()
     trace: Trace | None = None
     seconds: float = Field(10.0, ge=1.0, le=600.0, description="s simulated in each run")
+    until_settled: bool = Field(False, description="end each run once it has settled; quicker")
 
     def body(self, scenario: "Scenario") -> Patient | RobotFile:
         """Who walks in this scenario, as the controller is told."""
@@ -61,5 +62,6 @@ class Scenario(Mismatch):
     sensor_noise: float = Field(0.0, ge=0.0, le=50.0, description="1 is a realistic level")
     sensor_bias: float = Field(0.0, ge=0.0, le=50.0, description="1 is a realistic level")
     sensor_delay: float = Field(0.0, ge=0.0, le=0.05, description="s, in whole ticks")
+    command_delay: float = Field(0.0, ge=0.0, le=0.05, description="s, to the servos; whole ticks")
     jitter: float = Field(0.0, ge=0.0, le=1e-3, description="rad of noise in the first posture")
     seed: int = Field(0, ge=0, lt=2**31, description="of all that is random in the run")

@@ -4,7 +4,18 @@ import numpy as np
 
 from controllers.records import Record
 from controllers.state import MEASUREMENT
-from controllers.vectors import Vector, add, cross, dot, level, store, subtract
+from controllers.vectors import (
+    Vector,
+    add,
+    add_scaled,
+    compose,
+    cross,
+    dot,
+    level,
+    load,
+    store,
+    subtract,
+)
 from models.robot import GRAVITY
 from replanner.jit import compiled, inlined
 from sim.state import CHANNELS, HISTORY, Array, Views
@@ -59,12 +70,16 @@ def sense(run: Record, views: Views, errors: Array) -> None:
         force, moment = sole_wrench(plant, views, side)
         measurement.feet[side].force = _in_axes(views, plant.soles[side], force)[2]
         measurement.feet[side].moment = level(_in_axes(views, plant.soles[side], moment))
-    for part in range(4):
-        measurement.orientation[part] = readings[at.orientation + part]
+    on_floor = readings[at.orientation], _three(readings, at.orientation + 1)
+    turned, q = (
+        compose((plant.level_scalar, (0.0, plant.level_y, 0.0)), on_floor),
+        measurement.orientation,
+    )
+    q[0], (q[1], q[2], q[3]) = turned
     measurement.gyro.x, measurement.gyro.y, measurement.gyro.z = _three(readings, at.gyro)
 
     # The IMU is the free body's origin. MuJoCo's own accelerometer would cost a pass over the tree.
-    felt = add(_three(views.qacc, 0), (0.0, 0.0, GRAVITY))
+    felt = add_scaled(_three(views.qacc, 0), GRAVITY, load(plant.up))
     store(measurement.acceleration, _in_axes(views, plant.imu, felt))
     if len(errors):
         for channel in range(CHANNELS):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from controllers.records import TICK, Record, layout
-from controllers.vectors import level
+from controllers.vectors import dot, level, load
 from replanner.jit import compiled
 from sim.referee import to_world
 from sim.sensors import site_axis, site_position, sole_wrench
@@ -77,12 +77,12 @@ def log_tick(run: Record, views: Views, log: tuple[Record, Array]) -> None:
     row.single_support = 1.0 if step.single else 0.0
     row.requested_speed, row.granted_speed = controller.request, step.speed
     row.com, row.com_z, row.dcm = run.tally.com, views.subtree_com[plant.root, 2], run.tally.dcm
-    row.pelvis_tilt = np.arccos(min(site_axis(views, plant.imu, 2)[2], 1.0))
-    row.push_force = np.hypot(push[plant.trunk, 0], push[plant.trunk, 1])
+    row.pelvis_tilt = np.arccos(min(dot(site_axis(views, plant.imu, 2), load(plant.up)), 1.0))
+    row.push_force = np.hypot(push[plant.trunk, 0] / plant.up.z, push[plant.trunk, 1])
     row.dcm_reference = to_world(run, views, controller.reference.dcm)
     row.cop_reference = to_world(run, views, controller.reference.cop)
     row.cop_command = to_world(run, views, controller.correction.cop)
-    load, moment = 0.0, 0j
+    carried, moment = 0.0, 0j
     for side in range(2):
         foot, site = row.feet[side], plant.soles[side]
         force, torque = sole_wrench(plant, views, side)
@@ -90,9 +90,11 @@ def log_tick(run: Record, views: Views, log: tuple[Record, Array]) -> None:
         foot.x, foot.y, foot.z = centre
         foot.yaw, foot.force = np.arctan2(forward[1], forward[0]), force[2]
         foot.tilt = np.arccos(min(site_axis(views, site, 2)[2], 1.0))
-        load += force[2]
+        carried += force[2]
         moment += 1j * level(torque) + force[2] * level(centre) - centre[2] * level(force)
-    row.cop = moment * (1.0 / load) if load > _LEAST_LOAD * plant.weight else np.nan * (1 + 1j)
+    row.cop = (
+        moment * (1.0 / carried) if carried > _LEAST_LOAD * plant.weight else np.nan * (1 + 1j)
+    )
     for joint in range(12):
         row.angle[joint] = views.sensordata[plant.sensors.angles + joint]
         row.torque[joint], row.command[joint] = views.torque[joint], views.ctrl[joint]

@@ -3,13 +3,14 @@
 import numpy as np
 
 from controllers.controller import Controller
+from controllers.gait.design import NoGaitError
 from controllers.gait.nominal import NominalGait
 from controllers.plugins.blame import describe_error
 from controllers.records import TICK, Record
 from sim.beginnings import Beginnings
 from sim.bodies import Bodies
 from sim.episode import NO_LOG, Episode
-from sim.result import Log, Result
+from sim.result import NO_GAIT, Log, Result
 from sim.scenario import Scenario, Setup
 from sim.signals import ROW, name_signals
 from sim.state import PAUSED, Array
@@ -36,6 +37,8 @@ class Simulator:
         """A run that goes wrong comes out as `error`, with its cause."""
         try:
             return self._simulate(Episode(self.setup, self._bodies, scenario or Scenario()), NO_LOG)
+        except NoGaitError as error:
+            return Result("error", cause=f"{NO_GAIT}: {error}")
         except (Exception, SystemExit) as error:
             return self._failed(error)
 

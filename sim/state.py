@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from controllers.records import layout
+from controllers.records import VECTOR, layout
 from controllers.state import CONTROLLER, MEASUREMENT
 from models.robot import Sensors
 
@@ -39,7 +39,11 @@ PLANT = layout(
     weight=float,  # N
     pelvis_height=float,  # m, nominal
     pelvis_start=float,  # m, its x at tick 0
-    delay=np.int64,  # ticks
+    delay=np.int64,  # ticks, of the sensors
+    command_delay=np.int64,  # ticks
+    up=VECTOR,  # against gravity, in the world, whose axes are the floor's
+    level_scalar=float,  # of the quaternion from those axes to level ones
+    level_y=float,  # and its y
 )
 
 TALLY = layout(
@@ -70,12 +74,15 @@ TALLY = layout(
 RUN = layout(
     tick=np.int64,
     ticks=np.int64,  # in the whole run
+    until_settled=np.bool_,
+    pause_tick=np.int64,  # of the request, if the loop is to pause there
     request_tick=np.int64,  # when the request began
     push_tick=np.int64,
     plant=PLANT,
     controller=CONTROLLER,
     tally=TALLY,
     history=(float, (HISTORY, CHANNELS)),
+    commands=(float, (HISTORY, 12, 3)),  # on their way to the servos: ctrl, stiffness and damping
 )
 
 

@@ -3,9 +3,16 @@
 from collections.abc import Sequence
 from math import nan
 
-from controllers.gait.nominal import FIRST_SUPPORT
 from controllers.records import TICK, Record
-from sim.referee import FALL_HEIGHT, FALL_TILT, ROCK_TILT, SCUFF_LOAD, is_disturbed
+from sim.referee import (
+    FALL_HEIGHT,
+    FALL_TILT,
+    ROCK_TILT,
+    SCUFF_LOAD,
+    distances,
+    is_disturbed,
+    is_lagging,
+)
 from sim.result import Outcome, Result
 from sim.state import (
     DISTURBED_STEP,
@@ -40,12 +47,12 @@ def verdict(
     trouble_time = stumbled_at if tally.stumble else seconds
     if ending != FINISHED and ending not in _FALLS:
         return Result("error", trouble_time=trouble_time, cause=error)
-    distance = float(views.site_xpos[run.plant.imu, 0] - run.plant.pelvis_start)
+    distance, due = map(float, distances(run, views))
     outcome: Outcome = "success"
     cause = _STUMBLES[tally.stumble]
     if ending in _FALLS:
         outcome, cause = "fall", _FALLS[ending]
-    elif (due := _distance_due(run.controller.gait, tally.gait_time)) > 0 and distance < due / 2:
+    elif is_lagging(run, views):
         outcome, cause = "stalled", f"the pelvis covered {distance:.2f} m of {due:.2f} m"
     elif run.controller.whole.reports and _never_began(run, script):
         cause = f"it never reported step {DISTURBED_STEP}, so it was not disturbed"
@@ -85,8 +92,3 @@ def _settled(run: Record, script: Script, outcome: Outcome, endless: bool) -> in
     if outcome == "success":
         return None if is_disturbed(run, script) else int(run.tally.settled)
     return None if endless else 0
-
-
-def _distance_due(gait: Record, gait_time: float) -> float:
-    """How far the steady gait goes in this time, m; it starts halfway through the first swing."""
-    return float(gait.speed * (gait_time - FIRST_SUPPORT - gait.stances[0].single_support / 2))

@@ -17,7 +17,9 @@ from experiments.config.axes import GRIDS
 TOP = Path(__file__).parents[1]
 PAGES = [TOP / "README.md", *sorted((TOP / "docs").glob("*.md"))]
 # These take minutes, install things, or need a screen or a cluster.
-NOT_QUICK = re.compile(r"exowalk (check|bench)|--film|pip |dask|viewer|--scheduler|results/remake")
+NOT_QUICK = re.compile(
+    r"exowalk (check|bench|limits)|--film|pip |dask|viewer|--scheduler|results/remake"
+)
 SMALL = {"magnitude": (0.4, 0.7, 1.0, 1.3), "duration": (0.2,), "start": (0.0, 0.3)}
 FEW_PUSHES = {"push_force": (100.0, 200.0, 300.0), "push_direction": (0.0, 90.0, 180.0, 270.0)}
 

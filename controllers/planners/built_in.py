@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from controllers.gait.nominal import NominalGait
 from controllers.plugins.hooks import Hooks
@@ -11,12 +12,20 @@ from controllers.records import Record
 from models.settings import Settings
 
 
+class PlannerSettings(Settings):
+    """What every planner can be told."""
+
+    extra_clearance: float = Field(
+        0.0, ge=0.0, le=2.0, description="share of the clearance that a low foot may be raised"
+    )
+
+
 class BuiltIn(NamedTuple):
     """A planner. Its config section and its field of the controller take its registered name."""
 
     # Compiled, and called on every tick with the controller and the gait's table.
     plan: Callable[[Record, Record], None]
-    settings: type[Settings] | None = None
+    settings: type[PlannerSettings] = PlannerSettings
     record: np.dtype | None = None
     # Fills the record at the start of a run, from the settings.
     reset: Callable[[Record, Any, NominalGait], None] | None = None

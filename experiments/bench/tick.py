@@ -15,9 +15,13 @@ _SETUPS = {
     "replan, exact": Setup.model_validate({"planner": "replan", "replan": {"method": "exact"}}),
     "guarded": Setup(planner="guarded"),
 }
+_SETUPS |= {
+    f"{name}, faithful": Setup(planner=name, machine="faithful")
+    for name in ("naive", "replan", "guarded")
+}
 
 
-def time_ticks(repeats: int = 15) -> dict[str, Any]:
+def time_ticks(repeats: int = 11) -> dict[str, Any]:
     """Microseconds per tick for each planner, walking undisturbed and under a varying request."""
     return {
         name: {

@@ -20,8 +20,8 @@ from sim.bare import BarePhysics
 _EDGE = 4  # runs left out at each end, while workers start or run dry
 
 
-def time_workers(rounds: int = 5) -> dict[str, Any]:
-    """Sweeps of `replan` on the quick grid, each in a new process. Takes about two minutes.
+def time_workers(rounds: int = 3) -> dict[str, Any]:
+    """Sweeps of `replan` on the quick grid, each in a new process.
 
     Figures per run are of the sweep in full flow, coordinator included. What a sweep pays once,
     to start and to draw its report, is `second_start_s`, and is part of `speedup_whole_sweep`.

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.commands.options import ConfigArgument
+from experiments.commands.options import ConfigArgument, JobsOption
 
 
 def check(
@@ -16,9 +16,7 @@ def check(
     update: Annotated[
         bool, typer.Option("--update", help="Make the baseline anew; takes ten times as long.")
     ] = False,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Worker processes; one per core by default.")
-    ] = None,
+    jobs: JobsOption = None,
 ) -> None:
     """Gate a controller change against a stored baseline.
 

@@ -1,7 +1,7 @@
-"""What `sweep` and `walk` show in the terminal."""
+"""Progress and rates in the terminal."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 from rich import progress
 from rich.console import Console
 
-from experiments.store.statistics import rates
+from experiments.store.statistics import is_unfitted, rates
 from experiments.text.wording import aligned, decimal, percent, unsettled_note
 
 _RATES: dict[str, tuple[str, Callable[[Any], str]]] = {  # key of `rates`: heading and format
@@ -20,26 +20,6 @@ _RATES: dict[str, tuple[str, Callable[[Any], str]]] = {  # key of `rates`: headi
     "compliance": ("compliance", decimal),
     "pace_error": ("pace error, s", decimal),
     "errors": ("errors", "{:,}".format),
-}
-_ROW = {  # column: label and format
-    "cause": ("cause", "{}"),
-    "trouble_time": ("first trouble", "at {:.3f} s"),
-    "fall_time": ("fell", "at {:.3f} s"),
-    "compliance": ("compliance", "{:.2f}"),
-    "pace_error": ("pace error", "{:.3f} s"),
-    "peak_dcm_error": ("peak DCM error", "{:.4f} m"),
-    "cop_edge_share": ("CoP at the edge", "{:.1%} of ticks"),
-    "peak_torque": ("peak torque", "{:.0%} of the limit"),
-    "saturated_time": ("at a limit", "{:.3f} s"),
-    "saturated_joint": ("longest there", "{}"),
-    "peak_joint_speed": ("fastest joint", "{:.1f} rad/s"),
-    "peak_foot_force": ("hardest step", "{:.2f} body weights"),
-    "overruled_time": ("overruled", "{:.3f} s"),
-    "distance": ("distance", "{:.2f} m"),
-}
-_UNSETTLED = {
-    0: "; it had not settled when the run ended, and may yet have fallen",
-    None: "; it was still being disturbed when the run ended",
 }
 _CAUSES_SHOWN = 3
 
@@ -88,28 +68,18 @@ def print_rates(runs: pd.DataFrame) -> None:
     print(aligned(table))
     if note := unsettled_note(found):
         print(note)
+    if unfitted := max(own["unfitted"] for own in found.values()):
+        print(
+            f"No gait fits the patient of {unfitted:,} scenarios; they are left out of the rates."
+        )
     if silent := [name for name, own in found.items() if own["stumbles"] is None]:
         print(f"Stumbles and compliance need a reported phase, and {', '.join(silent)} gave none.")
 
 
 def print_errors(runs: pd.DataFrame) -> int:
     """Name the commonest causes of `error` rows, and return how many such rows there are."""
-    errors = runs[runs["outcome"] == "error"]
+    errors = runs[(runs["outcome"] == "error") & ~is_unfitted(runs)]
     for cause, count in errors["cause"].value_counts().head(_CAUSES_SHOWN).items():
         first = (errors["cause"] == cause).idxmax()
         print(f"Error in {count:,} of the runs, first in row {first}: {cause}")
     return len(errors)
-
-
-def print_row(row: Mapping[str, Any]) -> None:
-    """One run's outcome and the metrics that it has."""
-    stumble = ", with a stumble" if row["stumble"] else ""
-    ending = _UNSETTLED.get(row["settled"], "") if row["outcome"] == "success" else ""
-    if row["stumble"] is None:
-        ending = "; it reports no phase, so stumbles, compliance and settling are not measured"
-    elif row["peak_dcm_error"] is None:
-        ending = ""
-    print(f"{row['planner']} on {row['gait']}: {row['outcome']}{stumble}{ending}")
-    for column, (label, form) in _ROW.items():
-        if row[column] not in (None, ""):
-            print(f"  {label:<16}{form.format(row[column])}")

@@ -24,6 +24,9 @@ RequestOption = Annotated[
         help="square (default), sine, random, stop, or FILE.csv with columns time and speed.",
     ),
 ]
+JobsOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Worker processes; one per core by default.")
+]
 SecondsOption = Annotated[
     float | None, typer.Option(metavar="S", help="Simulated time of a run; 10 by default.")
 ]

@@ -12,7 +12,8 @@ from experiments.commands.options import ConfigArgument, GaitOption, RequestOpti
 def sweep(
     config: ConfigArgument = None,
     grid: Annotated[
-        str | None, typer.Option(metavar="NAME", help="paper (default), quick or pushes.")
+        str | None,
+        typer.Option(metavar="NAME", help="paper (default), quick, pushes or realistic."),
     ] = None,
     planners: Annotated[
         str | None,
@@ -26,9 +27,7 @@ def sweep(
     machine: options.MachineOption = None,
     request: RequestOption = None,
     seconds: SecondsOption = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Worker processes; one per core by default.")
-    ] = None,
+    jobs: options.JobsOption = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
     ] = None,
@@ -36,6 +35,9 @@ def sweep(
         Path | None,
         typer.Option(metavar="DIR", help="By default runs/ and the config's or the grid's name."),
     ] = None,
+    until_settled: Annotated[
+        bool, typer.Option("--until-settled", help="End each run once it has settled; quicker.")
+    ] = False,
     time_column: options.TimeColumn = None,
     speed_column: options.SpeedColumn = None,
     time_unit: options.TimeUnit = None,
@@ -48,7 +50,7 @@ def sweep(
     Rows are stored as they finish: after any interruption, the same command goes on from them.
     """
     from experiments.commands.console import print_errors, print_rates, progress_bar
-    from experiments.commands.overrides import configure, trace_options
+    from experiments.commands.overrides import configure, default_folder, trace_options
     from experiments.config.config import split_names
     from experiments.run.sweep import run_sweep
 
@@ -63,13 +65,12 @@ def sweep(
         machine=machine,
         seconds=seconds,
         grid=grid,
+        until_settled=until_settled,
         request=request,
         reading=reading,
     )
     parts = [config and config.stem, grid or (None if config else "paper"), machine, gait, request]
-    out = out or Path(
-        "runs", "-".join(Path(part).name.removesuffix(".csv") for part in parts if part)
-    )
+    out = out or default_folder(*parts, "settled" * until_settled)
     try:
         with progress_bar() as progress:
             runs = run_sweep(settings, out, jobs, scheduler=scheduler, progress=progress)

@@ -54,9 +54,9 @@ def walk(
     clip_speed: options.ClipSpeed = False,
 ) -> None:
     """Simulate one run and print its outcome. With no request or push, it is undisturbed."""
-    from experiments.commands.console import print_row
     from experiments.commands.overrides import configure, request_kind, trace_options
     from experiments.run.walk import walk_once
+    from experiments.text.rows import row_text
     from sim.scenario import Scenario
 
     names = None if planner is None else [planner]
@@ -94,6 +94,6 @@ def walk(
     if as_json:
         typer.echo(json.dumps(row))
     else:
-        print_row(row)
+        typer.echo(row_text(row))
     if row["outcome"] == "error":
         raise typer.Exit(1)

@@ -8,13 +8,15 @@ from sim.scenario import Scenario
 
 FIELDS = list(Scenario.model_fields)
 
+# An older format lacks some fields, and its runs had them at their defaults.
+_DEFAULTS = Scenario().model_dump(exclude_none=True)
 _EXACT = ("request", "seed")
 _RELATIVE, _ABSOLUTE = 5e-6, 1e-9  # what rounding to six digits or nine decimals can do
 
 
 def pair(old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows that both have, in one order whatever the tables' own. Each keeps its index."""
-    old, new = (runs.sort_values(FIELDS) for runs in (old, new))
+    old, new = (runs.fillna(_DEFAULTS).sort_values(FIELDS) for runs in (old, new))
     both = pd.concat([old[FIELDS], new[FIELDS]], ignore_index=True)
     keys = pd.DataFrame({n: both[n] if n in _EXACT else _levels(both[n]) for n in FIELDS})
     scenarios = keys.groupby(FIELDS).ngroup().to_numpy()

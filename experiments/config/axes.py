@@ -52,6 +52,7 @@ GRIDS: dict[str, dict[str, Values]] = {
         "push_direction": _steps(0.0, 270.0, 90.0),
         "push_start": (0.2, 0.7),
     },
+    "realistic": {},  # it has draws instead
     "none": {},
 }
 
@@ -151,7 +152,7 @@ _WITHIN_STEP = "keep only start + magnitude × duration / single support ≤ 1"
 class Grid(_GridAxes):
     """Every combination of its axes. An axis is a value, a list, or {low, high, step}."""
 
-    name: Literal["paper", "quick", "pushes", "none"] = Field(
+    name: Literal["paper", "quick", "pushes", "realistic", "none"] = Field(
         "paper", description="the axes to start from; with [random], none unless given"
     )
     within_step: bool = Field(True, description=_WITHIN_STEP)

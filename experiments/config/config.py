@@ -14,6 +14,7 @@ from controllers.plugins.names import Name, name_of
 from experiments.config.axes import GRIDS, Draws, Grid
 from experiments.config.config_file import ConfigFile
 from experiments.config.gait_files import GaitFile, read_trajectory
+from experiments.config.realistic import with_realistic
 from experiments.config.scenarios import Scenarios, refuse_too_many
 from experiments.config.setup_paths import move_files
 from experiments.config.traces import TraceFile, read_trace
@@ -73,7 +74,9 @@ class Config(_SharedSettings):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with other values for some fields."""
-        kept = dict(self)
+        # A grid's name may yet decide these.
+        unset = {"machine", "gait"} - self.model_fields_set
+        kept = {name: value for name, value in self if name not in unset}
         if "variants" in changes and "planners" not in self.model_fields_set:
             del kept["planners"]
         return type(self)(**kept | changes)
@@ -99,7 +102,11 @@ class Config(_SharedSettings):
     def _expand(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        given = dict(given)
+        given, grid = dict(given), given.get("grid", {})
+        axes = {"name": grid} if isinstance(grid, str) else grid
+        axes = dict(axes) if isinstance(axes, Grid) else axes
+        if isinstance(axes, dict) and axes.get("name") == "realistic":
+            given = with_realistic(given, axes)
         if isinstance(given.get("variants"), dict) and given["variants"]:
             given.setdefault("planners", list(given["variants"]))
         trace = given.get("trace")
@@ -111,7 +118,6 @@ class Config(_SharedSettings):
             gait = {"file": gait}
         if isinstance(gait, dict) and gait.keys() & GaitFile.model_fields.keys():
             given["gait"] = _read_gait(gait, given)
-        grid = given.get("grid", {})
         if isinstance(grid, Grid):
             grid = {name: getattr(grid, name) for name in grid.model_fields_set}
         if given.get("random") is not None and isinstance(grid, dict):

@@ -14,7 +14,6 @@ from controllers.gait.settings import MAX_SAMPLES, Trajectory
 from experiments.config.traces import TIME_UNITS
 from experiments.text.decoding import MAX_TEXT_BYTES
 from experiments.text.headers import heading
-from experiments.text.tables import read_table
 from models.settings import Settings
 
 _RADIANS = dict.fromkeys(("rad", "radian", "radians"), 1.0)
@@ -33,6 +32,8 @@ class GaitFile(Settings):
 
 def read_trajectory(path: Path, joints: Sequence[str], unit: str | None = None) -> Trajectory:
     """Angles with no unit are degrees if any is more than a full turn in radians."""
+    from experiments.text.tables import read_table  # loads pandas
+
     names = [heading(joint)[0] for joint in joints]
     table = read_table(path, ["time", *names], ["time", *names], max_bytes=MAX_TEXT_BYTES)
     if not 8 <= len(table) <= MAX_SAMPLES:

@@ -1,5 +1,6 @@
 """The paths in a set-up: the files in plug-ins' names and options, and the robot's."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -21,3 +22,11 @@ def move_files(setup: Setup, move: Callable[[Path], Path]) -> Setup:
     names = {role: with_file(getattr(setup, role), move) for role in ("planner", "stabilizer")}
     options = {k: move(v) if isinstance(v, Path) else v for k, v in setup.options.items()}
     return setup.model_copy(update={"robot": robot, "options": FrozenDict(options), **names})
+
+
+def relative_path(path: Path, start: Path) -> Path:
+    """The way from `start` to `path`, so that what is stored names no machine's folders."""
+    try:
+        return Path(os.path.relpath(path.resolve(), start.resolve()))
+    except ValueError:  # on another Windows drive
+        return path.resolve()

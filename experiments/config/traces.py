@@ -1,20 +1,23 @@
 """A recorded speed request, from a CSV file or a logger's."""
 
+from __future__ import annotations
+
 import contextlib
 import re
 from itertools import islice
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-import pandas as pd
 from pydantic import Field, PositiveFloat, PositiveInt
 
 from experiments.text.decoding import MAX_TEXT_BYTES, open_text
 from experiments.text.headers import HEAD_LINES, Header, find_header, guess_header, heading
-from experiments.text.tables import read_table
 from experiments.text.wording import command
 from models.settings import Settings
 from sim.trace import MAX_SPEED, Trace
+
+if TYPE_CHECKING:  # it is slow to load, and a single run does without it
+    import pandas as pd
 
 MAX_SAMPLES = 600_001  # the longest run, sampled at every tick
 _MAX_BYTES = 2 * MAX_TEXT_BYTES
@@ -88,6 +91,8 @@ def _read(wanted: TraceFile) -> Trace:
 
 def _columns(wanted: TraceFile) -> pd.DataFrame:
     """The two columns, under our own names."""
+    from experiments.text.tables import read_table
+
     path, head = wanted.file, _head(wanted.file)
     chosen = [
         c if isinstance(c, int) else heading(c)[0]

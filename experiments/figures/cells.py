@@ -8,6 +8,8 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from experiments.config.scenarios import WAVE
+from experiments.store.drivers import strongest
 from experiments.store.statistics import events
 
 # The scenario columns that can be an axis. A map takes the first two that vary.
@@ -26,6 +28,11 @@ FACTORS = {
     "trunk_sway": "Trunk sway (rad)",
     "patient_torque": "Patient's torque (N·m)",
     "friction": "Floor friction",
+    "flexibility": "Flexibility (rad per kN·m)",
+    "flexibility_error": "Flexibility error (share)",
+    "command_delay": "Command delay (s)",
+    "joint_friction": "Joint friction (share of the limit)",
+    "slope": "Slope (rad, uphill)",
     "patient_height": "Patient's height (m)",
     "patient_mass": "Patient's mass (kg)",
     "start": "Start phase",
@@ -44,6 +51,7 @@ _TITLES = {
     "random": "Random requests",
     "trace": "Recorded request",
     "push": "Pushes",
+    "drawn": "Random draws, by the two strongest factors",
     "steady": "Steady walking",
 }
 _MOST_LEVELS = 40  # an axis with more distinct values is cut into bins
@@ -113,7 +121,9 @@ def lay_out(runs: pd.DataFrame, single_support: float | None = None) -> list[Cel
 
     Given the gait's `single_support` in s, cells whose wave cannot end within the step are marked.
     """
-    kinds = _kinds(runs)
+    kinds, factors = _kinds(runs), drawn(runs)
+    if len(factors) > 1 and set(factors) - set(WAVE):
+        return [_cells("drawn", runs, strongest(runs, factors)[:2], None)]
     maps = []
     for kind in (kind for kind in _TITLES if kind in kinds):
         rows = runs[kinds == kind]
@@ -144,13 +154,21 @@ def varying(runs: pd.DataFrame) -> list[str]:
     return [name for name in FACTORS if name in runs and runs[name].nunique(dropna=False) > 1]
 
 
+def drawn(runs: pd.DataFrame) -> list[str]:
+    """The factors that vary, if each scenario is a random draw with a seed of its own."""
+    scenarios = len(runs) / max(runs["planner"].nunique(), 1)
+    if "seed" not in runs or runs["seed"].nunique() < max(0.9 * scenarios, _RUNS_PER_BIN):
+        return []
+    return varying(runs)
+
+
 def axis_of(runs: pd.DataFrame, name: str, dimensions: int = 1) -> Axis:
     """The column's own levels if it has few, else bins that leave several runs in a cell."""
     values = runs[name].to_numpy(dtype=float).round(9)  # a spreadsheet may have cut digits
     levels, level = np.unique(values, return_inverse=True)
     scenarios = len(runs) / runs["planner"].nunique()
-    drawn = dimensions > 1 and len(levels) > max(10, scenarios / 2)  # no level is used again
-    if len(levels) <= _MOST_LEVELS and not drawn:
+    scattered = dimensions > 1 and len(levels) > max(10, scenarios / 2)  # no level is used again
+    if len(levels) <= _MOST_LEVELS and not scattered:
         return Axis(FACTORS[name], levels, levels, level)
     cells = scenarios / _RUNS_PER_BIN
     bins = int(np.clip(sqrt(cells) if dimensions > 1 else cells, 3, 10))

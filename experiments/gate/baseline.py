@@ -15,7 +15,7 @@ from experiments.text.messages import one_line
 from models.settings import Settings
 from sim import Scenario
 
-FORMAT = 2  # in 1, `stumble` is never null
+FORMAT = 2  # the latest; it differs from 1 only in that `stumble` may be null
 SCENARIO = ("magnitude", "duration", "start", "push_force", "push_direction", "push_start")
 COLUMNS = (*SCENARIO, "outcome", "stumble", "refused", "requested", "peak_dcm_error")
 
@@ -42,7 +42,7 @@ class PlannerBaseline(Settings):
 class Baseline(Settings):
     """All that `check` needs to judge a change."""
 
-    format: int = FORMAT
+    format: int = 1
     versions: dict[str, str]
     settings: dict[str, Any]
     columns: tuple[str, ...] = COLUMNS

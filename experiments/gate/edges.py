@@ -4,15 +4,14 @@ Far from that edge no outcome changes unless the controller breaks altogether. S
 safe side show a loss; those on its other side let a gain elsewhere make up for it.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
 from experiments.gate.runner import Case, Run
-from experiments.store.statistics import events
+from experiments.gate.search import Ray, bisect
 from sim import Scenario
 
 _STARTS = (0.0, 0.25, 0.5, 0.75)  # phase
@@ -24,13 +23,6 @@ _PUSH_FORCES = (20.0, 2000.0)  # N, searched in equal ratios so that any size of
 _HALVINGS = 6
 
 
-class Ray(NamedTuple):
-    """Scenarios of one kind, from harmless at a severity of 0 to extreme at 1."""
-
-    at: Callable[[float], Scenario]
-    event: str  # whose edge is sought: unsafe or fall
-
-
 def edge_runs() -> tuple[int, int]:
     """For each planner: how many runs the search takes, and how many scenarios it keeps."""
     rays = len(list(_rays(1.0)))
@@ -40,16 +32,7 @@ def edge_runs() -> tuple[int, int]:
 def edge_cases(planners: Sequence[str], single_support: float, run: Run) -> list[Case]:
     """For each planner the undisturbed walk, and two scenarios on each ray, found by bisection."""
     searches = list(product(planners, _rays(single_support)))
-    low, high = np.zeros(len(searches)), np.ones(len(searches))
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        tried = [Case(name, ray.at(at)) for (name, ray), at in zip(searches, middle, strict=True)]
-        happened = events(run(tried))
-        failed = happened["error"].to_numpy() | [
-            happened[ray.event].iloc[row] for row, (_, ray) in enumerate(searches)
-        ]
-        low, high = np.where(failed, low, middle), np.where(failed, middle, high)
-
+    low, high = bisect(searches, _HALVINGS, run)
     # One step of clearance on each side keeps most outcomes from hanging on the last bits.
     # Where even the extreme is safe, a middling scenario says more than a second extreme one.
     step = 0.5**_HALVINGS

@@ -5,20 +5,26 @@ from pathlib import Path
 from typing import Any
 
 from experiments.config.config import Config
-from experiments.gate.baseline import Baseline, read_baseline, write_baseline
+from experiments.gate.baseline import FORMAT, Baseline, read_baseline, write_baseline
 from experiments.gate.calibration import calibrate, runs_to_calibrate
-from experiments.gate.runner import run_once, simulating
+from experiments.gate.runner import run_once, search_setups, simulating
 from experiments.gate.verdict import Verdict, judge
 from experiments.run.sweep import Progress
 from experiments.store.fingerprint import versions
 from experiments.text.differences import Differences, differences, refuse_another_task
 from experiments.text.wording import flatten
-from sim import Setup, Simulator
 
 BASELINE = Path("results/baseline.json")
 
 _PLANNERS = ("naive", "replan", "guarded")
-_NOT_THE_GATES = ("planners", "grid", "random", "trace", "timeout")  # it has its own scenarios
+_NOT_THE_GATES = (
+    "planners",
+    "grid",
+    "random",
+    "trace",
+    "timeout",
+    "until_settled",
+)  # it has its own scenarios
 
 
 def check(
@@ -37,7 +43,7 @@ def check(
             f"{baseline} has no planner {missing[0]}, only {', '.join(stored.planners)}; "
             "make a baseline for this config with --update and --baseline"
         )
-    setups = _setups(config, planners)
+    setups = search_setups(config, planners)
     runs = run_once(setups, stored.cases(planners), jobs, config.timeout, progress)
     changed = differences(stored.versions, versions(list(setups.values())))
     return judge(stored, runs, settings, changed)
@@ -59,13 +65,19 @@ def update_baseline(
     """
     config, path = config or Config(), Path(baseline)
     planners = _planners(config, list(read_baseline(path).planners) if path.exists() else _PLANNERS)
-    setups = _setups(config, planners)
+    setups = search_setups(config, planners)
     path.parent.mkdir(parents=True, exist_ok=True)
     made_with = versions(list(setups.values()))
     total, journal = len(planners) * runs_to_calibrate(), path.with_name(f".{path.name}.journal")
     with simulating(setups, jobs, config.timeout, total, progress, journal) as run:
         parts = calibrate(planners, config.gait.single_support, run, say)
-        made = Baseline(versions=made_with, settings=_settings(config), planners=parts)
+        unjudged = any(part.frame()["stumble"].isna().any() for part in parts.values())
+        made = Baseline(
+            format=FORMAT if unjudged else 1,
+            versions=made_with,
+            settings=_settings(config),
+            planners=parts,
+        )
         write_baseline(made, path)
     return made
 
@@ -82,13 +94,6 @@ def baseline_for(config: Config, path: Path) -> tuple[Baseline, Differences]:
 
 def _planners(config: Config, otherwise: Sequence[str]) -> list[str]:
     return list(config.planners if "planners" in config.model_fields_set else otherwise)
-
-
-def _setups(config: Config, planners: Sequence[str]) -> dict[str, Setup]:
-    setups = {name: config.setup(name) for name in planners}
-    for setup in setups.values():
-        Simulator(setup)  # bad input is refused before any worker starts
-    return setups
 
 
 def _settings(config: Config) -> dict[str, Any]:

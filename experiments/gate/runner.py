@@ -1,7 +1,6 @@
 """Run rounds of cases, with one set of worker processes for all planners and rounds."""
 
 import contextlib
-import itertools
 import json
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,12 +9,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from controllers.planners import PLANNERS
+from experiments.config.config import Config
 from experiments.run.parallel.job import Task, make_job
 from experiments.run.parallel.pool import Pool, worker_count
 from experiments.run.sweep import Progress
+from experiments.store.frames import to_frame
 from experiments.store.journal import Journal, read_header
-from experiments.store.rows import FORMAT, make_row, to_frame
-from sim import Scenario, Setup
+from experiments.store.rows import FORMAT, make_row
+from models.caution import caution
+from sim import Scenario, Setup, Simulator
 
 NOISE = 1e-12  # rad in the first posture: the last four of a joint angle's sixteen digits
 
@@ -28,6 +31,20 @@ class Case(NamedTuple):
 
 
 Run = Callable[[Sequence[Case]], pd.DataFrame]  # a row for each case, in their order
+
+
+def search_setups(config: Config, planners: Sequence[str]) -> dict[str, Setup]:
+    """Checked before any worker starts.
+
+    Runs of built-in code end once they have settled. What a plug-in does after that is not known.
+    """
+    setups = {name: config.setup(name) for name in planners}
+    for name, setup in setups.items():
+        for text in Simulator(setup).gait.cautions:
+            caution(text)
+        early = setup.until_settled or (setup.planner in PLANNERS and setup.stabilizer == "dcm")
+        setups[name] = setup.model_copy(update={"until_settled": early})
+    return setups
 
 
 @contextlib.contextmanager
@@ -60,8 +77,7 @@ def simulating(
         def run(cases: Sequence[Case]) -> pd.DataFrame:
             nonlocal first
             span, first = slice(first, first + len(cases)), first + len(cases)
-            rows = list(itertools.takewhile(lambda row: row < first, stored.missing()))
-            due = ((row, cases[row - span.start]) for row in rows)
+            due = ((row, cases[row - span.start]) for row in stored.missing(range(total)[span]))
             tasks = [Task(row, names.index(name), scenario) for row, (name, scenario) in due]
             with contextlib.closing(pool.run_all(tasks, count)) as finished:
                 for (row, setup, scenario), result in finished:

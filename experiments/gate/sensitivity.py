@@ -13,7 +13,7 @@ from experiments.config.config import Config, load_config
 from experiments.gate.baseline import Baseline
 from experiments.gate.calibration import NOISE_SEEDS
 from experiments.gate.gate import BASELINE, baseline_for
-from experiments.gate.runner import NOISE, run_once, with_noise
+from experiments.gate.runner import NOISE, run_once, search_setups, with_noise
 from experiments.gate.text import failures, noise_rows
 from experiments.gate.verdict import Verdict, judge
 from sim import Setup
@@ -34,7 +34,7 @@ def trials(config: Config, planners: Sequence[str]) -> Iterator[Trial]:
     """A change to `replan` alone is run on `replan` alone: the others' rows would not change."""
 
     def changed(names: Sequence[str], **sections: dict[str, float]) -> dict[str, Setup]:
-        return {name: config.replace(**sections).setup(name) for name in names}
+        return search_setups(config.replace(**sections), names)
 
     yield Trial("Nothing", True, changed(planners))
     for seed in _FRESH_SEEDS:

@@ -13,14 +13,16 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from experiments.figures import rate_curves
-from experiments.figures.cells import MEASURES, lay_out, varying
+from experiments.figures.cells import FACTORS, MEASURES, drawn, lay_out, varying
 from experiments.figures.style import ERROR_MARK, NO_VALUE, SCALE, render
 from experiments.report.listing import map_data, without_local_paths
+from experiments.store.drivers import drivers, strongest
 from experiments.store.statistics import STATES, rates
 from experiments.text import wording
 
 PAPER_FALL_RATES = {"naive": "over 30%", "replan": "under 8%"}
 _LISTED_VALUES = 140_000  # in all the cells' lists together; keeps a page near 1 MB
+_MOST_DRIVERS = 3  # for each planner and kind of failure
 _MOST_CURVES = 5  # factors; each costs about 0.1 s to draw
 
 
@@ -40,15 +42,25 @@ def report_page(
         "maps": [map_data(cells, planners, _LISTED_VALUES // len(maps)) for cells in maps],
     }
     factors = sorted(varying(runs), key=lambda name: name != "start")
+    found = None
+    if drawn(runs):
+        factors = strongest(runs, factors)
+        table = drivers(runs, [*factors, "request"]).query("stands_out")
+        found = table.groupby(["planner", "event"]).head(_MOST_DRIVERS).to_dict("records")
+    others = [name for name in factors if name != "start" or found is not None]
+    by_planner = rates(runs)
     return _template().render(
         title=Path(folder).resolve().name,
         runs=len(runs),
         gaits=list(runs["gait"].unique()),
-        rates=rates(runs),
+        rates=by_planner,
+        unfitted=any(own["unfitted"] for own in by_planner.values()),
+        drivers=found,
+        labels=FACTORS,
         paper=PAPER_FALL_RATES,
-        by_start=_curves(runs, ["start"]) if "start" in factors else None,
-        by_others=_curves(runs, [name for name in factors if name != "start"][:_MOST_CURVES]),
-        undrawn=[name for name in factors if name != "start"][_MOST_CURVES:],
+        by_start=_curves(runs, ["start"]) if "start" in factors and found is None else None,
+        by_others=_curves(runs, others[:_MOST_CURVES]),
+        undrawn=others[_MOST_CURVES:],
         settings=wording.flatten(summary["settings"]),
         versions=wording.flatten(summary["versions"]),
         colours={"none": NO_VALUE, "error": ERROR_MARK},
@@ -77,6 +89,7 @@ def _template() -> jinja2.Template:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(
+        percent=wording.percent,
         brief=wording.brief,
         decimal=wording.decimal,
         rate=wording.rate_with_interval,

@@ -11,12 +11,14 @@ from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.run.parallel.job import Job, Task, make_job
 from experiments.run.parallel.pool import run_locally, worker_count
 from experiments.store import claim
+from experiments.store.frames import to_frame
 from experiments.store.journal import Journal
-from experiments.store.rows import FORMAT, make_row, to_frame
+from experiments.store.rows import FORMAT, make_row
 from experiments.store.storage import JOURNAL, RUNS, load_results, write_results
 from experiments.text.messages import one_line
 from sim import Result, Scenario, Setup
 
+_PATIENT = {"patient_height", "patient_mass"}
 Progress = Callable[[int, int], None]  # rows done, rows in all
 Runner = Callable[[Job, Iterable[Task]], Generator[tuple[Task, Result]]]
 
@@ -37,7 +39,11 @@ def run_sweep(
     out = Path(out)
     runner = make_runner(jobs, scheduler)
     setups = tuple(config.setup(planner) for planner in config.planners)
-    refuse_bad_runs(setups, config.scenarios().extremes)
+    extremes = config.scenarios().extremes
+    if config.grid.name == "realistic":  # there a patient whom no gait fits is counted apart
+        refuse_bad_runs(setups, lambda name: () if name in _PATIENT else extremes(name))
+    else:
+        refuse_bad_runs(setups, extremes)
     return store_job(make_job(setups, config.timeout), config, out, runner, progress)
 
 
@@ -104,7 +110,11 @@ def _run_missing(
         return
     if progress:
         progress(journal.done, total)
-    tasks = (Task(row, row // count, scenarios[row % count]) for row in journal.missing())
+    rows: Iterable[int] = range(total)
+    if config.random and config.random.axes().keys() & _PATIENT:
+        # All planners in turn on each patient, whose gait is then designed only once.
+        rows = (row for first in range(count) for row in range(first, total, count))
+    tasks = (Task(row, row // count, scenarios[row % count]) for row in journal.missing(rows))
     with contextlib.closing(runner(job, tasks)) as results:
         for task, result in results:
             planner = config.planners[task.setup]

@@ -24,6 +24,7 @@ _DECIDE_ROWS = (
     "sim/**/*.py",
     "experiments/config/axes.py",
     "experiments/config/scenarios.py",
+    "experiments/config/variants.py",
 )
 _CANNOT_AFFECT_A_ROW = (
     "sim/bare.py",

@@ -8,7 +8,7 @@ import json
 import os
 import time
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -34,9 +34,10 @@ class Journal:
         if not self._end:
             self._append(header)
 
-    def missing(self) -> Iterator[int]:
+    def missing(self, among: Iterable[int] | None = None) -> Iterator[int]:
         """The numbers of the rows that are still to be run."""
-        return (number for number, offset in enumerate(self._offsets) if not offset)
+        numbers = range(len(self._offsets)) if among is None else among
+        return (number for number in numbers if not self._offsets[number])
 
     def add(self, number: int, row: Mapping[str, Any]) -> None:
         """Store a row."""

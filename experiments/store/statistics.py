@@ -8,6 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtr, betaincinv
 
+from sim.result import NO_GAIT
+
 CONFIDENCE = 0.95
 OUTCOMES = ("success", "fall", "stalled", "error")
 STATES = ("error", "fall", "stalled", "stumble", "success")  # gravest first
@@ -42,6 +44,12 @@ def events(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def is_unfitted(runs: pd.DataFrame) -> pd.Series:
+    """The `error` rows of patients whom no gait fits, which are no fault of the controller's."""
+    causes = runs["cause"].astype(str) if "cause" in runs else pd.Series("", runs.index)
+    return (runs["outcome"] == "error") & causes.str.startswith(NO_GAIT)
+
+
 def states(runs: pd.DataFrame) -> NDArray[np.intp]:
     """Each run's place in `STATES`: its outcome, with stumbles told from clean successes."""
     names = np.where(events(runs)["stumble"], "stumble", runs["outcome"])
@@ -51,8 +59,9 @@ def states(runs: pd.DataFrame) -> NDArray[np.intp]:
 def rates(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """Each planner's counts, rates and means, ready for JSON; None where there is no value.
 
-    A stalled run is a fall. Runs that ended in an error are counted under `errors` and left out
-    of everything else but `runs`, so that they cannot pass for runs without a fall.
+    A stalled run is a fall. Runs that ended in an error are counted under `errors` or
+    `unfitted` and left out of everything else but `runs`, so that
+    they cannot pass for runs without a fall.
     """
     groups = runs.groupby("planner", sort=False, observed=True)
     return {str(planner): pooled_rates(rows) for planner, rows in groups}
@@ -63,9 +72,11 @@ def pooled_rates(runs: pd.DataFrame) -> dict[str, Any]:
     happened = events(runs)
     judged = runs[~happened["error"].to_numpy()]
     counts = {event: int(happened[event].sum()) for event in ("fall", "stumble", "unsafe")}
+    unfitted = int(is_unfitted(runs).sum())
     summary: dict[str, Any] = {
         "runs": len(runs),
-        "errors": len(runs) - len(judged),
+        "errors": len(runs) - len(judged) - unfitted,
+        "unfitted": unfitted,
         "falls": counts["fall"],
         "stalled": int((runs["outcome"] == "stalled").sum()),
         "stumbles": counts["stumble"],

@@ -13,7 +13,9 @@ from pydantic import ValidationError
 
 from controllers.plugins.names import named_file
 from experiments.config.config import Config
-from experiments.store.rows import FORMAT, read_rows, scenario_of, write_rows
+from experiments.config.setup_paths import relative_path
+from experiments.store.frames import read_rows, scenario_of, write_rows
+from experiments.store.rows import FORMAT
 from experiments.store.statistics import rates
 from experiments.text.decoding import decode_text
 from experiments.text.messages import one_line
@@ -113,14 +115,6 @@ def replacing(path: Path) -> Iterator[TextIO]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
-
-
-def relative_path(path: Path, start: Path) -> Path:
-    """The way from `start` to `path`, so that what is stored names no machine's folders."""
-    try:
-        return Path(os.path.relpath(path.resolve(), start.resolve()))
-    except ValueError:  # on another Windows drive
-        return path.resolve()
 
 
 def _relative_files(config: Config) -> list[Path]:

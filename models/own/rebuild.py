@@ -18,8 +18,9 @@ from models.own.files import load
 from models.own.shapes import copy_shape, is_solid
 from models.own.sole import Sole, check_clearance, find_sole, review_sole
 from models.rig import IMU, SOLES, Biped, blank_spec
-from models.robot import SIDES
+from models.robot import KNEE, SIDES
 from models.settings import Mismatch, RobotFile
+from models.springs import add_springs
 
 _SOLE_HALF_THICKNESS = 0.01  # m
 _STUD = 0.002  # m, its radius
@@ -49,7 +50,7 @@ def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: boo
     stiffness, damping = servo_gains(anatomy, robot)
     length, width = np.minimum(soles[0].half_size, soles[1].half_size)
 
-    copy = _Copy(anatomy)
+    copy = _Copy(anatomy, mismatch)
     copy.add_inertias(mismatch)
     solids = copy.add_sole(0, soles[0]) + copy.add_sole(1, soles[1]) + copy.add_solids()
     if visual:
@@ -57,6 +58,7 @@ def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: boo
     return Biped(
         spec=copy.spec,
         solids=solids,
+        leg_solids=[[SOLES[leg], *copy.shins[leg]] for leg in range(2)],
         pelvis="pelvis",
         trunk="pelvis",
         joints=[[model.joint(joint).name for joint in leg] for leg in joints],
@@ -77,7 +79,7 @@ def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: boo
 class _Copy:
     """The new model, and the map to it from the user's with the leg joints at zero."""
 
-    def __init__(self, anatomy: Anatomy) -> None:
+    def __init__(self, anatomy: Anatomy, mismatch: Mismatch) -> None:
         self._anatomy, self._model = anatomy, anatomy.model
         self._zero = mujoco.MjData(self._model)
         self._zero.qpos = anatomy.standing.qpos
@@ -85,12 +87,17 @@ class _Copy:
         mujoco.mj_kinematics(self._model, self._zero)
 
         self.spec = blank_spec("own robot")
+        self.shins: list[list[str]] = [[], []]  # the solids on each leg's shank
         self._bodies = {ROOT: self.spec.worldbody.add_body(name="pelvis")}
         self._bodies[ROOT].add_freejoint()
         self._bodies[ROOT].add_site(name=IMU)
         for side, leg in zip(SIDES, anatomy.joints, strict=True):
             for place, (parent, joint) in enumerate(zip((ROOT, *leg), leg, strict=False)):
-                self._add_link(f"{side}_{place + 1}", parent, joint)
+                body = self._bodies[parent].add_body(
+                    name=f"{side}_{place + 1}", pos=self._point(parent, self._zero.xanchor[joint])
+                )
+                add_springs(body, place, mismatch)
+                self._add_hinge(body, joint)
 
     def add_inertias(self, mismatch: Mismatch) -> None:
         model, lumps = self._model, {link: list[Lump]() for link in self._bodies}
@@ -148,6 +155,8 @@ class _Copy:
             if link not in ankles and is_solid(self._model, geom):
                 solids.append(f"solid_{geom}")
                 self._add_geom(geom, link, drawn=False).name = solids[-1]
+                for leg in np.flatnonzero(self._anatomy.joints[:, KNEE] == link):
+                    self.shins[leg].append(solids[-1])
         return solids
 
     def add_looks(self) -> None:
@@ -156,11 +165,8 @@ class _Copy:
         for geom, link in shown or geoms:
             self._add_geom(geom, link, drawn=True)
 
-    def _add_link(self, name: str, parent: int, joint: int) -> None:
+    def _add_hinge(self, body: mujoco.MjsBody, joint: int) -> None:
         model, zero, dof = self._model, self._zero, self._model.jnt_dofadr[joint]
-        body = self._bodies[parent].add_body(
-            name=name, pos=self._point(parent, zero.xanchor[joint])
-        )
         motors = actuators(model, joint)
         gearing = np.array([gear(model, motor) for motor in motors]) ** 2
         body.add_joint(

@@ -109,3 +109,21 @@ def test_each_mismatch_reaches_the_motion_but_not_the_plan(change):
 def test_half_the_time_step_walks_the_same():
     one, two = (Simulator(Setup(seconds=4, physics={"substeps": n})).run() for n in (1, 2))
     assert one.distance != two.distance == pytest.approx(one.distance, abs=0.005)
+
+
+def test_waves_that_differ_in_duration_share_their_beginning_to_the_bit():
+    setup = Setup(planner="guarded", seconds=4)
+    shared, alone = Simulator(setup), Simulator(setup, share_beginnings=False)
+    for magnitude, duration in (0.3, 0.1), (0.3, 0.5), (0.3, 0.5), (0.3, 0.2), (0.4, 0.6), (0.4, 9):
+        wave = Scenario(magnitude=magnitude, duration=duration, start=0.4)
+        assert repr(shared.run(wave)) == repr(alone.run(wave))
+
+
+def test_a_run_ends_once_it_has_settled_unless_trouble_can_come_later():
+    early, full = (Simulator(Setup(until_settled=until)) for until in (True, False))
+    wave = Scenario(magnitude=0.5, duration=0.2)
+    assert early.record(wave).signals["time"][-1] == pytest.approx(5.2, abs=0.11)
+    for name in ("outcome", "stumble", "settled", "compliance", "peak_dcm_error"):
+        assert getattr(early.run(wave), name) == getattr(full.run(wave), name)
+    for scenario in (Scenario(), wave.model_copy(update={"sensor_noise": 1.0})):
+        assert repr(early.run(scenario)) == repr(full.run(scenario))

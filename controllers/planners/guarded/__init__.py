@@ -3,18 +3,24 @@
 Only the DCM diverges, so only the DCM is steered, and to a set rather than a point: at touchdown
 it may be anywhere short of the landing foot, since double support can last as long as it takes to
 bring it over the new stance sole. The CoP always aims at the gait's own DCM, which undoes each
-departure within a step or two.
+departure within a step or two. A DCM error that the ankles cannot hold is taken into the plan, and
+answered with a step.
 """
 
 from controllers.gait.nominal import INTERVALS, NominalGait
 from controllers.gait.stepping import follow_gait, gait_sample
 from controllers.planners.built_in import BuiltIn
-from controllers.planners.guarded.clearance import keep_clearance
+from controllers.planners.guarded.recovery import adopt_error
 from controllers.planners.guarded.settings import GuardedSettings
 from controllers.planners.guarded.swing import plan_swing
 from controllers.planners.guarded.transfer import plan_transfer
-from controllers.records import Record, numbers_of
+from controllers.records import Record, layout
 from replanner.jit import compiled
+
+GUARDED = layout(
+    **dict.fromkeys(GuardedSettings.model_fields, float),
+    alarm=float,  # 0 in a calm walk; 1 or more for a while after a DCM error has been adopted
+)
 
 
 @compiled
@@ -23,12 +29,12 @@ def plan_guarded(controller: Record, table: Record) -> None:
     if step.number == 1 and not step.single:
         follow_gait(controller, 1.0)  # the shift of weight from rest is not the patient's to time
         return
+    adopt_error(controller)
     final = gait_sample(table, step, INTERVALS)
     lead = 1.0 / controller.gait.omega
     # Both supports are planned from the gait's own CoP on the stance sole.
     home = controller.gait.stances[step.stance].home
     dcm, aim = step.com + lead * step.velocity - home, final.com + lead * final.velocity - home
-    keep_clearance(controller)
     if step.single:
         plan_swing(controller, dcm, aim)
     else:
@@ -41,4 +47,4 @@ def _reset(guarded: Record, settings: GuardedSettings, gait: NominalGait) -> Non
         guarded[name] = value
 
 
-PLANNER = BuiltIn(plan_guarded, GuardedSettings, numbers_of(GuardedSettings), _reset)
+PLANNER = BuiltIn(plan_guarded, GuardedSettings, GUARDED, _reset)

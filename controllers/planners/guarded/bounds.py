@@ -1,5 +1,7 @@
 """What both supports plan within."""
 
+import math
+
 from controllers.gait.stepping import cop_bounds, inward
 from controllers.records import Record
 from controllers.vectors import clip, clip_to_box
@@ -9,6 +11,7 @@ Box = tuple[complex, complex]  # m: the least and the greatest x + iy
 
 SLOWEST = 1e-3  # the speed that a stop is planned with
 _LAST_RESORT = 0.1  # of the half sole, kept free
+_SPENT_IN_ALARM = 0.4  # of the error margin, since the plan then carries most of the error
 
 
 @compiled
@@ -16,11 +19,10 @@ def cop_box(controller: Record, dcm: complex) -> Box:
     """The CoP's bounds about the gait's own, less what the stabilizer needs on each side."""
     limits, home = controller.guarded, controller.gait.stances[controller.step.stance].home
     box = cop_bounds(controller, limits.margin_x, limits.margin_y)
-    error = clip_to_box(
-        limits.error_margin * controller.estimate.dcm_error, 0.5 * (box[1] - box[0])
-    )
+    kept = limits.error_margin * (1.0 - _SPENT_IN_ALARM * min(limits.alarm, 1.0))
+    error = clip_to_box(kept * controller.estimate.dcm_error, 0.5 * (box[1] - box[0]))
     low, high = clip_between(box[0] - error, box) - home, clip_between(box[1] - error, box) - home
-    # No step catches a DCM that escapes backward or outward, so there the margins are spent.
+    # A step hardly catches a DCM that escapes backward or outward, so there the margins are spent.
     beyond = (
         clip_between(2.0 * dcm + home, cop_bounds(controller, _LAST_RESORT, _LAST_RESORT)) - home
     )
@@ -53,3 +55,9 @@ def other_home(controller: Record, sole: complex) -> complex:
     """The gait's CoP on the other foot if that is at `sole`, from the gait's CoP on this one."""
     stances, side = controller.gait.stances, controller.step.stance
     return sole + stances[1 - side].home - stances[side].home
+
+
+@inlined
+def growth_allowed(dcm: float, cop: float, limit: float) -> float:
+    """By what factor the DCM's lead on the CoP may grow before the DCM is at the limit."""
+    return max((limit - cop) / (dcm - cop), 1.0 + 1e-12) if dcm > cop else math.inf

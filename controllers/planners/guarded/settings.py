@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from models.settings import Settings
+from controllers.planners.built_in import PlannerSettings
 
 
-class GuardedSettings(Settings):
+class GuardedSettings(PlannerSettings):
     """The `guarded` planner."""
 
     margin_x: float = Field(0.15, ge=-2.0, le=0.9, description="share of the half sole kept free")
@@ -18,6 +18,13 @@ class GuardedSettings(Settings):
     foothold_freedom: float = Field(
         0.04, ge=0.0, le=0.5, description="share of the step width that a foot may land further"
     )
+    step_reach: float = Field(
+        0.18, ge=0.0, le=1.0, description="share of the CoM's height that a recovery step may add"
+    )
+    step_threshold: float = Field(
+        0.28, ge=0.0, le=1e3, description="share of the half sole: more DCM error is stepped for"
+    )
+    step_speed: float = Field(2.9, ge=1.0, le=5.0, description="at most, of a recovery step")
     rush_speed: float = Field(1.2, ge=1.0, le=3.0, description="at most, of an overruled swing")
     swing_acceleration: float = Field(
         11.5, gt=0.0, le=1e6, description="m/s², of the swing foot; it caps the speed"

@@ -2,16 +2,18 @@
 
 import math
 
-from controllers.gait.stepping import PEAK_SWING, move_foothold, nominal_foothold, support_time
+from controllers.gait.stepping import move_foothold, nominal_foothold, support_time
 from controllers.planners.guarded.bounds import (
     SLOWEST,
     clip_between,
     cop_box,
+    growth_allowed,
     mirrored,
     other_home,
     quickest_shift,
 )
-from controllers.planners.guarded.posture import least_speed_for_the_legs
+from controllers.planners.guarded.legs import knee_to_spare, least_speed_for_the_legs, top_speed
+from controllers.planners.guarded.recovery import recovery_step
 from controllers.records import Record
 from controllers.vectors import clip
 from replanner.jit import inlined
@@ -20,6 +22,8 @@ _SHORTEST_AIM = 0.15  # s; aiming the DCM at a nearer instant would need an unbo
 _ONSET = 0.8  # of the rush speed: needing this much starts to overrule the request
 _OVERRUN = 1.3  # of the rush speed, the most that is forced on the patient
 _LEAST_TOP_SPEED = 1.15  # whatever the gait, a late foot must be able to hurry a little
+_CALM = 1e-3  # of the alarm
+_URGENT = 0.02  # m; a foothold that must move so far decides the speed, whatever is asked
 _CATCH_SLACK = 0.002 + 0.002j  # m, so that the gait's own DCM is inside the smallest region
 
 
@@ -36,14 +40,20 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
     catch = _catch_limit(controller, mirrored(step, aim))
     reach = limits.foothold_freedom * abs(nominal_foothold(gait, step).imag) * (1 + 1j)
     growth = min(
-        _growth_allowed(along.real, edge.real, catch.real + reach.real),
-        _growth_allowed(along.imag, edge.imag, catch.imag + reach.imag),
+        growth_allowed(along.real, edge.real, catch.real + reach.real),
+        growth_allowed(along.imag, edge.imag, catch.imag + reach.imag),
     )
     needed = remaining * gait.omega / math.log(growth)
-    top = _top_speed(controller)
+    asked = min(controller.request, top_speed(controller))
+    top = max(top_speed(controller), _LEAST_TOP_SPEED)
     rush = clip(top / _OVERRUN, 1.0, limits.rush_speed)
     least = min((needed - _ONSET * rush) / (1.0 - _ONSET), _OVERRUN * rush)
-    step.speed = min(max(controller.request, least, least_speed_for_the_legs(controller)), top)
+    step.speed = min(max(asked, least, least_speed_for_the_legs(controller)), top)
+    alarm, recovery = min(limits.alarm, 1.0), 0j
+    if alarm > _CALM:
+        recovery, speed = recovery_step(controller, dcm, aim, box, catch)
+        urgency = alarm * min(abs(recovery) / _URGENT, 1.0)
+        step.speed += urgency * (speed - step.speed)
 
     # The constant CoP that takes the DCM to its aim in the time that is left at this speed.
     time_left = remaining / max(step.speed, SLOWEST)
@@ -59,6 +69,7 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
     soonest = min(time_left, remaining / rush)
     landing = edge + (along - edge) * math.exp(gait.omega * soonest)
     further = clip_between(landing - catch, (0j, reach))
+    further += alarm * (recovery - further)
     move_foothold(controller, nominal_foothold(gait, step) + mirrored(step, further))
 
 
@@ -70,22 +81,5 @@ def _catch_limit(controller: Record, usual: complex) -> complex:
     short = 1.0 - 0.5 * gait.omega * quickest_shift(gait.stances[1 - step.stance])
     furthest = short * mirrored(step, other_home(controller, nominal_foothold(gait, step)))
     furthest += 0.3 * controller.body.half_sole.real  # a sole is long enough to allow a little
-    return usual + controller.guarded.touchdown_region * (furthest - usual) + _CATCH_SLACK
-
-
-@inlined
-def _growth_allowed(dcm: float, cop: float, limit: float) -> float:
-    """By what factor the DCM's lead on the CoP may grow before the DCM is at the limit."""
-    return max((limit - cop) / (dcm - cop), 1.0 + 1e-12) if dcm > cop else math.inf
-
-
-@inlined
-def _top_speed(controller: Record) -> float:
-    """The most that the swing leg's motors, and the stance leg's against them, can follow."""
-    gait, limits = controller.gait, controller.guarded
-    stride = gait.stances[0].foothold.real + gait.stances[1].foothold.real
-    nominal = PEAK_SWING * stride / support_time(gait, controller.step) ** 2  # m/s²
-    allowed = limits.swing_acceleration
-    if gait.knee_reserve < limits.knee_reserve:  # under a heavy patient it would buckle
-        allowed *= (max(gait.knee_reserve, 0.0) / max(limits.knee_reserve, 1e-9)) ** 2
-    return max(math.sqrt(allowed / nominal), _LEAST_TOP_SPEED)
+    region = controller.guarded.touchdown_region * knee_to_spare(controller)
+    return usual + region * (furthest - usual) + _CATCH_SLACK

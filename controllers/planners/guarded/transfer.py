@@ -10,7 +10,8 @@ from controllers.planners.guarded.bounds import (
     other_home,
     quickest_shift,
 )
-from controllers.planners.guarded.posture import least_speed_for_the_legs
+from controllers.planners.guarded.legs import knee_to_spare, least_speed_for_the_legs, top_speed
+from controllers.planners.guarded.recovery import is_escaping
 from controllers.records import Record
 from controllers.vectors import share_along
 from replanner.jit import inlined
@@ -29,9 +30,14 @@ def plan_transfer(controller: Record, dcm: complex, aim: complex) -> None:
     shortest = _shortest_transfer(controller, dcm, aim)
     step.speed = 1.0
     if controller.guarded.free_double_support:
-        step.speed = max(controller.request, least_speed_for_the_legs(controller))
+        asked = controller.request
+        if knee_to_spare(controller) < 1.0:
+            asked = min(asked, top_speed(controller))
+        step.speed = max(asked, least_speed_for_the_legs(controller))
         if step.speed * shortest > remaining:
             step.speed = remaining / shortest
+    if is_escaping(controller, dcm, trailing):
+        step.speed = max(step.speed, 1.0)
 
     # A CoP that ramps from here to the gait's own moves the final DCM by `lever`.
     time_left = remaining / max(step.speed, SLOWEST)

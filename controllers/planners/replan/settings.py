@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.settings import Settings
+from controllers.planners.built_in import PlannerSettings
 
 
-class ReplanSettings(Settings):
+class ReplanSettings(PlannerSettings):
     """The `replan` planner."""
 
     method: Literal["bisection", "exact"] = Field("bisection", description="the duration search")

@@ -1,6 +1,7 @@
 """Worker processes, each watched so that a hang or a crash costs one row at most."""
 
 import contextlib
+import itertools
 import json
 import os
 import pickle
@@ -40,6 +41,11 @@ def run_locally(job: Job, tasks: Iterable[Task], jobs: int) -> Generator[tuple[T
     """Each task with its result, as they finish. Only a few tasks are held at a time."""
     with contextlib.closing(Pool(job)) as pool:
         yield from pool.run_all(tasks, jobs)
+
+
+def _drawn_patient(task: Task) -> object:
+    scenario = task.scenario
+    return scenario if scenario.patient_height or scenario.patient_mass else task.row
 
 
 def worker_count(jobs: int | None) -> int:
@@ -92,10 +98,12 @@ class Pool:
         # joblib's threads only wait on the processes: its own process pool would give up every
         # run in flight when one of them hangs or dies.
         parallel = joblib.Parallel(jobs, backend="threading", return_as="generator_unordered")
-        results = parallel(joblib.delayed(lambda t: (t, self.run(t)))(task) for task in tasks)
+        # Neighbours that share a scenario stay with one worker, which has its body at hand.
+        groups = (list(group) for _, group in itertools.groupby(tasks, _drawn_patient))
+        results = parallel(joblib.delayed(self._run_each)(group) for group in groups)
         try:
-            for finished in results:  # noqa: UP028 (`yield from` would close it, with a warning)
-                yield finished
+            for finished in results:
+                yield from finished
         finally:
             with warnings.catch_warnings(action="ignore"):
                 results.close()
@@ -118,6 +126,9 @@ class Pool:
             self._closed = True
         for worker in self._workers:
             worker.kill()
+
+    def _run_each(self, tasks: list[Task]) -> list[tuple[Task, Result]]:
+        return [(task, self.run(task)) for task in tasks]
 
     def _attempt(self, task: Task) -> Result:
         worker = self._worker()

@@ -14,6 +14,7 @@ from exowalk import (
     run_walk,
 )
 from experiments.cli import main
+from experiments.run.walk import walk_once
 
 
 def read(tmp_path, text, encoding="utf-8"):
@@ -89,7 +90,7 @@ def test_a_refusal_shows_the_options_that_read_the_log(tmp_path, capsys, monkeyp
     options = shlex.split(capsys.readouterr().err.rpartition("[trace]: ")[2])
     configs = []
     monkeypatch.setattr(
-        "experiments.run.walk.run_walk", lambda *a: configs.append(a[2]) or run_walk()
+        "experiments.run.walk.walk_once", lambda *a: configs.append(a[2]) or walk_once(*a)
     )
     assert main(["walk", "--request", str(path), *options]) == 0
     trace = configs[0].trace

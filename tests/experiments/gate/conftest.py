@@ -3,7 +3,8 @@ import pytest
 
 from experiments.gate.baseline import Baseline
 from experiments.gate.calibration import calibrate
-from experiments.store.rows import make_row, to_frame
+from experiments.store.frames import to_frame
+from experiments.store.rows import make_row
 from sim.result import Result
 
 

@@ -15,7 +15,7 @@ def test_a_baseline_reads_back_the_same(baseline, tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "has format 2"),
+        ('"format": 1', '"format": 3', "has format 3"),
         ('"planners"', '"rates"', "not a baseline"),
         ('"fall"', '"fell"', "damaged: planners.toy.runs = 'fell'"),
         ("{", "<<<<<<< HEAD", "not valid JSON"),

@@ -15,7 +15,7 @@ import experiments.store.storage
 from experiments import Config, load_results, run_scenarios, run_sweep, run_walk
 from experiments.cli import main
 from experiments.store.claim import locked
-from experiments.store.rows import to_frame
+from experiments.store.frames import to_frame
 
 resource = pytest.importorskip("resource")
 

@@ -56,7 +56,7 @@ def test_a_plugins_helpers_count_and_its_neighbours_do_not(tmp_path, monkeypatch
     package = tmp_path / "fingerprinted"
     package.mkdir()
     statement = "import helper" if ".py" in name else "from . import helper"
-    (package / "plan.py").write_text(f"{statement}\nimport numpy\n")
+    (package / "plan.py").write_text(f"{statement}\nimport numpy\nclass Plan: pass\n")
     (package / "helper.py").write_text("GAIN = 1")
     monkeypatch.syspath_prepend(tmp_path)
     setups = [Setup(planner=name.format(tmp_path))]

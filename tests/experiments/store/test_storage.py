@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from experiments import Config, load_results
-from experiments.store.rows import make_row, to_frame
+from experiments.store.frames import to_frame
+from experiments.store.rows import make_row
 from experiments.store.storage import write_results
 from sim.result import Result
 

@@ -1,5 +1,8 @@
-"""Not waiting where the legs cannot hold the posture."""
+"""The speeds that the legs can follow: not too fast for the motors, nor waiting near a stop."""
 
+import math
+
+from controllers.gait.stepping import PEAK_SWING
 from controllers.records import Record
 from controllers.vectors import clip
 from models.robot import KNEE
@@ -21,3 +24,20 @@ def least_speed_for_the_legs(controller: Record) -> float:
             give = controller.guarded.foot_droop if in_the_air and joint > KNEE else 0.0
             room = min(room, give + min(link.angle - link.low, link.high - link.angle))
     return clip((controller.guarded.joint_room - room) / _BAND, 0.0, 1.0)
+
+
+@inlined
+def knee_to_spare(controller: Record) -> float:
+    """1 if the stance knee has torque enough in reserve, and toward 0 where it would buckle."""
+    has, wanted = controller.gait.knee_reserve, controller.guarded.knee_reserve
+    return 1.0 if has >= wanted else (max(has, 0.0) / max(wanted, 1e-9)) ** 2
+
+
+@inlined
+def top_speed(controller: Record) -> float:
+    """The most that the swing leg's motors, and the stance leg's against them, can follow."""
+    stances = controller.gait.stances
+    stride = stances[0].foothold.real + stances[1].foothold.real
+    nominal = PEAK_SWING * stride / stances[controller.step.stance].single_support ** 2  # m/s²
+    allowed = controller.guarded.swing_acceleration * knee_to_spare(controller)
+    return max(math.sqrt(allowed / nominal), 1.0)

@@ -20,7 +20,7 @@ def keep_clearance(controller: Record) -> None:
             rise += link.sole_column.z * (controller.measurement.angles[side, joint] - link.angle)
         drop += rise if side == step.stance else -rise
     # Past a point the body is toppling, and the foot had better come down and catch it.
-    wanted = clip(drop, 0.0, controller.guarded.extra_clearance * controller.gait.clearance)
+    wanted = clip(drop, 0.0, controller.extra_clearance * controller.gait.clearance)
     for side in range(2):
         if step.single and side != step.stance:
             step.raised[side] += TICK * _RAISE_RATE * (wanted - step.raised[side])

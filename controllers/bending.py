@@ -1,0 +1,72 @@
+"""Walking on a structure that bends: expect its deflection, and see through its swaying."""
+
+from controllers.kinematics import lean
+from controllers.records import TICK, Record
+from controllers.vectors import (
+    Vector,
+    add,
+    add_scaled,
+    cross,
+    dot,
+    level,
+    load,
+    rotate,
+    scale,
+    store,
+    subtract,
+)
+from models.springs import SPRUNG
+from replanner.jit import inlined
+
+_BEND_FILTER = 0.01  # s
+_OF_THE_SWAY = 0.9  # the rest is the trunk's own turning, which the DCM does feel
+
+
+@inlined
+def expect_bends(
+    controller: Record, leg: Record, net: Vector, force: Vector, moment: Vector
+) -> None:
+    """Bend the controller's own model under the reference wrench; the joints make up for it.
+
+    `net` is the force on the whole body; `force` and `moment` are the floor's on this leg's sole.
+    """
+    for place in SPRUNG:
+        link = leg.links[place]
+        floor = add(cross(subtract(load(leg.sole), load(link.origin)), force), moment)
+        torque, unbent = subtract(floor, cross(load(link.arm), net)), load(link.unbent)
+        torque = add_scaled(torque, -dot(torque, unbent), unbent)
+        miss = add_scaled(load(link.bend), -controller.body.flexibility, torque)
+        store(link.bend_rate, scale(-1.0 / _BEND_FILTER, miss))
+        store(link.bend, add_scaled(load(link.bend), TICK, load(link.bend_rate)))
+
+
+@inlined
+def see_through_sway(controller: Record, gyro: Vector, tilt: Vector) -> None:
+    """Correct the estimate by what the accelerometer says of the pelvis.
+
+    The legs' kinematics read a hip that sways on its spring as the whole body turning about the
+    foot, and feedback on that keeps the sway alive. They are trusted only for slow motion.
+    """
+    body, measurement, step = controller.body, controller.measurement, controller.step
+    estimate, by_legs = controller.estimate, (0.0, 0.0, 0.0)
+    for side in range(2):
+        leg, share = body.legs[side], step.load if side == step.stance else 1.0 - step.load
+        by_legs = add_scaled(by_legs, share, cross(load(leg.sole), gyro))
+        for joint in range(6):
+            column = load(leg.links[joint].sole_column)
+            by_legs = add_scaled(by_legs, -share * measurement.rates[side, joint], column)
+        for place in SPRUNG:
+            link = leg.links[place]
+            bending = cross(load(link.bend_rate), subtract(load(leg.sole), load(link.origin)))
+            by_legs = add_scaled(by_legs, -share, bending)
+            estimate.velocity += level(cross(load(link.bend_rate), load(link.arm))) - share * level(
+                bending
+            )
+    felt, slowly = rotate(lean(body), load(measurement.acceleration)), controller.gains.sway_filter
+    miss, pull = estimate.pelvis_velocity - level(by_legs), 1.0 / slowly
+    acceleration = level(add(felt, cross(tilt, felt))) - estimate.felt_bias
+    estimate.pelvis_velocity += TICK * (acceleration - pull * miss)
+    estimate.felt_bias += TICK * 0.25 * pull * pull * miss  # critically damped
+    estimate.sway += TICK * (miss - pull * estimate.sway)
+    estimate.velocity += _OF_THE_SWAY * miss
+    estimate.com += _OF_THE_SWAY * estimate.sway

@@ -1,0 +1,80 @@
+"""Where planners break: the push envelope from above, and the other edges beside one another."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from experiments.figures.style import line_styles, short, styled
+
+_WAYS = {0: "forward", 90: "left", 180: "back", 270: "right"}
+_LINES = {"fall": "-", "stumble": ":"}
+
+
+def label_of(edge: Mapping[Any, Any]) -> str:
+    """Such as "push, phase 0.5, 45°"."""
+    return ", ".join(filter(None, [edge["disturbance"], _where(edge)]))
+
+
+def _where(edge: Mapping[Any, Any]) -> str:
+    phase, way = edge["phase"], edge["direction"]
+    parts = [f"phase {phase:g}"] if np.isfinite(phase) else []
+    return ", ".join(parts + ([_WAYS.get(way, f"{way:g}°")] if np.isfinite(way) else []))
+
+
+@styled
+def limits_figure(edges: pd.DataFrame) -> Figure:
+    styles = line_styles(edges["planner"].unique())
+    figure = Figure(figsize=(12, 7.6), layout="constrained")
+    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=(1.7, 1))[:, 0]
+    pushed = edges["disturbance"] == "push"
+    phases = edges[pushed].groupby("phase")
+    above.suptitle("The largest 0.1 s push that is survived, in N, from above; on the left foot")
+    polar = above.subplots(1, len(phases), subplot_kw={"projection": "polar"}, squeeze=False)[0]
+    for axes, (phase, own) in zip(polar, phases, strict=True):
+        _envelope(axes, own, styles)
+        axes.set(
+            title=f"phase {phase:g}", ylim=(0, 1.05 * edges["survives"][pushed].fillna(1).max())
+        )
+    kinds = edges[~pushed].groupby(["disturbance", "unit"], sort=False)
+    for axes, ((kind, unit), own) in zip(below.subplots(1, len(kinds)), kinds, strict=True):
+        _bars(axes, own, styles)
+        axes.set(title=kind, ylabel=unit)
+    keys = {short(name): Line2D([], [], **style) for name, style in styles.items()}
+    keys["no fall: line, or whole bar"] = Line2D([], [], color="black")
+    keys["no stumble: dots, or dark bar"] = Line2D([], [], color="black", linestyle=":")
+    keys["no edge found"] = Line2D([], [], color="black", marker="^", linestyle="")
+    figure.legend(
+        list(keys.values()), list(keys), loc="outside lower center", ncols=min(len(keys), 6)
+    )
+    return figure
+
+
+def _envelope(axes: Any, edges: pd.DataFrame, styles: Mapping[str, Any]) -> None:
+    for (planner, edge), own in edges.groupby(["planner", "edge"], sort=False):
+        ring = own.iloc[[*range(len(own)), 0]]
+        look = styles[str(planner)] | {"linestyle": _LINES[str(edge)]}
+        look["markersize"] *= edge == "fall"
+        axes.plot(np.radians(ring["direction"]), ring["survives"].fillna(0), **look)
+    axes.set_theta_zero_location("N")
+    axes.set_thetagrids(list(_WAYS), list(_WAYS.values()))
+    axes.set_rlabel_position(157)
+    axes.tick_params(axis="y", labelsize=7)
+    axes.grid(alpha=0.4)
+
+
+def _bars(axes: Axes, edges: pd.DataFrame, styles: Mapping[str, Any]) -> None:
+    places = [_where(edge).removeprefix("phase ") for edge in edges.to_dict("records")]
+    names, width = list(dict.fromkeys(places)), 0.8 / len(styles)
+    for place, edge in zip(places, edges.to_dict("records"), strict=True):
+        x = names.index(place) - 0.4 + width * (list(styles).index(edge["planner"]) + 0.5)
+        colour, fall = styles[edge["planner"]]["color"], edge["edge"] == "fall"
+        axes.bar(x, np.nan_to_num(edge["survives"]), width, color=colour, alpha=0.4 if fall else 1)
+        if fall and np.isnan(edge["fails"]):
+            axes.plot(x, 1.04 * edge["survives"], "k^", markersize=4)
+    axes.set_xticks(range(len(names)), names, size=8)
+    axes.set_xlabel("phase" if edges["phase"].notna().any() else "")

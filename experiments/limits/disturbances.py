@@ -1,0 +1,45 @@
+"""The protocol's disturbances, each of which grows alone."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from sim import Scenario
+
+PHASES = (0.15, 0.5, 0.85)
+
+
+class Disturbance(NamedTuple):
+    kind: str
+    unit: str
+    field: str  # of the scenario, which grows
+    span: tuple[float, float]  # from harmless to extreme
+    fixed: dict[str, Any]
+    phase: float | None = None
+    direction: float | None = None  # deg; 0 forward, 90 left
+
+    def size(self, severity: float) -> float:
+        """Pushes grow in equal ratios, so that any size of robot is served."""
+        least, most = self.span
+        if self.kind == "push":
+            return float(round(least * (most / least) ** severity))
+        return round(least + severity * (most - least), 3)
+
+    def at(self, severity: float) -> Scenario:
+        return Scenario(**self.fixed, **{self.field: self.size(severity)})
+
+
+def disturbances() -> Iterator[Disturbance]:
+    for phase in PHASES:
+        for way in range(0, 360, 45):
+            fixed = {"push_direction": way, "push_start": phase, "start": phase}
+            yield Disturbance("push", "N", "push_force", (20, 3000), fixed, phase, way)
+    for phase in PHASES:
+        fixed = {"magnitude": 0.0, "start": phase}
+        yield Disturbance("stop", "s", "duration", (0, 4), fixed, phase)
+    for phase in PHASES:
+        fixed = {"duration": 0.5, "start": phase}
+        yield Disturbance("rush", "× nominal", "magnitude", (1, 5), fixed, phase)
+    yield Disturbance("sensor delay", "s", "sensor_delay", (0, 0.05), {})
+    yield Disturbance("flexibility", "rad per kN·m", "flexibility", (0, 1), {})
+    for way, axis, most in (0, "x", 0.2), (90, "y", 0.2), (180, "x", -0.2), (270, "y", -0.2):
+        yield Disturbance("CoM error", "m", f"com_error_{axis}", (0, most), {}, None, way)

@@ -1,0 +1,43 @@
+"""The limits for the terminal."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from experiments.figures.limits import label_of
+from experiments.limits.edges import EVENTS, Limits
+from experiments.text.wording import NO_VALUE, aligned
+
+
+def limits_text(limits: Limits) -> str:
+    edges = limits.edges
+    planners = list(edges["planner"].unique())
+    edges = edges.assign(label=[label_of(row) for row in edges.to_dict("records")])
+    pushes = edges[edges["disturbance"] == "push"]
+    rows = [["", "", *planners], ["", "", *[" / ".join(EVENTS)] * len(planners)]]
+    for (label, unit), own in edges.groupby(["label", "unit"], sort=False):
+        rows.append([str(label), str(unit), *(_cell(own, name, _edge) for name in planners)])
+    rows.append(["push, geometric mean", "N", *(_cell(pushes, name, _mean) for name in planners)])
+    notes = ["The largest that was survived; with > it is the end of the search, and no edge."]
+    notes += [
+        f"{error['planner']} had an error in {error['runs']:,} runs, which count as failed: "
+        f"{error['cause']}"
+        for error in limits.stored["errors"]
+    ]
+    return "\n".join([aligned(rows), *notes])
+
+
+def _cell(edges: pd.DataFrame, planner: str, form: Callable[[pd.DataFrame], str]) -> str:
+    parts = (edges[(edges["planner"] == planner) & (edges["edge"] == edge)] for edge in EVENTS)
+    return " / ".join(form(part) if len(part) else NO_VALUE for part in parts)
+
+
+def _edge(edges: pd.DataFrame) -> str:
+    survives, fails = edges[["survives", "fails"]].iloc[0]
+    return "none" if np.isnan(survives) else f"{'>' * int(np.isnan(fails))}{survives:g}"
+
+
+def _mean(edges: pd.DataFrame) -> str:
+    mean = np.exp(np.log(edges["survives"]).mean(skipna=False))
+    return "none" if np.isnan(mean) else f"{mean:.0f}"

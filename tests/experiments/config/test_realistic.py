@@ -1,0 +1,58 @@
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from exowalk import Config, load_config, load_results, run_sweep
+from experiments.commands.overrides import configure
+
+TOP = Path(__file__).parents[3]
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        lambda: Config(grid="realistic"),
+        lambda: Config().replace(seconds=10).replace(grid="realistic"),
+        lambda: configure(None, grid="realistic"),
+        lambda: Config(**Config(grid="realistic").stored()),
+    ],
+)
+def test_it_is_the_protocols_draws_however_it_is_asked_for(config):
+    config = config()
+    assert (config.machine, config.gait.name, len(config.scenarios())) == (
+        "faithful",
+        "gentle",
+        1000,
+    )
+    mismatch = tomllib.loads((TOP / "results/configs/mismatch.toml").read_text())["random"]
+    more = {
+        "seed": 4242,
+        "flexibility": {"low": 0.025, "high": 0.1},
+        "flexibility_error": {"low": -0.2, "high": 0.2},
+        "command_delay": 0.002,
+        "joint_friction": {"low": 0, "high": 0.02},
+        "slope": {"low": -0.02, "high": 0.02},
+    }
+    assert config.random == Config(random=mismatch | more).random
+
+
+def test_what_the_user_sets_stays(tmp_path):
+    (tmp_path / "few.toml").write_text("[random]\ncount = 5\nslope = 0.0")
+    config = configure(tmp_path / "few.toml", grid="realistic", machine="simple")
+    assert (config.machine, len(config.scenarios()), config.random.seed) == ("simple", 5, 4242)
+    assert config.scenarios()[0].slope == 0 < config.scenarios()[0].flexibility
+    biped = load_config(TOP / "examples/biped/biped.toml", grid="realistic")
+    assert biped.scenarios()[0].patient_mass is None and biped.machine == "simple"
+
+
+def test_a_patient_whom_no_gait_fits_is_counted_apart(tmp_path):
+    draws = {"count": 3, "seed": 1, "patient_height": [1.55, 1.9], "flexibility": 0.0}
+    gait = {"name": "wide", "step_width": 0.4}
+    config = Config(grid="realistic", planners=["ignore"], seconds=4, random=draws, gait=gait)
+    runs = run_sweep(config, tmp_path)
+    short = runs["patient_height"] == 1.55
+    rates = load_results(tmp_path).summary["rates"]["ignore"]
+    assert 0 < short.sum() < 3 and (rates["errors"], rates["unfitted"]) == (0, short.sum())
+    assert runs["cause"][short].str.startswith("no gait fits this patient").all()
+    assert "No gait fits" in (tmp_path / "report.html").read_text(encoding="utf-8")

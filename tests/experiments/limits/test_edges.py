@@ -1,0 +1,60 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from exowalk import Result, Setup, Simulator
+from experiments.cli import main
+from experiments.limits import Limits, edges
+from experiments.limits.disturbances import disturbances
+from experiments.limits.text import limits_text
+from experiments.store.frames import to_frame
+from experiments.store.rows import make_row
+
+
+def made_up(cases):
+    """Stumbles at 300 N and falls at 600; falls at any delay; survives all else."""
+
+    def result(name, s):
+        fell = s.push_force > 600 or s.sensor_delay > 0
+        stumble = None if name == "mute" else int(s.push_force > 300)
+        return Result("fall") if fell else Result("success", stumble=stumble)
+
+    return to_frame(make_row(name, "standard", s, result(name, s)) for name, s in cases)
+
+
+def test_known_edges_are_bracketed_and_the_ends_are_not_passed_off_as_edges():
+    limits = Limits(edges._search(["toy", "mute"], made_up))
+    found = limits.edges.query("planner == 'toy'").set_index(["disturbance", "edge"]).sort_index()
+    for edge, force in ("stumble", 300), ("fall", 600):
+        pushes = found.loc["push", edge]
+        assert len(pushes) == 24
+        assert pushes["survives"].between(0.95 * force, force).all()
+        assert pushes["fails"].between(force + 1, 1.05 * force).all()
+    assert found.loc["stop", "fall"]["survives"].eq(4).all()
+    assert found.loc["stop", "fall"]["fails"].isna().all()
+    assert found.loc["sensor delay", "fall"][["survives", "fails"]].values.tolist() == [[0, 0.001]]
+    assert set(limits.edges.query("planner == 'mute'")["edge"]) == {"fall"}
+    assert ">4 / >4" in limits_text(limits) and "- / >4" in limits_text(limits)
+    assert len(limits.figure().axes) == 3 + 5
+
+
+def test_the_command_stores_edges_that_runs_bear_out(tmp_path, monkeypatch, capsys):
+    few = [kind for kind in disturbances() if kind.phase == 0.5 and kind.direction in (None, 90)]
+    monkeypatch.setattr(edges, "disturbances", lambda: few[:2])
+    monkeypatch.chdir(tmp_path)
+    assert main(["limits", "--planners", "naive", "--json"]) == 0
+    stored = json.loads(capsys.readouterr().out)
+    assert stored == json.loads(Path("runs/limits/limits.json").read_text(encoding="utf-8"))
+    assert sorted(path.name for path in Path("runs/limits").iterdir()) == [
+        "limits.json",
+        "limits.png",
+    ]
+    simulator = Simulator(Setup(planner="naive"))
+    for kind, edge in zip(few, stored["edges"][1::2], strict=False):
+        sized = (kind.at(0).model_copy(update={kind.field: edge[k]}) for k in ("survives", "fails"))
+        assert [simulator.run(scenario).outcome for scenario in sized] == ["success", "fall"]
+    monkeypatch.setattr(edges, "_search", lambda *_: pytest.fail("it was stored"))
+    assert main(["limits", "--planners", "naive"]) == 0
+    assert main(["limits", "--planners", "replan"]) == 2
+    assert "differs in planners" in capsys.readouterr().err
