@@ -179,6 +179,10 @@
     <pair geom1="floor" geom2="right_thigh" solref="0.01"/>
     <pair geom1="floor" geom2="right_shank" solref="0.01"/>
     <pair geom1="floor" geom2="right_sole" solref="0.01"/>
+    <pair geom1="left_shank" geom2="right_shank" condim="1" solref="0.01"/>
+    <pair geom1="left_shank" geom2="right_sole" condim="1" solref="0.01"/>
+    <pair geom1="left_sole" geom2="right_shank" condim="1" solref="0.01"/>
+    <pair geom1="left_sole" geom2="right_sole" condim="1" solref="0.01"/>
   </contact>
 
   <actuator>

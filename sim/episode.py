@@ -57,13 +57,14 @@ class Episode:
             plant.stand(gait, self.hooks.posture, posture_jitter(scenario))
             plant.run.plant.delay = round(scenario.sensor_delay / TICK)
             plant.run.plant.command_delay = round(scenario.command_delay / TICK)
-            plant.run.ticks, plant.run.until_settled = self._ticks, self._until_settled
+            plant.run.ticks = self._ticks
             if scenario.request == "trace" and not undisturbed:
                 plant.run.request_tick = 0
             yield
 
     def go_on(self, pause: float = math.inf, log: tuple[Record, Array] = NO_LOG) -> int:
         """To the end or to phase `pause` of the disturbed step. Gives the reason for stopping."""
+        self.plant.run.until_settled = self._until_settled  # a saved state has another run's
         ending = run_loop(self.plant.run, self.plant.views, self.script, pause, log)
         failure = self.hooks.failure
         if failure and not isinstance(failure, Exception | SystemExit):

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from experiments import load_results, rates
+from controllers import ReplanSettings
+from experiments import load_config, load_results, rates
 
 TOP = Path(__file__).parents[1]
 SWEEPS = sorted(path.parent for path in (TOP / "results").rglob("summary.json"))
@@ -42,3 +43,13 @@ def test_all_that_is_published_comes_from_one_version_of_the_code():
     assert len(codes) == 1
     for study in ("margins", "ablation", "numerics"):
         assert all(code in page(f"results/{study}.csv") for code in codes)
+
+
+def test_the_row_on_equal_terms_has_guardeds_margins_and_clearance():
+    setup = load_config(TOP / "results/configs/equal-terms.toml").setup("replan-equal")
+    for key in ("margin_x", "margin_y", "extra_clearance"):
+        assert (
+            getattr(setup.replan, key)
+            == getattr(setup.guarded, key)
+            != getattr(ReplanSettings(), key)
+        )

@@ -41,7 +41,9 @@ def limits_figure(edges: pd.DataFrame) -> Figure:
             title=f"phase {phase:g}", ylim=(0, 1.05 * edges["survives"][pushed].fillna(1).max())
         )
     kinds = edges[~pushed].groupby(["disturbance", "unit"], sort=False)
-    for axes, ((kind, unit), own) in zip(below.subplots(1, len(kinds)), kinds, strict=True):
+    for axes, ((kind, unit), own) in zip(
+        below.subplots(1, len(kinds), squeeze=False)[0], kinds, strict=True
+    ):
         _bars(axes, own, styles)
         axes.set(title=kind, ylabel=unit)
     keys = {short(name): Line2D([], [], **style) for name, style in styles.items()}

@@ -23,6 +23,7 @@ _LEFT_OUT: dict[str, dict[str, Any]] = {
     "knee reserve": {"knee_reserve": 0.0},
     "rest between the feet": {"rest_gain": 0.0},
     "room for the joints": {"joint_room": -4.0},
+    "steps to recover": {"step_threshold": 1e3},
     "extra clearance": {"extra_clearance": 0.0},
 }
 _NUMERICS: dict[str, dict[str, Any]] = {

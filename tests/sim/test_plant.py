@@ -45,18 +45,19 @@ def test_a_known_moment_bends_the_hip_and_the_ankle_unseen(config):
 
 @every_body
 def test_dry_friction_takes_its_share_of_the_limit(config):
-    def acceleration(share, friction):
+    def speed(share, friction):
         robot, data = hung(config, joint_friction=friction)
         knee = robot.model.jnt_dofadr[robot.joints[0, 3]]
         robot.model.opt.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_ACTUATION)
         robot.model.dof_armature[np.arange(robot.model.nv) != knee] = 1e6  # only the knee turns
         robot.model.dof_frictionloss[np.arange(robot.model.nv) != knee] = 0
         data.qfrc_applied[knee] = share * robot.torque_limit[0, 3]
-        mujoco.mj_forward(robot.model, data)
-        return data.qacc[knee]
+        robot.model.dof_damping[knee] = 0
+        mujoco.mj_step(robot.model, data, 150)
+        return data.qvel[knee]
 
-    assert acceleration(0.1, 0.02) == pytest.approx(acceleration(0.08, 0.0), rel=1e-3)
-    assert acceleration(0.015, 0.02) < 0.15 * acceleration(0.015, 0.0)
+    assert speed(0.1, 0.02) == pytest.approx(speed(0.08, 0.0), rel=1e-3)
+    assert speed(0.015, 0.02) < 0.05 * speed(0.015, 0.0)  # MuJoCo's friction creeps a little
 
 
 @every_body
@@ -107,7 +108,7 @@ def test_the_legs_cannot_pass_through_each_other(config):
     robot.model.actuator_forcerange[:] *= 0.1
     mujoco.mj_step(robot.model, data, 2000)
     left, right = data.site_xpos[list(robot.soles), 1]
-    assert data.ncon and left - right > robot.sole_half_size[1]
+    assert data.ncon and left - right > 0.04
 
 
 @pytest.mark.parametrize("planner", PLANNERS)

@@ -1,7 +1,7 @@
 import pytest
 
 from experiments.bench import tick
-from experiments.bench.loop import loop_tables
+from experiments.bench.loop import tick_tables
 from sim import Setup
 
 
@@ -10,4 +10,4 @@ def test_the_ratio_is_of_the_two_times_shown(monkeypatch):
     ticks = tick.time_ticks(repeats=1)
     for figures in ticks["guarded"].values():
         assert figures["ratio"] == pytest.approx(figures["tick_us"] / figures["mj_step_us"])
-    assert loop_tables({"ticks": ticks, "sweep": {}})[0].row_count == 2
+    assert tick_tables(ticks)[0].row_count == 2

@@ -47,9 +47,16 @@ def test_what_the_user_sets_stays(tmp_path):
 
 
 def test_a_patient_whom_no_gait_fits_is_counted_apart(tmp_path):
-    draws = {"count": 3, "seed": 1, "patient_height": [1.55, 1.9], "flexibility": 0.0}
-    gait = {"name": "wide", "step_width": 0.4}
-    config = Config(grid="realistic", planners=["ignore"], seconds=4, random=draws, gait=gait)
+    draws = {"count": 3, "seed": 1, "patient_height": [1.55, 1.9], "patient_mass": 58.6}
+    gait = {"name": "wide", "step_width": 0.37}
+    config = Config(
+        grid="realistic",
+        planners=["ignore"],
+        seconds=4,
+        random=draws,
+        gait=gait,
+        patient={"height": 1.9},
+    )
     runs = run_sweep(config, tmp_path)
     short = runs["patient_height"] == 1.55
     rates = load_results(tmp_path).summary["rates"]["ignore"]

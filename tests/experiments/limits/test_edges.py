@@ -33,7 +33,10 @@ def test_known_edges_are_bracketed_and_the_ends_are_not_passed_off_as_edges():
         assert pushes["fails"].between(force + 1, 1.05 * force).all()
     assert found.loc["stop", "fall"]["survives"].eq(4).all()
     assert found.loc["stop", "fall"]["fails"].isna().all()
-    assert found.loc["sensor delay", "fall"][["survives", "fails"]].values.tolist() == [[0, 0.001]]
+    assert found.loc["sensor delay", "fall"][["survives", "fails"]].values.ravel().tolist() == [
+        0,
+        0.001,
+    ]
     assert set(limits.edges.query("planner == 'mute'")["edge"]) == {"fall"}
     assert ">4 / >4" in limits_text(limits) and "- / >4" in limits_text(limits)
     assert len(limits.figure().axes) == 3 + 5

@@ -45,9 +45,9 @@ def test_a_tapered_sole_stands_on_its_own_outline():
         assert_walks(config("round_sole"))
     model = Simulator(config("round_sole").setup("naive")).record().model
     foot = model.site("left_sole").bodyid[0]
-    solid = [
-        geom for geom in (*model.pair_geom1, *model.pair_geom2) if model.geom_bodyid[geom] == foot
-    ]
+    pairs = np.c_[model.pair_geom1, model.pair_geom2]
+    on_floor = pairs[(pairs == model.geom("floor").id).any(axis=1)]
+    solid = [geom for geom in on_floor.flat if model.geom_bodyid[geom] == foot]
     assert np.ptp(model.geom_pos[solid], axis=0) == pytest.approx([0.22, 0.1, 0], abs=1e-6)
 
 
