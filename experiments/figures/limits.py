@@ -60,7 +60,9 @@ def _envelope(axes: Any, edges: pd.DataFrame, styles: Mapping[str, Any]) -> None
     for (planner, edge), own in edges.groupby(["planner", "edge"], sort=False):
         ring = own.iloc[[*range(len(own)), 0]]
         look = styles[str(planner)] | {"linestyle": _LINES[str(edge)]}
-        look["markersize"] *= edge == "fall"
+        # Earlier planners get larger marks, which still show where two have the same edge.
+        later = len(styles) - 1 - list(styles).index(str(planner))
+        look["markersize"] = (3.5 + 2 * later) * (edge == "fall")
         axes.plot(np.radians(ring["direction"]), ring["survives"].fillna(0), **look)
     axes.set_theta_zero_location("N")
     axes.set_thetagrids(list(_WAYS), list(_WAYS.values()))
