@@ -78,6 +78,8 @@ def sweep(
         typer.echo(f"Stopped. The same command goes on from the rows in {out}.", err=True)
         raise
     print_rates(runs)
+    if settings.until_settled:
+        typer.echo("Runs ended once they had settled. Quote rates only from full runs.")
     typer.echo(f"Results: {out / 'heatmaps.png'}, report.html, runs.csv, summary.json")
     if print_errors(runs):
         raise typer.Exit(1)

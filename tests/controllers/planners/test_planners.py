@@ -136,3 +136,25 @@ def test_the_cop_box_holds_the_gaits_own_cop(margin):
     gait = Simulator(Setup(machine="faithful")).gait
     (low, high), home = cop_box(gait, margin, margin), gait.constants.stances[0].home
     assert low.real < home.real < high.real and low.imag < home.imag < high.imag
+
+
+@pytest.mark.parametrize(("force", "direction", "phase"), [(420, 0, 0.15), (560, 270, 0.5)])
+def test_guarded_steps_to_recover_and_returns_to_the_gait(force, direction, phase):
+    push = Scenario(push_force=force, push_direction=direction, push_start=phase)
+    assert run("replan", push).outcome == "fall"
+    assert run("guarded", push, guarded={"step_threshold": 1e3}).outcome == "fall"
+    log = Simulator(Setup(planner="guarded")).record(push)
+    signals, changes = log.signals, np.diff(log.signals["single_support"])
+    assert (log.result.outcome, log.result.settled) == ("success", 1)
+    lift_offs, landings = np.flatnonzero(changes > 0), np.flatnonzero(changes < 0)
+    x, y = (signals[f"left_{axis}"] - signals[f"right_{axis}"] for axis in "xy")
+    off_the_gait = abs(np.hypot(x, y)[lift_offs] - np.hypot(0.16, 0.29))
+    assert landings[2] - lift_offs[2] < 700 and off_the_gait[3] > 0.01
+    assert landings[-1] - lift_offs[len(landings) - 1] == 800 and off_the_gait[-1] < 0.005
+
+
+@pytest.mark.parametrize("planner", ["naive", "replan"])
+def test_any_planner_can_raise_a_swing_foot_that_a_push_has_lowered(planner):
+    push = Scenario(push_force=145, push_direction=270, push_start=0.5)
+    assert run(planner, push).stumble == 1
+    assert run(planner, push, **{planner: {"extra_clearance": 0.4}}).stumble == 0
