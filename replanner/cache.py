@@ -72,9 +72,9 @@ class DiskCache(NullCache):
 
 
 def _delete_unused(folder: Path) -> None:
-    for path in folder.iterdir():
+    for path in folder.glob("*.nbc"):
         if time.time() - path.stat().st_mtime > _UNUSED_FOR:
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
+            path.unlink()
 
 
 @functools.cache

@@ -76,7 +76,7 @@ class Imports:
         self._modules = {name: sys.modules[name] for name in self._found if name in sys.modules}
         self.added = self._added_paths()
         sys.path[:] = [path for path in sys.path if path in self._outer_path or is_library(path)]
-        if self._hidden or not any(os.path.realpath(p) == str(self.root) for p in ("", *sys.path)):
+        if self._hidden or self.root not in _real_folders(os.getcwd(), *sys.path):
             self._withdraw()  # else the caller would import these very files, and may share them
         sys.modules.update(self._hidden)
 
@@ -207,6 +207,12 @@ def is_library(path: str | Path) -> bool:
 @functools.cache
 def _library_folders() -> list[Path]:
     return [Path(f).resolve() for f in (sysconfig.get_path("stdlib"), site.getusersitepackages())]
+
+
+@functools.lru_cache(maxsize=4)
+def _real_folders(current: str, *paths: str) -> set[Path]:
+    """Asked on every tick if a planner and a stabilizer come from two folders."""
+    return {Path(current, path).resolve() for path in ("", *paths)}
 
 
 def _public(package: ModuleType, name: str) -> Any:

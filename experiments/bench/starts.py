@@ -45,7 +45,11 @@ def _time_tree(tree: Path, rounds: int = 5) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         for package in filter(Path.is_dir, (tree / name for name in PACKAGES)):
             shutil.copytree(package, Path(folder, package.name))
-        changes = {"NUMBA_CACHE_DIR": folder, "PYTHONPATH": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        changes = {
+            "NUMBA_CACHE_DIR": f"{folder}/cache",
+            "PYTHONPATH": folder,
+            "PYTHONDONTWRITEBYTECODE": "",
+        }
 
         def run(
             arguments: tuple[str, ...], clock: Callable[[], float] = time.perf_counter

@@ -74,3 +74,13 @@ def test_a_save_that_fails_is_ignored(run, tmp_path):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100));"
     assert run(1, tmp_path / "cache", full) == (1, 0)
     assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]
+
+
+def test_only_its_own_unused_entries_are_deleted(run, tmp_path):
+    run(1, tmp_path / "cache")
+    (old,) = (tmp_path / "cache").rglob("*.nbc")
+    (other := old.with_name("notes.txt")).touch()
+    for path in (old, other):
+        os.utime(path, (0, 0))
+    run(2, tmp_path / "cache")
+    assert other.exists() and not old.exists()

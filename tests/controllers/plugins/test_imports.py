@@ -102,3 +102,17 @@ print(exowalk.run_sweep(config, "out", 1).compliance[0])"""
     )
     assert float(first.stdout) == float(again.stdout) == pytest.approx(0.3)
     assert "differ in plug-in code" in edited.stderr
+
+
+def test_a_planner_and_a_stabilizer_in_one_run_have_their_own_helpers(tmp_path):
+    name = write(tmp_path / "a", WAYS["late"], 0.4)
+    (tmp_path / "b").mkdir()
+    (tmp_path / "b/params.py").write_text("GAIN = 4")
+    (tmp_path / "b/firm.py").write_text("""from controllers import Correction
+class Firm:
+    def stabilize(self, s):
+        from params import GAIN
+        return Correction(s.reference_cop + GAIN * (s.dcm - s.reference_dcm), admittance=True)
+""")
+    setup = Setup(planner=name, stabilizer=f"{tmp_path}/b/firm.py:Firm", seconds=3)
+    assert Simulator(setup).run(SLOW).compliance == pytest.approx(0.4)
