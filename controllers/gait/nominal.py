@@ -61,6 +61,7 @@ GAIT = layout(
     speed=float,  # m/s
     clearance=float,  # m
     knee_rate=float,  # rad/s, of the fastest knee
+    bobbing=float,  # m/s², the CoM's greatest downward acceleration
     knee_reserve=float,  # share of its torque that the stance knee has to spare
     stances=(STANCE, (2,)),
 )

@@ -126,6 +126,7 @@ def tabulate(robot: Robot, body: Record, dynamics: Dynamics, walk: Walk) -> Nomi
 
     constants, body = _constants(walk), body.copy()
     constants.knee_rate = max(abs(rate(bends)[1::2]).max(), _SLOWEST_KNEE)
+    constants.bobbing = max(-table.rise_acceleration[-3::2, 4:-4].min(), 0.0)
     swings = (_KEPT - 1, _KEPT - 3)  # steady, on the left foot and on the right
     constants.knee_reserve = min(
         knee_reserve(robot, body, postures, row, side) for side, row in enumerate(swings)

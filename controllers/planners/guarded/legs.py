@@ -5,7 +5,7 @@ import math
 from controllers.gait.stepping import PEAK_SWING
 from controllers.records import Record
 from controllers.vectors import clip
-from models.robot import KNEE
+from models.robot import GRAVITY, KNEE
 from replanner.jit import inlined
 
 _BAND = 0.04  # rad, over which the least speed rises from a standstill to nominal
@@ -40,4 +40,6 @@ def top_speed(controller: Record) -> float:
     stride = stances[0].foothold.real + stances[1].foothold.real
     nominal = PEAK_SWING * stride / stances[controller.step.stance].single_support ** 2  # m/s²
     allowed = controller.guarded.swing_acceleration * knee_to_spare(controller)
-    return max(math.sqrt(allowed / nominal), 1.0)
+    # A gait that bobs unloads its stance foot as the square of the speed.
+    lightest = controller.guarded.unloading * GRAVITY / max(controller.gait.bobbing, 1e-9)
+    return max(math.sqrt(min(allowed / nominal, lightest)), 1.0)

@@ -29,6 +29,12 @@ class GuardedSettings(PlannerSettings):
     swing_acceleration: float = Field(
         11.5, gt=0.0, le=1e6, description="m/s², of the swing foot; it caps the speed"
     )
+    unloading: float = Field(
+        0.32,
+        gt=0.0,
+        le=100.0,
+        description="share of the weight that a quick, bobbing gait may lose",
+    )
     knee_reserve: float = Field(
         0.35, ge=0.0, le=1.0, description="share of spare knee torque under which that cap shrinks"
     )

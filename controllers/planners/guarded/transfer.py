@@ -19,6 +19,7 @@ from replanner.jit import inlined
 _LEAST_LEVER = 0.14  # bounds the CoP's gain as the time runs out
 _LIFT_OFF_REGION = 0.55  # of the half sole: where the DCM must be when the other foot lifts
 _LIFT_OFF_SLACK = 0.2  # of the half sole, beyond a gait's own DCM that is not in that region
+_BEHIND = 1.4  # times the gait's CoP's place: the margin takes more of a heel that is short
 _REST_PLACE = 0.3  # of the way back to the trailing foot
 
 
@@ -65,7 +66,9 @@ def _shortest_transfer(controller: Record, dcm: complex, aim: complex) -> float:
     trailing = mirrored(step, other_home(controller, step.lift_off))
     dcm, aim = mirrored(step, dcm), mirrored(step, aim)
     home = mirrored(step, controller.gait.stances[step.stance].home)
-    forward = _ramp_span(-dcm.real, -aim.real, -trailing.real, half.real + home.real)
+    # A DCM that lifts off near the last CoP behind it can never be brought up to the pace again.
+    heel = max(half.real + _BEHIND * home.real, 0.1 * half.real)
+    forward = _ramp_span(-dcm.real, -aim.real, -trailing.real, heel)
     sideways = _ramp_span(dcm.imag, aim.imag, trailing.imag, half.imag - home.imag)
     return max(forward, sideways) / controller.gait.omega
 

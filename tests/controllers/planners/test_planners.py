@@ -158,3 +158,18 @@ def test_any_planner_can_raise_a_swing_foot_that_a_push_has_lowered(planner):
     push = Scenario(push_force=145, push_direction=270, push_start=0.5)
     assert run(planner, push).stumble == 1
     assert run(planner, push, **{planner: {"extra_clearance": 0.4}}).stumble == 0
+
+
+def test_a_bobbing_gait_is_not_rushed_and_a_late_dcm_comes_back_to_the_pace():
+    rush = Scenario(magnitude=2.0, duration=0.2, start=0.15)
+    capped, free = (
+        run("guarded", rush, 10, machine="faithful", guarded=own)
+        for own in ({}, {"unloading": 100})
+    )
+    assert (capped.outcome, capped.stumble, free.outcome, free.stumble) == (
+        "success",
+        0,
+        "success",
+        1,
+    )
+    assert free.pace_error < 0.5
