@@ -57,7 +57,7 @@ def report_page(
         unfitted=any(own["unfitted"] for own in by_planner.values()),
         drivers=found,
         labels=FACTORS,
-        paper=PAPER_FALL_RATES,
+        paper=PAPER_FALL_RATES if found is None else {},  # draws are not what it measured
         by_start=_curves(runs, ["start"]) if "start" in factors and found is None else None,
         by_others=_curves(runs, others[:_MOST_CURVES]),
         undrawn=others[_MOST_CURVES:],
