@@ -20,6 +20,14 @@ def store(field: Record, v: Vector) -> None:
 
 
 @inlined
+def store_levels(floats: Record, first: int, levels: tuple[complex, ...]) -> None:
+    """As x and y in turn, from place `first` on."""
+    for index in range(len(levels)):
+        place = first + 2 * index
+        floats[place], floats[place + 1] = levels[index].real, levels[index].imag
+
+
+@inlined
 def add(a: Vector, b: Vector) -> Vector:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
 

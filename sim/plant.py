@@ -7,10 +7,9 @@ from controllers.body import configurations
 from controllers.gait.nominal import NominalGait
 from controllers.plugins.addresses import mujoco_function
 from controllers.records import TICK, Record, memory_of
-from controllers.state import CONTROLLER
 from models import Robot
 from models.robot import GRAVITY
-from sim.state import CHANNELS, NO_WARNING, NOT_YET, RUN, Array, Views
+from sim.state import NO_WARNING, NOT_YET, RUN, Array, Views
 
 _STATE = mujoco.mjtState.mjSTATE_INTEGRATION  # the solver's warm start is part of it
 
@@ -26,10 +25,9 @@ class Plant:
         self.data = data = mujoco.MjData(robot.model)
         self._memory = np.zeros(RUN.itemsize, np.uint8)
         self.run: Record = self._memory.view(RUN).view(np.recarray)[0]
-        offset = RUN.fields["controller"][1] + CONTROLLER.fields["measurement"][1]  # type: ignore[index]
         self._hooks = memory_of(self.run.controller, "hooks")
         self.views = Views(
-            measurement=self._memory[offset : offset + 8 * CHANNELS].view(float),
+            measurement=memory_of(self.run.controller, "measurement").view(float),
             sensordata=data.sensordata,
             ctrl=data.ctrl,
             torque=data.actuator_force,

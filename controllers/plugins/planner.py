@@ -16,6 +16,7 @@ from controllers.plugins.addresses import call_hook
 from controllers.plugins.answers import numbers
 from controllers.plugins.interface import Pace, Planner, StepState
 from controllers.records import TICK, Record
+from controllers.vectors import store_levels
 from replanner.jit import compiled
 
 _FASTEST = 1e3  # times nominal
@@ -42,9 +43,7 @@ def plan_by_plug_in(controller: Record, table: Record) -> None:
         step.foothold,
         nominal_foothold(gait, step),
     )
-    for index in range(_PAIRS):
-        place = _SCALARS + 2 * index
-        question[place], question[place + 1] = pairs[index].real, pairs[index].imag
+    store_levels(question, _SCALARS, pairs)
     call_hook(controller.hooks, controller.hooks.planner)
     step.speed = mail.answer[0]
     if math.isfinite(mail.answer[3]):

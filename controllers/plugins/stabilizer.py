@@ -8,6 +8,7 @@ from controllers.plugins.answers import numbers
 from controllers.plugins.interface import BalanceState, Correction, Stabilizer
 from controllers.records import Record
 from controllers.stabilizer import bring_about
+from controllers.vectors import store_levels
 from models.robot import GRAVITY
 from replanner.jit import compiled
 
@@ -42,9 +43,7 @@ def stabilize_by_plug_in(controller: Record) -> None:
         feet[0].moment,
         feet[1].moment,
     )
-    for index in range(_PAIRS):
-        place = _SCALARS + 2 * index
-        question[place], question[place + 1] = pairs[index].real, pairs[index].imag
+    store_levels(question, _SCALARS, pairs)
     call_hook(controller.hooks, controller.hooks.stabilizer)
     controller.stabilized = answer[0] != 0.0
     if not controller.stabilized:

@@ -30,12 +30,15 @@ def limits(
     from experiments.commands.console import progress_bar
     from experiments.commands.overrides import configure, default_folder
     from experiments.config.config import split_names
+    from experiments.gate.runner import USUAL_PLANNERS
     from experiments.limits import find_limits
-    from experiments.limits.edges import FIGURE, PLANNERS, STORED
+    from experiments.limits.edges import FIGURE, STORED
     from experiments.limits.text import limits_text
 
     names = None if planners is None else split_names(planners)
-    settings = configure(config, planners=names, gait=gait, machine=machine, otherwise=PLANNERS)
+    settings = configure(
+        config, planners=names, gait=gait, machine=machine, otherwise=USUAL_PLANNERS
+    )
     out = out or default_folder("limits", config and config.stem, machine, gait)
     with progress_bar() as progress:
         found = find_limits(settings, out, jobs, progress=progress)

@@ -7,7 +7,7 @@ from typing import Any
 from experiments.config.config import Config
 from experiments.gate.baseline import FORMAT, Baseline, read_baseline, write_baseline
 from experiments.gate.calibration import calibrate, runs_to_calibrate
-from experiments.gate.runner import run_once, search_setups, simulating
+from experiments.gate.runner import USUAL_PLANNERS, run_once, search_setups, simulating
 from experiments.gate.verdict import Verdict, judge
 from experiments.run.sweep import Progress
 from experiments.store.fingerprint import versions
@@ -16,15 +16,8 @@ from experiments.text.wording import flatten
 
 BASELINE = Path("results/baseline.json")
 
-_PLANNERS = ("naive", "replan", "guarded")
-_NOT_THE_GATES = (
-    "planners",
-    "grid",
-    "random",
-    "trace",
-    "timeout",
-    "until_settled",
-)  # it has its own scenarios
+# It has its own scenarios, and decides itself when a run may end.
+_NOT_THE_GATES = ("planners", "grid", "random", "trace", "timeout", "until_settled")
 
 
 def check(
@@ -64,7 +57,9 @@ def update_baseline(
     interruption, the same call goes on from the runs that were finished.
     """
     config, path = config or Config(), Path(baseline)
-    planners = _planners(config, list(read_baseline(path).planners) if path.exists() else _PLANNERS)
+    planners = _planners(
+        config, list(read_baseline(path).planners) if path.exists() else USUAL_PLANNERS
+    )
     setups = search_setups(config, planners)
     path.parent.mkdir(parents=True, exist_ok=True)
     made_with = versions(list(setups.values()))

@@ -20,6 +20,7 @@ from experiments.store.rows import FORMAT, make_row
 from models.caution import caution
 from sim import Scenario, Setup, Simulator
 
+USUAL_PLANNERS = ("naive", "replan", "guarded")  # of a search, if none are named
 NOISE = 1e-12  # rad in the first posture: the last four of a joint angle's sixteen digits
 
 

@@ -15,21 +15,19 @@ from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.figures.limits import limits_figure
 from experiments.figures.style import save_figure
-from experiments.gate.runner import Case, Run, search_setups, simulating
+from experiments.gate.runner import USUAL_PLANNERS, Case, Run, search_setups, simulating
 from experiments.gate.search import Ray, bisect, failing
 from experiments.limits.disturbances import disturbances
 from experiments.run.sweep import Progress
 from experiments.store import claim
-from experiments.store.fingerprint import mismatches, versions
+from experiments.store.fingerprint import versions
 from experiments.store.storage import replacing
 from experiments.text.decoding import decode_text
-from experiments.text.differences import differences
 
 FORMAT = 1
 STORED, FIGURE = "limits.json", "limits.png"
 EVENTS = {"stumble": "unsafe", "fall": "fall"}  # an edge, and the event that ends it
 _HALVINGS = 7
-PLANNERS = ("naive", "replan", "guarded")
 _UNUSED = ("grid", "random", "trace", "timeout")
 _LEAST_SECONDS = 9.0  # a stop of 4 s, and two steps after it
 
@@ -62,7 +60,7 @@ def find_limits(
     if config.seconds < _LEAST_SECONDS:
         raise ValueError(f"the limits need runs of {_LEAST_SECONDS:g} s or more, to see a stop out")
     if "planners" not in config.model_fields_set:
-        config = config.replace(planners=PLANNERS)
+        config = config.replace(planners=USUAL_PLANNERS)
     setups, kinds = search_setups(config, config.planners), list(disturbances())
     refuse_bad_runs(list(setups.values()), extremes_of([kind.at(1.0) for kind in kinds]))
     settings = {key: value for key, value in config.stored().items() if key not in _UNUSED}
@@ -90,7 +88,7 @@ def _search(planners: Sequence[str], run: Run) -> dict[str, Any]:
     searches = [(name, Ray(kind.at, EVENTS[edge])) for name, kind, edge in wanted]
     low, high = bisect(searches, _HALVINGS, kept)
     # The ends are tried last, each only by a search that has come to it.
-    ends = np.where(high == 1, 1.0, np.where(low == 0, 0.0, low))
+    ends = np.where(high == 1, 1.0, low)
     failed, runs = failing(searches, ends, kept), pd.concat(rows)
     passed = np.where(failed, np.where(low == 0, np.nan, low), ends)
     broke = np.where(failed, ends, np.where(high == 1, np.nan, high))
@@ -124,9 +122,7 @@ def _stored(path: Path, header: dict[str, Any]) -> dict[str, Any] | None:
         return None
     try:
         stored: dict[str, Any] = json.loads(decode_text(path))
-        different = ["format"] if stored["format"] != FORMAT else []
-        different += differences(stored["settings"], header["settings"])
-        different += mismatches(stored["versions"], header["versions"])
+        different = claim.what_differs(stored, header)
     except (json.JSONDecodeError, KeyError, TypeError):
         different = ["format"]
     if different:

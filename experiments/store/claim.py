@@ -9,7 +9,6 @@ import filelock
 
 from experiments.store.fingerprint import mismatches
 from experiments.store.journal import read_header
-from experiments.store.rows import FORMAT
 from experiments.store.storage import JOURNAL, RUNS, SUMMARY, read_summary
 from experiments.text.differences import differences
 
@@ -26,14 +25,18 @@ def refuse_other_results(folder: Path, header: Mapping[str, Any]) -> None:
     if (folder / RUNS).exists() and not (unfinished or finished):
         raise ValueError(f"{folder} already has a {RUNS}, of unknown settings; use another folder")
     for stored in filter(None, (unfinished, finished)):
-        different = ["format"] if stored["format"] != FORMAT else []
-        different += differences(stored["settings"], header["settings"])
-        different += mismatches(stored["versions"], header["versions"])
-        if different:
+        if different := what_differs(stored, header):
             named = ", ".join(different[:_SHOWN]) + (", ..." if different[_SHOWN:] else "")
             raise ValueError(
                 f"{folder} holds rows that differ in {named}; use another --out, or delete it"
             )
+
+
+def what_differs(stored: Mapping[str, Any], header: Mapping[str, Any]) -> list[str]:
+    """In format, settings and code, between what is stored and what would be."""
+    different = ["format"] if stored["format"] != header["format"] else []
+    different += differences(stored["settings"], header["settings"])
+    return different + mismatches(stored["versions"], header["versions"])
 
 
 def is_finished(folder: Path) -> bool:

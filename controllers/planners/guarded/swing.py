@@ -44,8 +44,8 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
         growth_allowed(along.imag, edge.imag, catch.imag + reach.imag),
     )
     needed = remaining * gait.omega / math.log(growth)
-    asked = min(controller.request, top_speed(controller))
-    top = max(top_speed(controller), _LEAST_TOP_SPEED)
+    fastest = top_speed(controller)
+    asked, top = min(controller.request, fastest), max(fastest, _LEAST_TOP_SPEED)
     rush = clip(top / _OVERRUN, 1.0, limits.rush_speed)
     least = min((needed - _ONSET * rush) / (1.0 - _ONSET), _OVERRUN * rush)
     step.speed = min(max(asked, least, least_speed_for_the_legs(controller)), top)
