@@ -59,9 +59,8 @@ def see_through_sway(controller: Record, gyro: Vector, tilt: Vector) -> None:
             link = leg.links[place]
             bending = cross(load(link.bend_rate), subtract(load(leg.sole), load(link.origin)))
             by_legs = add_scaled(by_legs, -share, bending)
-            estimate.velocity += level(cross(load(link.bend_rate), load(link.arm))) - share * level(
-                bending
-            )
+            of_com = cross(load(link.bend_rate), load(link.arm))
+            estimate.velocity += level(of_com) - share * level(bending)
     felt, slowly = rotate(lean(body), load(measurement.acceleration)), controller.gains.sway_filter
     miss, pull = estimate.pelvis_velocity - level(by_legs), 1.0 / slowly
     acceleration = level(add(felt, cross(tilt, felt))) - estimate.felt_bias

@@ -30,6 +30,8 @@ LINK = layout(
     moment=VECTOR,  # kg·m
     sole_column=VECTOR,  # m/rad, of the sole's Jacobian
     com_column=VECTOR,  # m/rad, of the CoM's Jacobian
+    change=float,  # rad, in the inverse kinematics' step
+    per_motion=VECTOR,  # rad/m, that moves the sole and does not turn it
     # Only where springs come before the joint:
     bend=VECTOR,  # rad, their expected turn
     bend_rate=VECTOR,  # rad/s
@@ -53,7 +55,6 @@ LEG = layout(
     tuck_bend=float,  # rad, the knee's bend that is kept so
     tuck=float,  # m, how far it has been
     tuck_rate=float,  # m/s
-    system=(float, (6, 12)),  # the inverse kinematics' workspace
 )
 
 BODY = layout(
@@ -103,9 +104,9 @@ def describe_body(robot: Robot) -> Record:
         leg.rest_sole = tuple((data.site_xpos[sole] - imu - origins[5]) @ axes)
         leg.rest_forward = tuple(sole_axes[:, 0] @ axes)
         leg.rest_normal = tuple(sole_axes[:, 2] @ axes)
-        straight = _straight_knee(origins, data.xaxis[joints[3]])
-        bend = math.remainder(robot.crouch[side, 3] - straight, math.tau)
-        leg.straight_knee, leg.knee_sign = robot.crouch[side, 3] - bend, math.copysign(1.0, bend)
+        straight = _straight_knee(origins, data.xaxis[joints[KNEE]])
+        bend = math.remainder(robot.crouch[side, KNEE] - straight, math.tau)
+        leg.straight_knee, leg.knee_sign = robot.crouch[side, KNEE] - bend, math.copysign(1.0, bend)
     body.trunk_moment = tuple(trunk_moment @ axes)
     body.lean_scalar, body.lean.y = (f(robot.pelvis_pitch / 2) for f in (math.cos, math.sin))
     body.half_sole = complex(*robot.sole_half_size)

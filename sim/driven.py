@@ -46,18 +46,18 @@ class DrivenRun:
         self._episode = episode = Episode(self._setup, self._bodies, scenario)
         self.robot = episode.robot_info()
         self._under_way.enter_context(episode.begun(self._controller))
-        self._exchange = Exchange(episode.plant.run.controller.whole, self.robot)
+        self._exchange = Exchange(episode.plant.controller.whole, self.robot)
         return self._go_on()
 
     def give(self, command: Command) -> Readings:
         """Hold it for a period. Raises for a wrong type or length, and the run stays as it was."""
         self._exchange.give(command)
-        controller = self._episode.plant.run.controller
+        controller = self._episode.plant.controller
         controller.whole.given, controller.hooks.waiting = True, False
         return self._go_on()
 
     def _go_on(self) -> Readings:
         if (ending := self._episode.go_on()) != PAUSED:
             self.result = self._episode.result(ending)
-            read_sensors(self._episode.plant.run.controller)
+            read_sensors(self._episode.plant.controller)
         return self._exchange.readings()

@@ -52,11 +52,12 @@ class Episode:
         """Stand the robot up, with new plug-ins. A trace asks from the first tick on."""
         plant, scenario, gait = self.plant, self.scenario, self._told.gait
         plant.clear()
-        controller.reset(plant.run.controller, gait, scenario.flexibility)
-        with controller.attached(plant.run.controller, gait, self.robot_info) as self.hooks:
+        controller.reset(plant.controller, gait, scenario.flexibility)
+        with controller.attached(plant.controller, gait, self.robot_info) as self.hooks:
             plant.stand(gait, self.hooks.posture, posture_jitter(scenario))
-            plant.run.plant.delay = round(scenario.sensor_delay / TICK)
-            plant.run.plant.command_delay = round(scenario.command_delay / TICK)
+            wiring = plant.run.plant
+            wiring.delay = round(scenario.sensor_delay / TICK)
+            wiring.command_delay = round(scenario.command_delay / TICK)
             plant.run.ticks = self._ticks
             if scenario.request == "trace" and not undisturbed:
                 plant.run.request_tick = 0
@@ -72,7 +73,7 @@ class Episode:
         return ending
 
     def result(self, ending: int) -> Result:
-        plant, whole, cause = self.plant, self.plant.run.controller.whole, ""
+        plant, whole, cause = self.plant, self.plant.controller.whole, ""
         if ending == BLEW_UP:
             cause = plant.warning()
         elif ending == HOOK_FAILED and self.hooks.failure:

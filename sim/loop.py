@@ -87,23 +87,17 @@ def _disturb(run: Record, views: Views, script: Script) -> bool:
 @inlined
 def _actuate(run: Record, views: Views) -> None:
     plant, whole = run.plant, run.controller.whole
-    sent = run.commands[run.tick % HISTORY if plant.command_delay else 0]
-    due = (
-        run.commands[max(run.tick - plant.command_delay, 0) % HISTORY]
-        if plant.command_delay
-        else sent
-    )
+    now = then = 0
+    if plant.command_delay:
+        now, then = run.tick % HISTORY, max(run.tick - plant.command_delay, 0) % HISTORY
+    sent, due = run.commands[now], run.commands[then]
     for joint in range(12):
         sent[joint, 0] = run.controller.command[joint // 6, joint % 6]
         views.ctrl[joint] = due[joint, 0]
         if whole.present:
-            sent[joint, 1], sent[joint, 2] = (
-                whole.command.stiffness[joint],
-                whole.command.damping[joint],
-            )
-            views.servo_gains[joint, 1], views.servo_gains[joint, 2] = (
-                -due[joint, 1],
-                -due[joint, 2],
-            )
+            sent[joint, 1] = whole.command.stiffness[joint]
+            sent[joint, 2] = whole.command.damping[joint]
+            views.servo_gains[joint, 1] = -due[joint, 1]
+            views.servo_gains[joint, 2] = -due[joint, 2]
     for _ in range(plant.substeps):
         call_address(plant.step_function, (plant.model, plant.data))

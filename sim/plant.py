@@ -25,9 +25,10 @@ class Plant:
         self.data = data = mujoco.MjData(robot.model)
         self._memory = np.zeros(RUN.itemsize, np.uint8)
         self.run: Record = self._memory.view(RUN).view(np.recarray)[0]
-        self._hooks = memory_of(self.run.controller, "hooks")
+        self.controller: Record = self.run.controller  # kept, as Python is slow to find a record
+        self._hooks = memory_of(self.controller, "hooks")
         self.views = Views(
-            measurement=memory_of(self.run.controller, "measurement").view(float),
+            measurement=memory_of(self.controller, "measurement").view(float),
             sensordata=data.sensordata,
             ctrl=data.ctrl,
             torque=data.actuator_force,
@@ -41,45 +42,30 @@ class Plant:
             xfrc_applied=data.xfrc_applied,
             warnings=data.warning.number,
         )
+        self._wire()
+        self._blank = self._memory.copy()
 
     def clear(self) -> None:
-        """Make the run's record blank."""
-        self._memory[:] = 0
+        """Make the run's record blank, but for its wiring."""
+        self._memory[:] = self._blank
 
     def stand(self, gait: NominalGait, posture: Array | None, jitter: Array) -> None:
         """At rest on both feet, in this posture or else the gait's first, plus `jitter` (rad)."""
         robot, model, data = self.robot, self.robot.model, self.data
-        angles = gait.body.legs["links"]["angle"] if posture is None else posture
+        angles = gait.body["legs"]["links"]["angle"] if posture is None else posture
         pelvis, lean = _first_place(gait) if posture is None else self._place(posture)
         self._reset_data()
         self.first_qpos = configurations(robot, pelvis, lean, angles + jitter)
         data.qpos, data.ctrl = self.first_qpos, angles.ravel()
-        if self.run.controller.whole.present:  # it sets the gains itself, and so commands a torque
+        if self.controller.whole.present:  # it sets the gains itself, and so commands a torque
             model.actuator_gainprm[:, 0] = 1.0
             self.views.servo_gains[:, 1:3] = -np.c_[robot.stiffness.flat, robot.damping.flat]
             data.ctrl *= robot.stiffness.ravel()
         mujoco.mj_forward(model, data)
-        run, root = self.run, model.body_rootid[robot.pelvis]
-        run.request_tick = run.push_tick = run.pause_tick = NOT_YET
-        com, up = data.subtree_com[root], -model.opt.gravity / GRAVITY
-        run.tally.joint_margin = np.inf
-        run.tally.com = complex(*(com - com[2] * up / up[2])[:2])
-        plant = run.plant
-        plant.step_function, plant.model, plant.data = (
-            mujoco_function("mj_step"),
-            model._address,
-            data._address,
-        )
-        plant.substeps, plant.up = round(TICK / model.opt.timestep), tuple(up)
-        slope = np.arctan2(up[0], up[2])
-        plant.level_scalar, plant.level_y = np.cos(slope / 2), -np.sin(slope / 2)
-        plant.sensors, plant.imu, plant.soles = tuple(robot.sensors), robot.imu, robot.soles
-        plant.trunk, plant.root = robot.trunk, root
-        plant.dofs = model.jnt_dofadr[robot.joints].ravel()
-        plant.torque_limit = robot.torque_limit.ravel()
-        plant.joint_range = robot.joint_range.reshape(12, 2)
-        plant.weight, plant.pelvis_height = model.body_subtreemass[root] * GRAVITY, pelvis[2]
-        plant.pelvis_start = pelvis[0]
+        plant, up = self.run.plant, -model.opt.gravity / GRAVITY
+        com = data.subtree_com[plant.root]
+        self.run.tally.com = complex(*(com - com[2] * up / up[2])[:2])
+        plant.pelvis_start, plant.pelvis_height = pelvis[0], pelvis[2]
 
     def save(self) -> Snapshot:
         state = np.empty(mujoco.mj_stateSize(self.robot.model, _STATE))
@@ -99,6 +85,24 @@ class Plant:
             return "the state is not finite"
         info = self.data.warning[raised[0]].lastinfo
         return f"MuJoCo: {mujoco.mju_warningText(int(raised[0]), info)}"
+
+    def _wire(self) -> None:
+        """Fill in what is the same for every run of this body."""
+        robot, model, run, plant = self.robot, self.robot.model, self.run, self.run.plant
+        run.request_tick = run.push_tick = run.pause_tick = NOT_YET
+        run.tally.joint_margin = np.inf
+        plant.step_function = mujoco_function("mj_step")
+        plant.model, plant.data = model._address, self.data._address
+        up = -model.opt.gravity / GRAVITY
+        plant.substeps, plant.up = round(TICK / model.opt.timestep), tuple(up)
+        slope = np.arctan2(up[0], up[2])
+        plant.level_scalar, plant.level_y = np.cos(slope / 2), -np.sin(slope / 2)
+        plant.sensors, plant.imu, plant.soles = tuple(robot.sensors), robot.imu, robot.soles
+        plant.trunk, plant.root = robot.trunk, model.body_rootid[robot.pelvis]
+        plant.dofs = model.jnt_dofadr[robot.joints].ravel()
+        plant.torque_limit = robot.torque_limit.ravel()
+        plant.joint_range = robot.joint_range.reshape(12, 2)
+        plant.weight = model.body_subtreemass[plant.root] * GRAVITY
 
     def _place(self, posture: Array) -> tuple[Array, Array]:
         """The IMU's place and lean that lay the soles as flat as they go, about the origin."""

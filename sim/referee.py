@@ -5,7 +5,7 @@ import math
 from controllers.gait.nominal import FIRST_SUPPORT
 from controllers.records import TICK, Record
 from controllers.vectors import dot, level, load
-from replanner.jit import compiled, inlined
+from replanner.jit import inlined
 from sim.sensors import foot_sensor, site_axis, site_position
 from sim.state import (
     BLEW_UP,
@@ -32,7 +32,7 @@ SETTLED_STEPS = 2
 NEAR_FACTOR, NEAR_SLACK = 1.5, 0.005  # times the undisturbed peak DCM error, plus m
 
 
-@compiled
+@inlined
 def judge(run: Record, views: Views) -> int:
     """Why the run ends with this tick, or 0."""
     plant, readings = run.plant, views.sensordata
@@ -49,7 +49,7 @@ def judge(run: Record, views: Views) -> int:
     return TOUCHED if readings[plant.sensors.floor_contacts] > on_feet else 0
 
 
-@compiled
+@inlined
 def keep_tally(run: Record, views: Views, script: Script, in_request: bool) -> None:
     tally, controller = run.tally, run.controller
     asked, granted = controller.request, controller.step.speed

@@ -36,6 +36,8 @@ def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
 
 def posture_jitter(scenario: Scenario) -> Array:
     """What is added to the first posture, rad, (2, 6)."""
+    if not scenario.jitter:
+        return np.zeros((2, 6))
     return scenario.jitter * _stream(scenario, 3).standard_normal((2, 6))
 
 

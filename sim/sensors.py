@@ -71,12 +71,9 @@ def sense(run: Record, views: Views, errors: Array) -> None:
         measurement.feet[side].force = _in_axes(views, plant.soles[side], force)[2]
         measurement.feet[side].moment = level(_in_axes(views, plant.soles[side], moment))
     on_floor = readings[at.orientation], _three(readings, at.orientation + 1)
-    turned, q = (
-        compose((plant.level_scalar, (0.0, plant.level_y, 0.0)), on_floor),
-        measurement.orientation,
-    )
-    q[0], (q[1], q[2], q[3]) = turned
-    measurement.gyro.x, measurement.gyro.y, measurement.gyro.z = _three(readings, at.gyro)
+    q = measurement.orientation
+    q[0], (q[1], q[2], q[3]) = compose((plant.level_scalar, (0.0, plant.level_y, 0.0)), on_floor)
+    store(measurement.gyro, _three(readings, at.gyro))
 
     # The IMU is the free body's origin. MuJoCo's own accelerometer would cost a pass over the tree.
     felt = add_scaled(_three(views.qacc, 0), GRAVITY, load(plant.up))

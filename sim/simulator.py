@@ -58,11 +58,8 @@ class Simulator:
         return Log(result, signals, qpos[: run.tick], first, robot.model, sole, weight)
 
     def _simulate(self, episode: Episode, log: tuple[Record, Array]) -> Result:
-        tally, traced, calm_error = (
-            episode.plant.run.tally,
-            episode.scenario.request == "trace",
-            0.0,
-        )
+        tally, calm_error = episode.plant.run.tally, 0.0
+        traced = episode.scenario.request == "trace"
         if traced:  # it leaves no undisturbed walk to compare with, so that is measured apart
             with episode.begun(self._controller, undisturbed=True):
                 episode.go_on(0.0)

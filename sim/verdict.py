@@ -42,8 +42,8 @@ _STUMBLES = {
 def verdict(
     run: Record, views: Views, script: Script, ending: int, error: str, joints: Sequence[str]
 ) -> Result:
-    tally, seconds = run.tally, round(int(run.tick) * TICK, 3)
-    stumbled_at = round(int(tally.stumble_tick) * TICK, 3) if tally.stumble else nan
+    tally, seconds = run.tally, _seconds(run.tick)
+    stumbled_at = _seconds(tally.stumble_tick) if tally.stumble else nan
     trouble_time = stumbled_at if tally.stumble else seconds
     if ending != FINISHED and ending not in _FALLS:
         return Result("error", trouble_time=trouble_time, cause=error)
@@ -54,7 +54,7 @@ def verdict(
         outcome, cause = "fall", _FALLS[ending]
     elif is_lagging(run, views):
         outcome, cause = "stalled", f"the pelvis covered {distance:.2f} m of {due:.2f} m"
-    elif run.controller.whole.reports and _never_began(run, script):
+    elif _never_began(run, script) and run.controller.whole.reports:
         cause = f"it never reported step {DISTURBED_STEP}, so it was not disturbed"
         return Result("error", cause=cause)
     # A request that lasts to the end leaves no "afterwards" to pay in.
@@ -77,10 +77,14 @@ def verdict(
         settled=_settled(run, script, outcome, endless),
         peak_joint_speed=float(tally.peak_joint_speed),
         peak_foot_force=float(tally.peak_foot_force / run.plant.weight),
-        saturated_time=round(int(tally.saturated_ticks) * TICK, 3),
+        saturated_time=_seconds(tally.saturated_ticks),
         saturated_joint=joints[tally.ticks_at_limit.argmax()] if tally.saturated_ticks else "",
-        overruled_time=round(int(tally.overruled_ticks) * TICK, 3),
+        overruled_time=_seconds(tally.overruled_ticks),
     )
+
+
+def _seconds(ticks: int) -> float:
+    return round(int(ticks) * TICK, 3)
 
 
 def _never_began(run: Record, script: Script) -> bool:

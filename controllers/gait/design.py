@@ -82,23 +82,20 @@ class _Designer:
         assert gait.trajectory
         try:
             stride = stride_from(self._robot, self._body, self._dynamics, gait.trajectory)
-            nominal = self._start(stride)
+            return self._start(stride)  # its ranges were checked on the file's own samples
         except OutOfReachError:
             raise NoGaitError("a knee is too straight for the legs to start it from rest") from None
         except ValueError as error:
             raise NoGaitError(error) from None
-        return nominal  # its ranges were checked on the file's own samples
 
     def advice(self, gait: Gait) -> str:
         """A smaller gait that fits, with the feet nearer to under the hips."""
         ankles = [leg.links[5].origin.y for leg in self._body.legs]
         narrowest = max(ankles[0] - ankles[1], 2.4 * self._body.half_sole.imag)
+        longest = 0.4 * (self._body.com.z - self._body.legs[0].sole.z)
         for share in _SMALLER:
             sizes = {
-                "step_length": min(
-                    gait.step_length, 0.4 * self._body.com.z - 0.4 * self._body.legs[0].sole.z
-                )
-                * share,
+                "step_length": share * min(gait.step_length, longest),
                 "step_width": narrowest + share * max(gait.step_width - narrowest, 0.0),
                 "clearance": gait.clearance * share,
             }
@@ -132,13 +129,11 @@ class _Designer:
     def _tabulate(self, walk: Walk) -> NominalGait:
         return tabulate(self._robot, self._body, self._dynamics, walk)
 
-    def _margin(self, gait: NominalGait) -> float:
-        return nearest_range(self._robot, gait.angles).margin
-
     def _trouble(self, gait: NominalGait) -> tuple[float, float]:
         """How far it is from clear of the ranges, then from within the torque limits."""
+        margin = nearest_range(self._robot, gait.angles).margin
         torque = nearest_torque(self._robot, gait).share
-        return max(_CLEAR - self._margin(gait), 0.0), max(torque - 1.0, 0.0)
+        return max(_CLEAR - margin, 0.0), max(torque - 1.0, 0.0)
 
     def _in_range(self, gait: NominalGait) -> NominalGait:
         if (nearest := nearest_range(self._robot, gait.angles)).margin < 0.0:

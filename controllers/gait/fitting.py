@@ -146,9 +146,8 @@ class _Trial:
             np.broadcast_to(forward / half.real / COSTS.forward, height.shape),
             np.broadcast_to(inward / half.imag / COSTS.inward, height.shape),
         ]
-        return np.hstack([term[:, 2:-2].reshape(len(shapes), -1) for term in terms]), np.array(
-            angles
-        )
+        residuals = np.hstack([term[:, 2:-2].reshape(len(shapes), -1) for term in terms])
+        return residuals, np.array(angles)
 
     def _footsteps(self, turn: Array) -> tuple[Feet, Array]:
         """The feet and the stance foot's load, as one row."""

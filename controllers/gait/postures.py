@@ -10,6 +10,7 @@ from controllers.inverse_kinematics import track
 from controllers.kinematics import set_lean, update_kinematics
 from controllers.records import TICK, Record
 from controllers.vectors import Vector, load, subtract
+from models.robot import KNEE
 from replanner.jit import inlined, kernel
 
 Array = NDArray[np.float64]
@@ -65,7 +66,7 @@ def take_posture(body: Record, lean: Array, angles: Array) -> None:
 
 def knee_bends(body: Record, angles: Array) -> Array:
     """rad from straight, (..., 2)."""
-    return body.legs["knee_sign"] * (angles[..., 3] - body.legs["straight_knee"])
+    return body.legs["knee_sign"] * (angles[..., KNEE] - body.legs["straight_knee"])
 
 
 @kernel

@@ -76,9 +76,8 @@ def stride_from(robot: Robot, body: Record, dynamics: Dynamics, trajectory: Traj
     plain = start + np.where(np.arange(4)[:, None] % 2, 1.0, PHASE) * (end - start)
     offsets = steps.footholds.sum() * (np.arange(_REPEATS) - _REPEATS // 2)
     repeated = np.vstack([plain + offset for offset in offsets])
-    pendulum = bounded_motion(repeated, np.tile(spans, _REPEATS), omega)[0][4 * (_REPEATS // 2) :][
-        :4
-    ]
+    pendulum, _ = bounded_motion(repeated, np.tile(spans, _REPEATS), omega)
+    middle = 4 * (_REPEATS // 2)
     return Stride(
         cycle.durations,
         steps.footholds,
@@ -86,7 +85,7 @@ def stride_from(robot: Robot, body: Record, dynamics: Dynamics, trajectory: Traj
         steps.headings,
         omega,
         steps.poses,
-        shift=steps.com - pendulum,
+        shift=steps.com - pendulum[middle : middle + 4],
         wander=cop - plain,
     )
 

@@ -99,18 +99,19 @@ def look_up_nominal(controller: Record, table: Record) -> None:
     nominal.shift, nominal.shift_velocity = _hermite(
         a.shift, a.shift_velocity, b.shift, b.shift_velocity, span, t
     )
-    nominal.cop = a.cop + t * (b.cop - a.cop)
-    nominal.shift_acceleration = a.shift_acceleration + t * (
-        b.shift_acceleration - a.shift_acceleration
-    )
-    nominal.cop_excess = a.cop_excess + t * (b.cop_excess - a.cop_excess)
-    nominal.load = a.load + t * (b.load - a.load)
-    nominal.rise_acceleration = a.rise_acceleration + t * (
-        b.rise_acceleration - a.rise_acceleration
-    )
-    nominal.other_bend = a.other_bend + t * (b.other_bend - a.other_bend)
+    nominal.cop = _between(a.cop, b.cop, t)
+    nominal.shift_acceleration = _between(a.shift_acceleration, b.shift_acceleration, t)
+    nominal.cop_excess = _between(a.cop_excess, b.cop_excess, t)
+    nominal.load = _between(a.load, b.load, t)
+    nominal.rise_acceleration = _between(a.rise_acceleration, b.rise_acceleration, t)
+    nominal.other_bend = _between(a.other_bend, b.other_bend, t)
     _blend_pose(nominal.pose, a, b, t)
     step.load = nominal.load
+
+
+@inlined
+def _between(start: Any, end: Any, t: float) -> Any:
+    return start + t * (end - start)
 
 
 @inlined

@@ -13,6 +13,7 @@ import psutil
 
 from experiments.bench.watch import Watched, watch_python
 from experiments.config.config import Config
+from experiments.run.parallel.worker import silence_timers
 from experiments.run.sweep import run_sweep
 from sim import Simulator
 from sim.bare import BarePhysics
@@ -61,7 +62,8 @@ def _time_round(config: Config, bare: BarePhysics, cache: str) -> dict[str, floa
 
 
 def _time_bare(bare: BarePhysics) -> float:
-    """Processor seconds for a whole run's physics."""
+    """Processor seconds for a whole run's physics, stepped as a worker steps it."""
+    silence_timers()
     return statistics.median(timeit.repeat(bare.replay, number=1, repeat=9, timer=time.thread_time))
 
 

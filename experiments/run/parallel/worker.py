@@ -1,5 +1,6 @@
 """The worker process: a job and then tasks in, as pickles; a line of JSON out for each."""
 
+import ctypes
 import faulthandler
 import json
 import os
@@ -10,6 +11,7 @@ from typing import Any, BinaryIO
 
 from numba.core import event
 
+from controllers.plugins.addresses import mujoco_function
 from experiments.run.parallel.job import Job
 from experiments.store.fingerprint import mismatches, versions
 from experiments.store.plugin_files import SENT_MEANING
@@ -28,6 +30,7 @@ def serve() -> None:
         except (ValueError, OSError) as error:
             _reply(replies, {"refusal": one_line(error)})
             return
+        silence_timers()
         _reply(replies, {})
         watchdog = _Watchdog(job.timeout, replies)
         event.register("numba:compiler_lock", watchdog)
@@ -39,6 +42,12 @@ def serve() -> None:
             _reply(replies, vars(result))
     except (EOFError, BrokenPipeError):
         return
+
+
+def silence_timers() -> None:
+    """For this whole process. MuJoCo spends a tenth of a step on timing its own stages."""
+    # `mujoco.set_mjcb_time(None)` would only put the bindings' own clock back.
+    ctypes.c_void_p.from_address(mujoco_function("mjcb_time")).value = None
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
