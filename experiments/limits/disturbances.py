@@ -1,5 +1,6 @@
 """The protocol's disturbances, each of which grows alone."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -25,7 +26,11 @@ class Disturbance(NamedTuple):
         return round(least + severity * (most - least), 3)
 
     def at(self, severity: float) -> Scenario:
-        return Scenario(**self.fixed, **{self.field: self.size(severity)})
+        return self.sized(self.size(severity))
+
+    def sized(self, size: float) -> Scenario:
+        """The sign of `size` does not count: it is the span's."""
+        return Scenario(**self.fixed, **{self.field: math.copysign(size, self.span[1])})
 
 
 def disturbances() -> Iterator[Disturbance]:

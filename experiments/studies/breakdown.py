@@ -13,6 +13,8 @@ from experiments.store.statistics import STATES, states
 from experiments.store.storage import load_results
 from experiments.studies.tabulate import FORMAT, summarize
 
+_SWEEPS = ("standard", "brisk", "faithful/standard", "faithful/brisk", "mismatch", "realistic")
+
 
 def breakdown(runs: pd.DataFrame) -> Iterator[dict[str, Any]]:
     """Each planner's rates by kind of request, by how the run ended, and by the patient's mass."""
@@ -27,14 +29,16 @@ def breakdown(runs: pd.DataFrame) -> Iterator[dict[str, Any]]:
     }
     for by, groups in groupings.items():
         for (planner, group), rows in runs.groupby([runs["planner"], groups], observed=True):
-            yield {"planner": planner, "by": by, "group": group, **summarize(rows)}
+            overruled = int((rows["overruled_time"] > 0).sum())
+            labels = {"planner": planner, "by": by, "group": group}
+            yield labels | summarize(rows) | {"overruled": overruled}
 
 
 def main(results: Path = Path("results")) -> None:
     """Write breakdown.csv and mismatch-kinds.png from the stored sweeps. Nothing is simulated."""
     rows = [
         {"sweep": name, **row, "format": FORMAT}
-        for name in ("standard", "brisk", "mismatch")
+        for name in _SWEEPS
         for row in breakdown(load_results(results / name).runs)
     ]
     pd.DataFrame(rows).to_csv(results / "breakdown.csv", index=False, float_format="%.4g")

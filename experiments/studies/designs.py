@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from experiments.config.config import Config, load_config
 
 
-class Variant(NamedTuple):
+class Condition(NamedTuple):
     labels: dict[str, Any]
     config: Config
 
@@ -20,6 +20,7 @@ _LEFT_OUT: dict[str, dict[str, Any]] = {
     "free foothold": {"foothold_freedom": 0.0},
     "error margin": {"error_margin": 0.0},
     "swing limit": {"swing_acceleration": 1e6},
+    "bobbing limit": {"unloading": 100.0},
     "knee reserve": {"knee_reserve": 0.0},
     "rest between the feet": {"rest_gain": 0.0},
     "room for the joints": {"joint_room": -4.0},
@@ -34,19 +35,21 @@ _NUMERICS: dict[str, dict[str, Any]] = {
 }
 
 
-def margins(configs: Path) -> Iterator[Variant]:
+def margins(configs: Path) -> Iterator[Condition]:
     """Both CoP margins of each planner that has them, on random square waves."""
     for gait in ("standard", "brisk"):
         waves = _first(load_config(configs / "off-grid.toml"), 120).replace(gait=gait)
-        yield Variant({"gait": gait}, waves.replace(planners=["naive"]))
-        for planner in ("replan", "guarded"):
-            for margin in _MARGINS:
-                box = {planner: {"margin_x": margin, "margin_y": margin}}
-                labels = {"gait": gait, "margin": margin}
-                yield Variant(labels, waves.replace(planners=[planner], **box))
+        yield Condition({"gait": gait}, waves.replace(planners=["naive"]))
+        raised = {"extra_clearance": waves.guarded.extra_clearance}
+        for margin in _MARGINS:
+            box, labels = {"margin_x": margin, "margin_y": margin}, {"gait": gait, "margin": margin}
+            equal = {"replan-equal": {"planner": "replan", "replan": box | raised}}
+            config = waves.replace(replan=box, guarded=box, variants=equal)
+            for planner in ("replan", "replan-equal", "guarded"):
+                yield Condition(labels, config.replace(planners=[planner]))
 
 
-def ablation(configs: Path) -> Iterator[Variant]:
+def ablation(configs: Path) -> Iterator[Condition]:
     """`guarded` without each of its parts in turn."""
     waves = load_config(configs / "off-grid.toml")
     extreme = {
@@ -63,24 +66,34 @@ def ablation(configs: Path) -> Iterator[Variant]:
         "duration": {"low": 1.0, "high": 3.0},
         "start": {"low": 0.0, "high": 1.0},
     }
+    pushes = {
+        "count": 60,
+        "seed": 2028,
+        "push_force": {"low": 250.0, "high": 550.0},
+        "push_direction": {"low": 0.0, "high": 360.0},
+        "push_start": {"low": 0.0, "high": 1.0},
+    }
     sets = {
         "waves": _first(waves, 200),
         "extreme": waves.replace(gait="brisk", random=extreme),
         "stops": waves.replace(random=stops),
         "mismatch": _first(load_config(configs / "mismatch.toml"), 120),
+        "pushes": waves.replace(random=pushes),
+        "faithful": _first(waves, 120).replace(machine="faithful"),
     }
     for name, config in sets.items():
         for part, settings in _LEFT_OUT.items():
-            variant = config.replace(planners=["guarded"], guarded=settings)
-            yield Variant({"scenarios": name, "without": part}, variant)
+            without = config.replace(planners=["guarded"], guarded=settings)
+            yield Condition({"scenarios": name, "without": part}, without)
 
 
-def numerics(_configs: Path) -> Iterator[Variant]:
+def numerics(configs: Path) -> Iterator[Condition]:
     """The quick grid under other numerical settings."""
-    for planner in ("naive", "replan", "guarded"):
+    quick = load_config(configs / "equal-terms.toml", grid="quick")
+    for planner in quick.planners:
         for name, physics in _NUMERICS.items():
-            config = Config().replace(planners=[planner], grid="quick", physics=physics)
-            yield Variant({"physics": name}, config)
+            config = quick.replace(planners=[planner], physics=physics)
+            yield Condition({"physics": name}, config)
 
 
 def _first(config: Config, count: int) -> Config:
@@ -88,6 +101,6 @@ def _first(config: Config, count: int) -> Config:
     return config.replace(random=config.random.model_copy(update={"count": count}))
 
 
-STUDIES: dict[str, Callable[[Path], Iterator[Variant]]] = {
+STUDIES: dict[str, Callable[[Path], Iterator[Condition]]] = {
     study.__name__: study for study in (margins, ablation, numerics)
 }

@@ -1,4 +1,4 @@
-"""Running a study's variants into one table."""
+"""Running a study's conditions into one table."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -8,18 +8,19 @@ import pandas as pd
 from experiments.run.sweep import run_scenarios
 from experiments.store.fingerprint import versions
 from experiments.store.statistics import pooled_rates
-from experiments.studies.designs import Variant
+from experiments.studies.designs import Condition
 
 FORMAT = 1
 _RATES = ("runs", "errors", "falls", "stumbles", "unsafe_rate", "compliance", "pace_error")
 
 
-def tabulate(variants: Iterable[Variant], jobs: int | None = None) -> Iterator[dict[str, Any]]:
-    """A row for each variant: its labels, its rates, and the code that made them."""
-    for labels, config in variants:
-        setup = config.setup(config.planners[0])
+def tabulate(conditions: Iterable[Condition], jobs: int | None = None) -> Iterator[dict[str, Any]]:
+    """A row for each condition: its labels, its rates, and the code that made them."""
+    for labels, config in conditions:
+        (planner,) = config.planners
+        setup = config.setup(planner)
         yield {
-            "planner": setup.planner,
+            "planner": planner,
             **labels,
             **summarize(run_scenarios(setup, config.scenarios(), jobs)),
             "code": versions([setup])["code"],
