@@ -13,16 +13,15 @@ from controllers.planners import PLANNERS
 from controllers.plugins.names import Name, name_of
 from experiments.config.axes import GRIDS, Draws, Grid
 from experiments.config.config_file import ConfigFile
-from experiments.config.gait_files import GaitFile, read_trajectory
+from experiments.config.gait_files import GaitFile, gait_of_section
 from experiments.config.realistic import with_realistic
 from experiments.config.scenarios import Scenarios, refuse_too_many
 from experiments.config.setup_paths import move_files
-from experiments.config.traces import TraceFile, read_trace
+from experiments.config.traces import TraceFile, trace_of_section
 from experiments.config.variants import Variants
 from experiments.text.messages import describe_field_error, one_line, unknown_name
-from models import build_robot
 from models.settings import FrozenDict, Settings
-from sim.scenario import Scenario, Setup
+from sim.scenario import Setup
 from sim.trace import Trace
 
 _SHARED: dict[str, Any] = {
@@ -112,12 +111,12 @@ class Config(_SharedSettings):
         trace = given.get("trace")
         trace = {"file": trace} if isinstance(trace, str | Path) else trace
         if isinstance(trace, dict) and not trace.keys() <= Trace.model_fields.keys():
-            given["trace"] = _read_trace(trace, Path(given.get("folder", "")))
+            given["trace"] = trace_of_section(trace, Path(given.get("folder", "")))
         gait = given.get("gait")
         if isinstance(gait, str | Path) and gait not in GAITS and Path(gait).suffix:
             gait = {"file": gait}
         if isinstance(gait, dict) and gait.keys() & GaitFile.model_fields.keys():
-            given["gait"] = _read_gait(gait, given)
+            given["gait"] = gait_of_section(gait, given)
         if isinstance(grid, Grid):
             grid = {name: getattr(grid, name) for name in grid.model_fields_set}
         if given.get("random") is not None and isinstance(grid, dict):
@@ -172,34 +171,6 @@ class Config(_SharedSettings):
         if "trace" in scenarios.requests() and not self.trace:
             raise ValueError('request = "trace" needs trace = "FILE.csv"')
         return self
-
-
-def _read_trace(section: dict[str, Any], folder: Path) -> Trace:
-    try:
-        options = dict(TraceFile(**section))
-    except ValidationError as error:
-        raise ValueError(f"trace.{one_line(error)}") from None
-    return read_trace(folder / options.pop("file").expanduser(), **options)
-
-
-def _read_gait(section: dict[str, Any], given: dict[str, Any]) -> Gait:
-    """Its supports are found from the feet, which takes the body that is to walk it."""
-    from controllers.gait.recorded import measure_gait  # loads SciPy
-
-    keys = {key: value for key, value in section.items() if key != "name"}
-    if sizes := sorted(keys.keys() - GaitFile.model_fields.keys()):
-        raise ValueError(f"gait.{sizes[0]} cannot be set beside gait.file, which decides it")
-    wanted, folder = GaitFile(**keys), Path(given.get("folder", ""))
-    body = Setup(**{key: given[key] for key in ("machine", "patient", "robot") if key in given})
-    body = move_files(body, lambda path: folder / path.expanduser())
-    robot = build_robot(body.body(Scenario()), machine=body.machine)
-    path = folder / wanted.file.expanduser()
-    trajectory = read_trajectory(path, robot.joint_names, wanted.unit)
-    name = section.get("name") if section.get("name") not in GAITS else None
-    try:
-        return measure_gait(robot, trajectory, name or path.stem.strip()[:80])
-    except ValueError as error:
-        raise ValueError(f"{path}: {one_line(error)}") from None
 
 
 def load_config(path: str | Path, **changes: Any) -> Config:

@@ -10,11 +10,15 @@ from pydantic import Field
 
 from controllers.gait.nominal import NominalGait, steady
 from controllers.gait.pendulum import PHASE
-from controllers.gait.settings import MAX_SAMPLES, Trajectory
+from controllers.gait.settings import GAITS, MAX_SAMPLES, Gait, Trajectory
+from experiments.config.setup_paths import move_files
 from experiments.config.traces import TIME_UNITS
 from experiments.text.decoding import MAX_TEXT_BYTES
 from experiments.text.headers import heading
+from experiments.text.messages import one_line
+from models import build_robot
 from models.settings import Settings
+from sim.scenario import Scenario, Setup
 
 _RADIANS = dict.fromkeys(("rad", "radian", "radians"), 1.0)
 _DEGREES = dict.fromkeys(("deg", "degree", "degrees", "°"), np.pi / 180)
@@ -28,6 +32,26 @@ class GaitFile(Settings):
     unit: Literal["rad", "deg"] | None = Field(
         None, description="rad or deg; else told from the file"
     )
+
+
+def gait_of_section(section: dict[str, Any], given: dict[str, Any]) -> Gait:
+    """From `[gait]`. Its supports are found from the feet, of the body in the `given` config."""
+    from controllers.gait.recorded import measure_gait  # loads SciPy
+
+    keys = {key: value for key, value in section.items() if key != "name"}
+    if sizes := sorted(keys.keys() - GaitFile.model_fields.keys()):
+        raise ValueError(f"gait.{sizes[0]} cannot be set beside gait.file, which decides it")
+    wanted, folder = GaitFile(**keys), Path(given.get("folder", ""))
+    body = Setup(**{key: given[key] for key in ("machine", "patient", "robot") if key in given})
+    body = move_files(body, lambda path: folder / path.expanduser())
+    robot = build_robot(body.body(Scenario()), machine=body.machine)
+    path = folder / wanted.file.expanduser()
+    trajectory = read_trajectory(path, robot.joint_names, wanted.unit)
+    name = section.get("name") if section.get("name") not in GAITS else None
+    try:
+        return measure_gait(robot, trajectory, name or path.stem.strip()[:80])
+    except ValueError as error:
+        raise ValueError(f"{path}: {one_line(error)}") from None
 
 
 def read_trajectory(path: Path, joints: Sequence[str], unit: str | None = None) -> Trajectory:
@@ -60,12 +84,9 @@ def write_trajectory(file: TextIO, gait: NominalGait, joints: Sequence[str]) -> 
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(["time", *map(_as_text, joints)])
     start = 0.0
-    for number, (duration, angles) in enumerate(
-        zip(gait.durations, steady(gait.angles), strict=True)
-    ):
-        phases = np.linspace(0.0, 1.0, int(np.ceil(duration / _SPACING - 1e-9)) + 1)[
-            int(number > 0) :
-        ]
+    for duration, angles in zip(gait.durations, steady(gait.angles), strict=True):
+        intervals = int(np.ceil(duration / _SPACING - 1e-9))
+        phases = np.linspace(0.0, 1.0, intervals + 1)[int(start > 0) :]
         for phase, row in zip(phases, CubicSpline(PHASE, angles)(phases), strict=True):
             writer.writerow([f"{start + phase * duration:.6f}", *(f"{a:.8f}" for a in row.ravel())])
         start += duration

@@ -8,10 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import Field, PositiveFloat, PositiveInt, ValidationError
 
 from experiments.text.decoding import MAX_TEXT_BYTES, open_text
 from experiments.text.headers import HEAD_LINES, Header, find_header, guess_header, heading
+from experiments.text.messages import one_line
 from experiments.text.wording import command
 from models.settings import Settings
 from sim.trace import MAX_SPEED, Trace
@@ -65,6 +66,15 @@ def read_trace(path: str | Path, **options: Any) -> Trace:
         return _read(wanted)
     except ValueError as error:
         raise ValueError(f"{error}{_advice(wanted)}") from None
+
+
+def trace_of_section(section: dict[str, Any], folder: Path) -> Trace:
+    """From a config's `[trace]`, whose path starts at `folder`."""
+    try:
+        options = dict(TraceFile(**section))
+    except ValidationError as error:
+        raise ValueError(f"trace.{one_line(error)}") from None
+    return read_trace(folder / options.pop("file").expanduser(), **options)
 
 
 def _read(wanted: TraceFile) -> Trace:

@@ -11,14 +11,14 @@ import pandas as pd
 
 from controllers.planners import PLANNERS
 from experiments.config.config import Config
+from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.run.parallel.job import Task, make_job
 from experiments.run.parallel.pool import Pool, worker_count
 from experiments.run.sweep import Progress
 from experiments.store.frames import to_frame
 from experiments.store.journal import Journal, read_header
 from experiments.store.rows import FORMAT, make_row
-from models.caution import caution
-from sim import Scenario, Setup, Simulator
+from sim import Scenario, Setup
 
 USUAL_PLANNERS = ("naive", "replan", "guarded")  # of a search, if none are named
 NOISE = 1e-12  # rad in the first posture: the last four of a joint angle's sixteen digits
@@ -34,15 +34,16 @@ class Case(NamedTuple):
 Run = Callable[[Sequence[Case]], pd.DataFrame]  # a row for each case, in their order
 
 
-def search_setups(config: Config, planners: Sequence[str]) -> dict[str, Setup]:
-    """Checked before any worker starts.
+def search_setups(
+    config: Config, planners: Sequence[str], scenarios: Sequence[Scenario] = ()
+) -> dict[str, Setup]:
+    """Checked before any worker starts, also for these scenarios.
 
     Runs of built-in code end once they have settled. What a plug-in does after that is not known.
     """
     setups = {name: config.setup(name) for name in planners}
+    refuse_bad_runs(list(setups.values()), extremes_of(scenarios))
     for name, setup in setups.items():
-        for text in Simulator(setup).gait.cautions:
-            caution(text)
         early = setup.until_settled or (setup.planner in PLANNERS and setup.stabilizer == "dcm")
         setups[name] = setup.model_copy(update={"until_settled": early})
     return setups

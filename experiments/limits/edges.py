@@ -12,7 +12,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.config.config import Config
-from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.figures.limits import limits_figure
 from experiments.figures.style import save_figure
 from experiments.gate.runner import USUAL_PLANNERS, Case, Run, search_setups, simulating
@@ -61,8 +60,8 @@ def find_limits(
         raise ValueError(f"the limits need runs of {_LEAST_SECONDS:g} s or more, to see a stop out")
     if "planners" not in config.model_fields_set:
         config = config.replace(planners=USUAL_PLANNERS)
-    setups, kinds = search_setups(config, config.planners), list(disturbances())
-    refuse_bad_runs(list(setups.values()), extremes_of([kind.at(1.0) for kind in kinds]))
+    kinds = list(disturbances())
+    setups = search_setups(config, config.planners, [kind.at(1.0) for kind in kinds])
     settings = {key: value for key, value in config.stored().items() if key not in _UNUSED}
     header = {"format": FORMAT, "settings": settings, "versions": versions(list(setups.values()))}
     with claim.locked(out):
