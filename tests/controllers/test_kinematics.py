@@ -3,7 +3,11 @@ import numpy as np
 import pytest
 
 from controllers.body import describe_body
+from controllers.gait.design import design_gait
 from controllers.gait.postures import OutOfReachError, Targets, solve_postures, take_posture
+from controllers.gait.settings import Gait
+from controllers.inverse_kinematics import track
+from models import build_robot
 
 
 def vectors(field):
@@ -39,6 +43,21 @@ def test_inverse_kinematics_puts_level_soles_where_asked(robot, pose, seed):
         reached = data.site_xpos[site] - data.subtree_com[robot.pelvis]
         assert reached == pytest.approx(soles[side], abs=1e-8)
         assert data.site_xmat[site] == pytest.approx(np.eye(3).ravel(), abs=1e-8)
+
+
+@pytest.mark.parametrize("machine", ["simple", "faithful"])
+def test_one_step_of_it_leaves_only_the_square_of_a_small_miss(machine):
+    body = design_gait(build_robot(machine=machine), Gait()).body.copy()
+    body.least_bend, random = 0.0, np.random.default_rng(0)
+
+    def poses():
+        return np.stack(
+            [vectors(body.legs["sole"]) - vectors(body.com), vectors(body.legs["turn"])], 1
+        )
+
+    wanted = poses() + 1e-4 * random.uniform(-1, 1, (2, 2, 3))
+    track(body, vectors(body.lean) + 1e-4, *wanted)
+    assert poses() == pytest.approx(wanted, abs=3e-6)
 
 
 def test_soles_out_of_reach_have_no_posture(robot):

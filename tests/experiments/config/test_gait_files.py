@@ -71,6 +71,11 @@ def test_it_is_the_same_gait(written, read, change):
         assert facts[key] == pytest.approx(written[0][key], abs=0.021), key
 
 
+def test_a_gait_with_no_double_support_is_given_a_short_one(read):
+    gait = read(without_double_support).gait
+    assert (gait.double_support, gait.single_support) == pytest.approx((0.02, 0.78))
+
+
 def test_a_spreadsheets_file_is_read(read):
     assert read(sep=";", decimal=",", encoding="utf-16").gait == read().gait
 

@@ -9,7 +9,7 @@ from experiments.store.fingerprint import versions
 from sim import Scenario, Setup
 
 FAULTY = """
-import ctypes, os, time
+import ctypes, mujoco, os, time
 from numba.core.compiler_lock import global_compiler_lock
 from sim import Result
 
@@ -25,6 +25,10 @@ class Faulty:
         if scenario.seed == 3:
             with global_compiler_lock:
                 time.sleep(0.7)
+        if scenario.seed == 5:
+            data = mujoco.MjData(mujoco.MjModel.from_xml_string("<mujoco/>"))
+            mujoco.mj_step(data.model, data, 100)
+            return Result("success", distance=data.timer[0].duration)
         return Result("success", distance=scenario.seed)
 """
 
@@ -47,6 +51,11 @@ def test_a_hang_or_a_crash_costs_one_row_and_compiling_is_no_hang(job):
     assert (results[1].outcome, results[1].cause) == ("error", "hung: no result within 0.5 s")
     assert results[2].cause == "the worker process ended with status 1"
     assert [results[seed].distance for seed in (0, 3, 4)] == [0, 3, 4]
+
+
+def test_a_workers_mujoco_does_not_time_itself_and_the_callers_still_does(job):
+    assert run(job, [5], jobs=1)[5].distance == 0
+    assert job.simulator(None).run(Scenario(seed=5)).distance > 0
 
 
 def test_a_worker_with_other_code_or_mujoco_runs_nothing(job):
