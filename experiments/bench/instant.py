@@ -1,8 +1,15 @@
 """A simulator that takes no time, so that what is left to measure is the sweep itself."""
 
+import dataclasses
 from typing import Any
 
 from sim import Result, Scenario, Setup
+
+_METRICS = [
+    field.name
+    for field in dataclasses.fields(Result)
+    if field.type is float and field.name not in ("fall_time", "trouble_time")
+]
 
 
 class InstantSimulator:
@@ -13,8 +20,5 @@ class InstantSimulator:
 
     def run(self, scenario: Scenario) -> Result:
         share = (1 + scenario.magnitude * scenario.duration + scenario.start + scenario.seed) / 97
-        metrics = ("compliance", "pace_error", "refused", "peak_dcm_error", "peak_torque")
-        values: dict[str, Any] = dict.fromkeys(
-            (*metrics, "cop_edge_share", "joint_margin", "distance"), share
-        )
-        return Result("success", stumble=0, cause="", requested=1.0, **values)
+        values: dict[str, Any] = dict.fromkeys(_METRICS, share)
+        return Result("success", settled=1, saturated_joint="left_knee", **values)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import psutil
 
-from experiments.run.parallel.pool import start_python
+from experiments.run.parallel.process import start_python
 
 _SAMPLE_EVERY = 0.1  # s
 

@@ -24,6 +24,20 @@ from sim import Scenario
 
 FORMAT = 1  # of `exowalk gait --json`
 
+_LINES = (
+    ("speed", "{speed:.3f} m/s"),
+    ("step", "{step_length:.3f} m long, {step_width:.3f} m wide, {clearance:.3f} m high"),
+    ("supports", "{single_support:.3f} s single, {double_support:.3f} s double"),
+    ("pendulum", "ω = {omega:.2f} /s, the CoM {com_height[0]:.3f} to {com_height[1]:.3f} m high"),
+    ("pelvis", "pitch {pelvis_pitch[0]:.2f} to {pelvis_pitch[1]:.2f} rad"),
+    ("", "roll up to {pelvis_roll:.2f} rad, turn up to {pelvis_yaw:.2f} rad"),
+    ("sole", "{sole[0]:.3f} × {sole[1]:.3f} m"),
+    ("CoP on the left sole", "{cop[0]:+.3f} m forward, {cop[1]:+.3f} m outward"),
+)
+_BOX = "{x[0]:+.3f} to {x[1]:+.3f} m forward, {y[0]:+.3f} to {y[1]:+.3f} m outward"
+_RANGE = "{joint}: {angle:.3f} rad, {margin:.3f} from its end"
+_TORQUE = "{joint}: {torque:.3g} of {limit:.3g} N·m ({share:.0%})"
+
 
 @dataclass(frozen=True, eq=False)
 class GaitDescription:
@@ -36,40 +50,11 @@ class GaitDescription:
 
     def text(self) -> str:
         facts = self.facts
-        angle, torque = facts["nearest_range"], facts["nearest_torque"]
-        rows = [
-            ("speed", "{speed:.3f} m/s"),
-            ("step", "{step_length:.3f} m long, {step_width:.3f} m wide, {clearance:.3f} m high"),
-            ("supports", "{single_support:.3f} s single, {double_support:.3f} s double"),
-            (
-                "pendulum",
-                "ω = {omega:.2f} /s, the CoM {com_height[0]:.3f} to {com_height[1]:.3f} m high",
-            ),
-            ("pelvis", "pitch {pelvis_pitch[0]:.2f} to {pelvis_pitch[1]:.2f} rad"),
-            ("", "roll up to {pelvis_roll:.2f} rad, turn up to {pelvis_yaw:.2f} rad"),
-            ("sole", "{sole[0]:.3f} × {sole[1]:.3f} m"),
-            ("CoP on the left sole", "{cop[0]:+.3f} m forward, {cop[1]:+.3f} m outward"),
-        ]
-        rows = [(label, text.format(**facts)) for label, text in rows]
-        rows += [
-            (
-                f"CoP box of {name}",
-                "{:+.3f} to {:+.3f} m forward, {:+.3f} to {:+.3f} m outward".format(
-                    *box["x"], *box["y"]
-                ),
-            )
-            for name, box in facts["cop_box"].items()
-        ]
-        rows += [
-            (
-                "nearest range",
-                "{joint}: {angle:.3f} rad, {margin:.3f} from its end".format(**angle),
-            ),
-            (
-                "nearest torque limit",
-                "{joint}: {torque:.3g} of {limit:.3g} N·m ({share:.0%})".format(**torque),
-            ),
-        ]
+        rows = [(label, form.format(**facts)) for label, form in _LINES]
+        for name, box in facts["cop_box"].items():
+            rows.append((f"CoP box of {name}", _BOX.format(**box)))
+        rows.append(("nearest range", _RANGE.format(**facts["nearest_range"])))
+        rows.append(("nearest torque limit", _TORQUE.format(**facts["nearest_torque"])))
         return f"{facts['name']}\n" + aligned((f"  {label}", text) for label, text in rows)
 
     def figure(self) -> Figure:
@@ -94,8 +79,8 @@ def describe_gait(config: Config | None = None) -> GaitDescription:
         caution(text)
     stride, left = _stride(robot, gait), gait.constants.stances[0]
     angle, torque = nearest_range(robot, gait.angles), nearest_torque(robot, gait)
-    margins = {"replan": setup.replan, "guarded": setup.guarded}
-    boxes = {name: cop_box(gait, own.margin_x, own.margin_y) for name, own in margins.items()}  # type: ignore[attr-defined]
+    margins: dict[str, Any] = {"replan": setup.replan, "guarded": setup.guarded}
+    boxes = {name: cop_box(gait, own.margin_x, own.margin_y) for name, own in margins.items()}
     facts = {
         "format": FORMAT,
         "name": setup.gait.name,

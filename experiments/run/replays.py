@@ -16,7 +16,7 @@ from controllers.plugins.names import is_native
 from experiments.config.config import Config
 from experiments.figures.run import run_figure
 from experiments.figures.style import save_figure, short
-from experiments.run.parallel.pool import FATAL
+from experiments.run.parallel.process import FATAL
 from experiments.run.walk import run_apart
 from experiments.store.fingerprint import mismatches, versions
 from experiments.store.rows import columns_of, make_row

@@ -60,8 +60,8 @@ def rates(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """Each planner's counts, rates and means, ready for JSON; None where there is no value.
 
     A stalled run is a fall. Runs that ended in an error are counted under `errors` or
-    `unfitted` and left out of everything else but `runs`, so that
-    they cannot pass for runs without a fall.
+    `unfitted` and left out of everything else but `runs`, so that they cannot pass for runs
+    without a fall.
     """
     groups = runs.groupby("planner", sort=False, observed=True)
     return {str(planner): pooled_rates(rows) for planner, rows in groups}

@@ -19,6 +19,7 @@ from experiments.store.fingerprint import versions
 from experiments.store.statistics import events, states
 from experiments.store.storage import SUMMARY, load_results
 from experiments.studies.tabulate import FORMAT
+from experiments.text.decoding import decode_text
 
 
 def check_sweep(folder: Path, jobs: int | None = None) -> dict[str, Any]:
@@ -32,7 +33,7 @@ def check_sweep(folder: Path, jobs: int | None = None) -> dict[str, Any]:
 
 def check_limits(folder: Path, jobs: int | None = None) -> dict[str, Any]:
     """Run each edge's largest survived disturbance in full, and count those that then fail."""
-    stored = json.loads((folder / STORED).read_text(encoding="utf-8"))
+    stored = json.loads(decode_text(folder / STORED))
     config = Config(**stored["settings"] | {"until_settled": False})
     kinds = {(kind.kind, kind.phase, kind.direction): kind for kind in disturbances()}
     survived = [edge for edge in stored["edges"] if edge["survives"] is not None]

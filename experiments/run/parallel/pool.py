@@ -1,40 +1,23 @@
-"""Worker processes, each watched so that a hang or a crash costs one row at most."""
+"""Sharing tasks among workers, so that a hang or a crash costs one row at most."""
 
 import contextlib
 import itertools
-import json
-import os
-import pickle
-import signal
-import subprocess
-import sys
 import threading
 import warnings
 from collections.abc import Generator, Iterable
-from importlib.machinery import PathFinder
-from pathlib import Path
-from typing import Any
 
 import joblib
 
-from controllers.plugins.imports import PACKAGES, TOP
 from experiments.run.parallel.job import Job, Task
+from experiments.run.parallel.process import Worker, WorkerEndedError
 from sim import Result
 
 MAX_JOBS = 1024
-FATAL = _HUNG, _ENDED = "hung", "the worker process ended"  # how those causes begin
 
 # A run is blamed only if it fails again in a new process. Signals that people and batch systems
 # send say little about the run, so they get more tries.
 _TRIES = 2
 _TRIES_IF_KILLED = 5
-_KILLS = ("SIGKILL", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGINT")
-
-_BOOT = (
-    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN);"  # Ctrl-C is for the pool
-    "from experiments.run.parallel.worker import serve; serve()"
-)
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def run_locally(job: Job, tasks: Iterable[Task], jobs: int) -> Generator[tuple[Task, Result]]:
@@ -57,37 +40,13 @@ def worker_count(jobs: int | None) -> int:
     return jobs
 
 
-def start_python(*arguments: str, **environment: str) -> subprocess.Popen[bytes]:
-    """A new interpreter that imports what this one does, with pipes for its input and output."""
-    environment |= {
-        "PYTHONPATH": os.pathsep.join(_import_paths()),
-        **dict.fromkeys(_THREAD_LIMITS, "1"),
-    }
-    return subprocess.Popen(
-        [sys.executable, "-P", *arguments],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | environment,
-    )
-
-
-def _import_paths() -> list[str]:
-    """In this process's order, but a folder with its own `models/` or `sim.py` goes after ours."""
-
-    def hides_ours(folder: str) -> bool:
-        found = filter(None, (PathFinder.find_spec(name, [folder]) for name in PACKAGES))
-        return Path(folder).resolve() != TOP and any(spec.origin for spec in found)
-
-    return sorted(dict.fromkeys([*map(os.path.abspath, sys.path), str(TOP)]), key=hides_ours)
-
-
 class Pool:
     """As many worker processes as there are threads in `run` at once."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._workers: list[_Worker] = []
-        self._idle: list[_Worker] = []
+        self._workers: list[Worker] = []
+        self._idle: list[Worker] = []
         self._closed = False
         self._lock = threading.Lock()
         self._first_run = [threading.Lock() for _ in job.setups]
@@ -114,7 +73,7 @@ class Pool:
         while True:
             try:
                 return self._attempt(task)
-            except _WorkerEndedError as ended:
+            except WorkerEndedError as ended:
                 kills += ended.killed
                 failures += not ended.killed
                 if failures == _TRIES or kills == _TRIES_IF_KILLED:
@@ -144,17 +103,17 @@ class Pool:
                 self._idle.append(worker)
             self._refuse_if_closed()
 
-    def _worker(self) -> "_Worker":
+    def _worker(self) -> Worker:
         with contextlib.suppress(IndexError):
             return self._idle.pop()
         for _ in range(_TRIES_IF_KILLED):
             with self._lock:
                 self._refuse_if_closed()
-                worker = _Worker(self._job.timeout)
+                worker = Worker(self._job.timeout)
                 self._workers = [worker, *(other for other in self._workers if not other.ended)]
             try:
                 answer = worker.ask(self._job)
-            except _WorkerEndedError as ended:
+            except WorkerEndedError as ended:
                 cause = ended
                 continue
             if "refusal" in answer:
@@ -166,44 +125,3 @@ class Pool:
     def _refuse_if_closed(self) -> None:
         if self._closed:
             raise ChildProcessError("the workers were shut down")
-
-
-class _WorkerEndedError(Exception):
-    def __init__(self, cause: str, killed: bool = False) -> None:
-        super().__init__(cause)
-        self.killed = killed
-
-
-class _Worker:
-    """Our end of a worker process."""
-
-    def __init__(self, timeout: float) -> None:
-        self.ended = False
-        self._timeout = timeout
-        self._process = start_python("-c", _BOOT)
-
-    def ask(self, request: Job | Task) -> dict[str, Any]:
-        requests, replies = self._process.stdin, self._process.stdout
-        assert requests and replies
-        reply = b""
-        with contextlib.suppress(OSError, ValueError):  # a broken pipe, a closed one, half a line
-            pickle.dump(request, requests)
-            requests.flush()
-            reply = replies.readline()
-            return dict(json.loads(reply))
-        if not reply:  # it is on its way out: let it give its own exit status
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                self._process.wait(5)
-        status = self.kill()
-        if reply.startswith(b"Timeout"):
-            raise _WorkerEndedError(f"{_HUNG}: no result within {self._timeout:g} s")
-        name = {-number: number.name for number in signal.Signals}.get(status, f"status {status}")
-        raise _WorkerEndedError(f"{_ENDED} with {name}", name in _KILLS)
-
-    def kill(self) -> int:
-        self.ended = True
-        self._process.kill()
-        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
-            with contextlib.suppress(OSError):
-                pipe.close()
-        return self._process.wait()

@@ -1,0 +1,91 @@
+"""Starting a worker process, asking it, and telling how it ended."""
+
+import contextlib
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import Any
+
+from controllers.plugins.imports import PACKAGES, TOP
+from experiments.run.parallel.job import Job, Task
+
+FATAL = _HUNG, _ENDED = "hung", "the worker process ended"  # how those causes begin
+_KILLS = ("SIGKILL", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGINT")
+
+_BOOT = (
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN);"  # Ctrl-C is for the pool
+    "from experiments.run.parallel.worker import serve; serve()"
+)
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def start_python(*arguments: str, **environment: str) -> subprocess.Popen[bytes]:
+    """A new interpreter that imports what this one does, with pipes for its input and output."""
+    environment |= {
+        "PYTHONPATH": os.pathsep.join(_import_paths()),
+        **dict.fromkeys(_THREAD_LIMITS, "1"),
+    }
+    return subprocess.Popen(
+        [sys.executable, "-P", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | environment,
+    )
+
+
+def _import_paths() -> list[str]:
+    """In this process's order, but a folder with its own `models/` or `sim.py` goes after ours."""
+
+    def hides_ours(folder: str) -> bool:
+        found = filter(None, (PathFinder.find_spec(name, [folder]) for name in PACKAGES))
+        return Path(folder).resolve() != TOP and any(spec.origin for spec in found)
+
+    return sorted(dict.fromkeys([*map(os.path.abspath, sys.path), str(TOP)]), key=hides_ours)
+
+
+class WorkerEndedError(Exception):
+    """`killed` if by a signal that people and batch systems send."""
+
+    def __init__(self, cause: str, killed: bool = False) -> None:
+        super().__init__(cause)
+        self.killed = killed
+
+
+class Worker:
+    """Our end of a worker process."""
+
+    def __init__(self, timeout: float) -> None:
+        self.ended = False
+        self._timeout = timeout
+        self._process = start_python("-c", _BOOT)
+
+    def ask(self, request: Job | Task) -> dict[str, Any]:
+        requests, replies = self._process.stdin, self._process.stdout
+        assert requests and replies
+        reply = b""
+        with contextlib.suppress(OSError, ValueError):  # a broken pipe, a closed one, half a line
+            pickle.dump(request, requests)
+            requests.flush()
+            reply = replies.readline()
+            return dict(json.loads(reply))
+        if not reply:  # it is on its way out: let it give its own exit status
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._process.wait(5)
+        status = self.kill()
+        if reply.startswith(b"Timeout"):
+            raise WorkerEndedError(f"{_HUNG}: no result within {self._timeout:g} s")
+        name = {-number: number.name for number in signal.Signals}.get(status, f"status {status}")
+        raise WorkerEndedError(f"{_ENDED} with {name}", name in _KILLS)
+
+    def kill(self) -> int:
+        self.ended = True
+        self._process.kill()
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            with contextlib.suppress(OSError):
+                pipe.close()
+        return self._process.wait()
