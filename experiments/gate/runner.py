@@ -44,8 +44,8 @@ def search_setups(
     setups = {name: config.setup(name) for name in planners}
     refuse_bad_runs(list(setups.values()), extremes_of(scenarios))
     for name, setup in setups.items():
-        early = setup.until_settled or (setup.planner in PLANNERS and setup.stabilizer == "dcm")
-        setups[name] = setup.model_copy(update={"until_settled": early})
+        if setup.planner in PLANNERS and setup.stabilizer == "dcm":
+            setups[name] = config.model_copy(update={"until_settled": True}).setup(name)
     return setups
 
 
