@@ -8,6 +8,6 @@ if __name__ == "__main__":
     if Path(sys.path[0]) == Path.cwd() != Path(__file__).resolve().parent.parent:
         sys.path.append(sys.path.pop(0))
 
-    from experiments.cli import main
+    from experiments.cli import run
 
-    sys.exit(main())
+    sys.exit(run())

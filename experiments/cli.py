@@ -1,7 +1,9 @@
 """The `exowalk` command: its subcommands, and how it ends."""
 
 import contextlib
+import gc
 import io
+import os
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -10,6 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
+from experiments.config.threads import ONE_THREAD
 from experiments.text.messages import one_line
 from experiments.version import __version__
 
@@ -37,14 +40,22 @@ COMMANDS: list[str] = [
 BAD_INPUT = 2
 
 
+def run() -> int:
+    """`main`, in a process that does nothing else and so may be set up for it."""
+    os.environ.update(ONE_THREAD)
+    gc.set_threshold(100_000)  # imports make many objects and little garbage
+    return main()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    arguments = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     if isinstance(sys.stdout, io.TextIOWrapper):  # not every terminal can show a user's names
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with _plain_warnings():
-            return _app()(arguments or ["--help"], prog_name="exowalk", standalone_mode=False) or 0
+            app = _app([arguments[0]] if arguments[0] in COMMANDS else COMMANDS)
+            return app(arguments, prog_name="exowalk", standalone_mode=False) or 0
     except typer.TyperException as error:
         message = " ".join(error.format_message().split())
     except (ValueError, OSError) as error:
@@ -70,10 +81,10 @@ def _plain_warnings() -> Iterator[None]:
         yield
 
 
-def _app() -> typer.Typer:
+def _app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
-    for name in COMMANDS:
+    for name in commands:
         app.command(name)(getattr(import_module(f"experiments.commands.{name}"), name))
     return app
 

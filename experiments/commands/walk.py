@@ -1,5 +1,6 @@
 """`exowalk walk`."""
 
+import gc
 import json
 from typing import Annotated, Any
 
@@ -59,6 +60,7 @@ def walk(
     from experiments.text.rows import row_text
     from sim.scenario import Scenario
 
+    gc.freeze()  # what the imports made lasts to the end, so no collection need visit it
     names = None if planner is None else [planner]
     reading = trace_options(
         time_column, speed_column, time_unit, speed_unit, first_sample_at, clip_speed

@@ -2,12 +2,13 @@
 
 import contextlib
 import functools
+import os
 from collections.abc import Iterator
 
-import scipy.linalg  # noqa: F401  (its BLAS is limited only if it is loaded first)
 from threadpoolctl import ThreadpoolController
 
-_libraries = functools.cache(ThreadpoolController)  # finding them takes milliseconds
+# The environment in which every BLAS that is loaded has one thread.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @contextlib.contextmanager
@@ -18,3 +19,10 @@ def one_thread() -> Iterator[None]:
     """
     with _libraries().limit(limits=1, user_api="blas"):
         yield
+
+
+@functools.cache
+def _libraries() -> ThreadpoolController:
+    if not ONE_THREAD.items() <= os.environ.items():
+        import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
+    return ThreadpoolController()

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from controllers.plugins.imports import PACKAGES, TOP
+from experiments.config.threads import ONE_THREAD
 from experiments.run.parallel.job import Job, Task
 
 FATAL = _HUNG, _ENDED = "hung", "the worker process ended"  # how those causes begin
@@ -21,15 +22,11 @@ _BOOT = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN);"  # Ctrl-C is for the pool
     "from experiments.run.parallel.worker import serve; serve()"
 )
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def start_python(*arguments: str, **environment: str) -> subprocess.Popen[bytes]:
     """A new interpreter that imports what this one does, with pipes for its input and output."""
-    environment |= {
-        "PYTHONPATH": os.pathsep.join(_import_paths()),
-        **dict.fromkeys(_THREAD_LIMITS, "1"),
-    }
+    environment |= {"PYTHONPATH": os.pathsep.join(_import_paths()), **ONE_THREAD}
     return subprocess.Popen(
         [sys.executable, "-P", *arguments],
         stdin=subprocess.PIPE,
