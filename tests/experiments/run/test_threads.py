@@ -45,3 +45,13 @@ def test_the_environment_and_the_description_have_the_workers_gaits():
     with threadpool_limits(1, user_api="blas"):
         expected = afresh(gaits)
     assert afresh(gaits) == expected
+
+
+def test_asking_whether_runs_may_end_early_leaves_the_workers_gait():
+    def gait():
+        setup = FITTED.replace(until_settled=True).setup("guarded")
+        return bodies.Bodies(setup, needs_gait=False).told.gait.angles.tolist()  # the kept one
+
+    with threadpool_limits(1, user_api="blas"):
+        expected = afresh(gait)
+    assert afresh(gait) == expected
