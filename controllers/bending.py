@@ -16,7 +16,7 @@ from controllers.vectors import (
     subtract,
 )
 from models.springs import SPRUNG
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 _BEND_FILTER = 0.01  # s
 _OF_THE_SWAY = 0.9  # the rest is the trunk's own turning, which the DCM does feel

@@ -2,7 +2,7 @@
 
 from controllers.records import TICK, Record
 from controllers.vectors import clip
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 _RAISE_RATE, _LOWER_RATE = 20.0, 8.0  # 1/s, in the air and after landing
 

@@ -36,7 +36,7 @@ from controllers.stabilizer import stabilize
 from controllers.state import CONTROLLER
 from models import build_robot
 from replanner import Problem
-from replanner.jit import address_of
+from replanner.compiler.jit import address_of
 
 
 class Controller:

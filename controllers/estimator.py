@@ -4,7 +4,7 @@ from controllers.bending import see_through_sway
 from controllers.kinematics import lean
 from controllers.records import TICK, Record
 from controllers.vectors import add, add_scaled, cross, level, load, rotate
-from replanner.jit import compiled
+from replanner.compiler.jit import compiled
 
 
 @compiled

@@ -20,7 +20,7 @@ from controllers.vectors import (
     subtract,
 )
 from models.robot import KNEE
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 
 _KNEE_BRAKE = 25.0  # 1/s, how fast a knee may close in on its least bend
 _RECOVERY = 8.0  # 1/s, of a sag or a tuck

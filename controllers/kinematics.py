@@ -18,7 +18,7 @@ from controllers.vectors import (
     subtract,
 )
 from models.springs import SPRUNG
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 
 
 @inlined

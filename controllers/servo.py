@@ -6,7 +6,7 @@ from controllers.records import TICK, Record
 from controllers.stabilizer import split_cop
 from controllers.vectors import add, clip, dot, load, raised, scale
 from models.robot import GRAVITY, KNEE
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 
 _MOST_TUCK = 1.5  # times the foot's height
 _TUCK_BEND = 0.6  # of the gait's own

@@ -3,7 +3,7 @@
 from controllers.records import TICK, Record
 from controllers.vectors import clip, clip_to_box, share_along
 from models.robot import GRAVITY
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 _SOLE_USED = 0.92  # of its half size: a CoP on the very edge rolls the foot over
 _MOST_TILT = 0.2 + 0.2j  # rad

@@ -3,7 +3,7 @@
 import math
 
 from controllers.records import Record
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 Vector = tuple[float, float, float]
 Rotation = tuple[float, Vector]  # a unit quaternion: scalar part, vector part

@@ -6,7 +6,7 @@ Only decaying exponentials appear, so nothing overflows however long the arc is.
 import math
 from typing import NamedTuple
 
-from replanner.jit import compiled
+from replanner.compiler.jit import compiled
 
 _SHORT = 2e-3  # below this, series take over from formulas that cancel
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 _ROUNDING = 1e-15  # a few units in the last place of a double
 _SLACK = 1e-12  # of the CoP range: the rounding that piles up when plan follows plan

@@ -7,7 +7,7 @@ quadratics in w, and unlike exp(-ωT), w keeps its digits for the shortest and t
 import math
 
 from replanner.axis import Scaled
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 from replanner.record import Record
 
 LONGEST = 300.0  # ωT past which nothing changes in doubles, and w² is still finite

@@ -6,9 +6,9 @@ Those that plan return the duration in s, or 0 if they found none.
 import math
 
 from replanner.axis import Scaled, scale
+from replanner.compiler.jit import compiled, kernel
 from replanner.durations import find_intervals, nearest_duration
 from replanner.hold import can_reach, weigh_nodes
-from replanner.jit import compiled, kernel
 from replanner.kernels import solve_bisection, solve_exact
 from replanner.packing import Array, as_plan, unpack
 from replanner.record import Record, plan_state

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from replanner.arcs import Arc, straight_arc
 from replanner.axis import Axis, Scaled, moments
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 from replanner.record import MAX_NODES, Record, begin_track, carry_ccm, carry_dcm
 
 

@@ -6,8 +6,8 @@ degenerate bounds nor the limit on its steps can make it return an infeasible Co
 """
 
 from replanner.axis import Scaled, moments
+from replanner.compiler.jit import compiled, inlined
 from replanner.hold import EFFORT, INVERSE_EFFORT, Hold
-from replanner.jit import compiled, inlined
 from replanner.record import Record
 
 _STEPS_PER_NODE = 8

@@ -7,10 +7,10 @@ axes to be well formed; `replanner.replan` is the checked way in from Python.
 import math
 
 from replanner.axis import Axis, scale
+from replanner.compiler.jit import compiled
 from replanner.durations import nearest_duration
 from replanner.hold import can_reach, store_hold, weigh_nodes
 from replanner.hold_qp import solve_hold
-from replanner.jit import compiled
 from replanner.least_effort import store_least_effort
 from replanner.record import MAX_NODES, PLAN, Record, plan_state
 

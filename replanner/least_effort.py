@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from replanner.arcs import Arc, curved_arc, straight_arc
 from replanner.axis import Axis, Scaled, moments
+from replanner.compiler.jit import compiled, inlined
 from replanner.durations import LONGEST
-from replanner.jit import compiled, inlined
 from replanner.record import Record, begin_track, carry_ccm, carry_dcm
 
 _MET = 2e-14  # end-state miss, in CoP ranges, at which no other shape is tried

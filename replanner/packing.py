@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replanner.axis import Axis
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 from replanner.record import PLAN, Record
 
 Array = NDArray[np.float64]

@@ -12,9 +12,9 @@ import numpy as np
 import quadprog
 
 from replanner.axis import Axis, Scaled, moments, scale
+from replanner.compiler.jit import compiled, kernel
 from replanner.hold import Hold, can_reach, effort_matrix, store_hold, weigh_nodes
 from replanner.hold_qp import solve_hold
-from replanner.jit import compiled, kernel
 from replanner.packing import PLAN_FLOATS, Array, as_plan, unpack
 from replanner.record import MAX_NODES, Record
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from replanner.arcs import Arc, curved_arc, straight_arc
 from replanner.axis import Axis, Scaled
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 
 MAX_NODES = 16
 MAX_BREAKS = 8  # two quadratics on each of two axes

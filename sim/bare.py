@@ -4,7 +4,7 @@ import mujoco
 import numpy as np
 
 from controllers.plugins.addresses import call_address, mujoco_function
-from replanner.jit import kernel
+from replanner.compiler.jit import kernel
 from sim.result import Log
 from sim.state import Array
 

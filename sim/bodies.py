@@ -3,10 +3,11 @@
 import functools
 from typing import NamedTuple
 
-from controllers.gait.design import NoGaitError, design_gait, unfitted_gait
+from controllers.gait.design import design_gait, unfitted_gait
 from controllers.gait.nominal import NominalGait
 from controllers.gait.settings import Gait
 from models import Robot, build_robot
+from models.errors import NoGaitError
 from models.settings import MachineName, Mismatch, Patient, RobotFile
 from sim.plant import Plant
 from sim.scenario import Scenario, Setup

@@ -2,7 +2,7 @@
 
 from controllers.plugins.addresses import call_address
 from controllers.records import Record
-from replanner.jit import inlined, kernel
+from replanner.compiler.jit import inlined, kernel
 from sim.referee import is_lagging, judge, keep_tally
 from sim.sensors import sense
 from sim.signals import log_tick

@@ -5,7 +5,7 @@ import math
 from controllers.gait.nominal import FIRST_SUPPORT
 from controllers.records import TICK, Record
 from controllers.vectors import dot, level, load
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 from sim.sensors import foot_sensor, site_axis, site_position
 from sim.state import (
     BLEW_UP,

@@ -17,7 +17,7 @@ from controllers.vectors import (
     subtract,
 )
 from models.robot import GRAVITY
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 from sim.state import CHANNELS, HISTORY, Array, Views
 
 # One standard deviation at level 1: white noise at 1 kHz, and a bias that lasts the run.

@@ -4,7 +4,7 @@ import numpy as np
 
 from controllers.records import TICK, Record, layout
 from controllers.vectors import dot, level, load
-from replanner.jit import compiled
+from replanner.compiler.jit import compiled
 from sim.referee import to_world
 from sim.sensors import site_axis, site_position, sole_wrench
 from sim.state import Array, Views

@@ -3,10 +3,10 @@
 import numpy as np
 
 from controllers.controller import Controller
-from controllers.gait.design import NoGaitError
 from controllers.gait.nominal import NominalGait
 from controllers.plugins.blame import describe_error
 from controllers.records import TICK, Record
+from models.errors import NoGaitError
 from sim.beginnings import Beginnings
 from sim.bodies import Bodies
 from sim.episode import NO_LOG, Episode

@@ -17,14 +17,11 @@ from controllers.gait.stride import Stride
 from controllers.gait.table import Walk, tabulate
 from controllers.records import blank
 from models import Robot
+from models.errors import NoGaitError
 from models.robot import GRAVITY
 
 _CLEAR = 0.02  # rad from a range's end, that the servos' errors need
 _SMALLER = (0.75, 0.5, 0.3, 0.15)  # shares of a gait's size, to offer in its place
-
-
-class NoGaitError(ValueError):
-    """The body cannot walk the gait in any posture."""
 
 
 def design_gait(robot: Robot, gait: Gait, *, advise: bool = True) -> NominalGait:

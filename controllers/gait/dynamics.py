@@ -13,7 +13,7 @@ from controllers.gait.pendulum import Level, as_level, raised
 from controllers.gait.postures import Array, Postures
 from controllers.plugins.addresses import call_address, mujoco_function
 from models import Robot
-from replanner.jit import kernel
+from replanner.compiler.jit import kernel
 
 Rate = Callable[[NDArray], NDArray]  # differentiates along the second axis, in time
 

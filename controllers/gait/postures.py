@@ -11,7 +11,7 @@ from controllers.kinematics import set_lean, update_kinematics
 from controllers.records import TICK, Record
 from controllers.vectors import Vector, load, subtract
 from models.robot import KNEE
-from replanner.jit import inlined, kernel
+from replanner.compiler.jit import inlined, kernel
 
 Array = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ from typing import Any
 from controllers.gait.nominal import FIRST_SUPPORT, INTERVALS, STEPS
 from controllers.records import TICK, Record
 from controllers.vectors import Vector, add_scaled, level, load, scale, store
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 
 PEAK_SWING = 10.0 / math.sqrt(3.0)  # the greatest second derivative of the swing foot's way
 _FOOTHOLD_RATE = 25.0  # 1/s, of the critically damped filter that moves the foothold

@@ -3,7 +3,7 @@
 from controllers.gait.stepping import follow_gait
 from controllers.planners.built_in import BuiltIn
 from controllers.records import Record
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 
 @inlined

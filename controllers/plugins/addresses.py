@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from controllers.records import Record
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 
 def _call_address(_context: Any, address: Any, arguments: Any) -> Any:

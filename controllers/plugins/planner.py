@@ -17,7 +17,7 @@ from controllers.plugins.answers import numbers
 from controllers.plugins.interface import Pace, Planner, StepState
 from controllers.records import TICK, Record
 from controllers.vectors import store_levels
-from replanner.jit import compiled
+from replanner.compiler.jit import compiled
 
 _FASTEST = 1e3  # times nominal
 _FURTHEST = 2.0  # m, of a foothold

@@ -10,7 +10,7 @@ from controllers.records import Record
 from controllers.stabilizer import bring_about
 from controllers.vectors import store_levels
 from models.robot import GRAVITY
-from replanner.jit import compiled
+from replanner.compiler.jit import compiled
 
 _SCALARS, _PAIRS = 4, 10
 _COP = struct.Struct("3d")  # whether to use the admittance stages, and the CoP

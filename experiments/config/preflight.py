@@ -10,7 +10,7 @@ from controllers.controller import Controller
 from controllers.gait.nominal import FIRST_SUPPORT, NominalGait
 from experiments.config.threads import one_thread
 from models import Mismatch, build_robot
-from models.caution import caution
+from models.errors import caution
 from sim import Scenario, Setup, Simulator, Trace
 from sim.state import DISTURBED_STEP
 

@@ -20,7 +20,7 @@ from experiments.figures.gait import gait_figure
 from experiments.store.storage import replacing
 from experiments.text.wording import aligned
 from models import Robot, build_robot
-from models.caution import caution
+from models.errors import caution
 from sim import Scenario
 
 FORMAT = 1  # of `exowalk gait --json`

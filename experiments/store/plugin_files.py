@@ -8,7 +8,7 @@ from typing import NamedTuple
 from controllers.plugins.imports import PACKAGES, TOP, is_library
 from controllers.plugins.loader import PlugIn, existing_file, load_plug_in
 from controllers.plugins.names import is_native, named_file
-from replanner.meaning import meaning
+from replanner.compiler.code_hash import code_hash
 from sim.scenario import Setup
 
 SENT_MEANING = "__exowalk_meaning__"  # on a class that was sent, whose copy may pickle differently
@@ -23,7 +23,7 @@ class Plugin(NamedTuple):
 
     def script_meaning(self) -> str:
         sent = vars(self.script_class).get(SENT_MEANING)
-        return sent or meaning(self.script_class, lambda module: module == "__main__")
+        return sent or code_hash(self.script_class, lambda module: module == "__main__")
 
 
 def plugins(setups: Iterable[Setup]) -> Iterator[Plugin]:

@@ -5,7 +5,7 @@ import io
 import re
 from pathlib import Path
 
-from models.caution import caution
+from models.errors import caution
 
 MAX_TEXT_BYTES = 16 * 10**6
 

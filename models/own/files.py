@@ -10,7 +10,7 @@ from pathlib import Path
 
 import mujoco
 
-from models.caution import caution
+from models.errors import caution
 from models.own.urdf import Urdf, is_urdf
 from models.settings import RobotFile
 

@@ -15,7 +15,7 @@ from controllers.planners.guarded.settings import GuardedSettings
 from controllers.planners.guarded.swing import plan_swing
 from controllers.planners.guarded.transfer import plan_transfer
 from controllers.records import Record, layout
-from replanner.jit import compiled
+from replanner.compiler.jit import compiled
 
 GUARDED = layout(
     **dict.fromkeys(GuardedSettings.model_fields, float),

@@ -5,7 +5,7 @@ import math
 from controllers.gait.stepping import cop_bounds, inward
 from controllers.records import Record
 from controllers.vectors import clip, clip_to_box
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 
 Box = tuple[complex, complex]  # m: the least and the greatest x + iy
 

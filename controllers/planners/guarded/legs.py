@@ -6,7 +6,7 @@ from controllers.gait.stepping import PEAK_SWING
 from controllers.records import Record
 from controllers.vectors import clip
 from models.robot import GRAVITY, KNEE
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 _BAND = 0.04  # rad, over which the least speed rises from a standstill to nominal
 

@@ -11,7 +11,7 @@ from controllers.gait.stepping import nominal_foothold, support_time
 from controllers.planners.guarded.bounds import Box, clip_between, growth_allowed, mirrored
 from controllers.records import TICK, Record
 from controllers.vectors import clip, clip_to_box
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 _SIDEWAYS = 1.55  # times the threshold, since a sole is narrow and its share of that would be noise
 _ADOPTION = 28.0  # 1/s

@@ -16,7 +16,7 @@ from controllers.planners.guarded.legs import knee_to_spare, least_speed_for_the
 from controllers.planners.guarded.recovery import recovery_step
 from controllers.records import Record
 from controllers.vectors import clip
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 _SHORTEST_AIM = 0.15  # s; aiming the DCM at a nearer instant would need an unbounded gain
 _ONSET = 0.8  # of the rush speed: needing this much starts to overrule the request

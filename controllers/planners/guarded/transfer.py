@@ -14,7 +14,7 @@ from controllers.planners.guarded.legs import knee_to_spare, least_speed_for_the
 from controllers.planners.guarded.recovery import is_escaping
 from controllers.records import Record
 from controllers.vectors import share_along
-from replanner.jit import inlined
+from replanner.compiler.jit import inlined
 
 _LEAST_LEVER = 0.14  # bounds the CoP's gain as the time runs out
 _LIFT_OFF_REGION = 0.55  # of the half sole: where the DCM must be when the other foot lifts

@@ -4,7 +4,7 @@ from controllers.gait.nominal import INTERVALS
 from controllers.gait.stepping import cop_bounds, follow_gait, gait_sample, support_time
 from controllers.plugins.addresses import call_hook
 from controllers.records import TICK, Record
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 from replanner.kernels import Axis, plan_state, solve_bisection, solve_exact
 
 _FREEZE = 0.03  # s before touchdown; a plan this short has no room left to change

@@ -13,7 +13,7 @@ from controllers.plugins.addresses import call_address, call_hook
 from controllers.plugins.whole.records import DOUBLE, LEFT, RIGHT
 from controllers.records import TICK, Record
 from controllers.vectors import load
-from replanner.jit import compiled, inlined
+from replanner.compiler.jit import compiled, inlined
 
 
 @compiled

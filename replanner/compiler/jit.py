@@ -9,7 +9,7 @@ import numpy as np
 from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 
-from replanner.cache import DiskCache
+from replanner.compiler.cache import DiskCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -27,7 +27,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from replanner.meaning import meaning
+from replanner.compiler.code_hash import code_hash
 
 _COMPILED = ("replanner", "models", "controllers", "sim")  # the packages that have such code
 _UNUSED_FOR = 14 * 86400  # s, after which an entry is deleted
@@ -65,7 +65,7 @@ class DiskCache(NullCache):
     def _path(self, signature: Any, context: Any) -> Path:
         if (folder := _cache_root()) is None:
             raise FileNotFoundError("no folder can be written")
-        code = meaning(self._function, lambda module: module.partition(".")[0] in _COMPILED)
+        code = code_hash(self._function, lambda module: module.partition(".")[0] in _COMPILED)
         machine = (context.codegen().magic_tuple(), numba.__version__, sys.version)
         digest = hashlib.sha256(str((code, self._options, signature, machine)).encode())
         return folder / f"{self._function.__name__}-{digest.hexdigest()[:24]}.nbc"

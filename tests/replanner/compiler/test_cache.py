@@ -1,4 +1,4 @@
-"""The compile cache, on a miniature package that has the real `jit.py` and `cache.py`."""
+"""The compile cache, on a miniature package that has the real `replanner/compiler/`."""
 
 import os
 import shutil
@@ -7,12 +7,12 @@ import sys
 
 import pytest
 
-from replanner import cache, jit, meaning
+from replanner import compiler
 
-INNER = "from replanner.jit import compiled\n@compiled\ndef gain():\n    return {}\n"
+INNER = "from replanner.compiler.jit import compiled\n@compiled\ndef gain():\n    return {}\n"
 OUTER = """
 from replanner.inner import gain
-from replanner.jit import kernel
+from replanner.compiler.jit import kernel
 @kernel
 def outer():
     return gain()
@@ -24,9 +24,7 @@ SCRIPT = "from replanner.outer import outer; print(outer(), len(outer.stats.cach
 def run(tmp_path):
     """Call a kernel whose callee returns `gain`; give its result, and 1 if it was cached."""
     package = tmp_path / "replanner"
-    package.mkdir()
-    for module in (jit, cache, meaning):
-        shutil.copy(module.__file__, package)
+    shutil.copytree(compiler.__path__[0], package / "compiler")
     (package / "__init__.py").touch()
     (package / "outer.py").write_text(OUTER)
 

@@ -9,7 +9,7 @@ from typing import Any
 _PLAIN = (str, bytes, int, float, complex, type(None))
 
 
-def meaning(subject: Any, follows: Callable[[str], bool]) -> str:
+def code_hash(subject: Any, follows: Callable[[str], bool]) -> str:
     """Code in a module that `follows` rejects counts by its name. Comments and layout never do."""
     digest, waiting = hashlib.sha256(), [subject]
     seen: dict[int, tuple[int, Any]] = {}  # by id: its number, and itself to keep that id taken

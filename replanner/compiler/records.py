@@ -1,0 +1,87 @@
+"""Records: named fields in fixed memory, which compiled code and Python both read by name.
+
+A record is declared as a class with annotated fields, and its NumPy dtype is derived from those:
+
+    class Foot(Record):
+        force: float  # N
+        moment: complex  # N·m
+
+    class Sensors(Record):
+        angles: Annotated[Floats, (2, 6)]  # rad
+        feet: Annotated[Records[Foot], (2,)]
+
+The class is never instantiated. At run time a record is one element of a NumPy record array, which
+is what numba compiles for; the class tells mypy and an editor what that element holds.
+"""
+
+import inspect
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol, TypeVar, get_args, get_origin
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bytes = NDArray[np.uint8]
+Int32 = Annotated[int, np.int32]  # C's `int32_t`; a plain `int` has 64 bits
+Address = Annotated[int, np.intp]  # of memory or of a function, in this process; 0 if there is none
+Addresses = NDArray[np.intp]
+
+
+class Record:
+    """The base of a record's declaration. Its fields are laid out as a C struct's would be."""
+
+    dtype: ClassVar[np.dtype]
+
+    def __init_subclass__(cls) -> None:
+        fields = {name: _format(kind) for name, kind in inspect.get_annotations(cls).items()}
+        cls.dtype = np.dtype(list(fields.items()), align=True)
+
+    if TYPE_CHECKING:  # as NumPy's records: a field by its name, and a copy of the whole
+
+        def __getitem__(self, field: str) -> Any: ...
+        def __setitem__(self, field: str, value: Any) -> None: ...
+        def item(self) -> tuple[Any, ...]: ...
+
+
+Element = TypeVar("Element", bound=Record, covariant=True)
+Declared = TypeVar("Declared", bound=Record)
+
+
+class Records(Protocol[Element]):
+    """An array of records. To read one field of them all, see `column`."""
+
+    def __getitem__(self, index: int | tuple[int, ...]) -> Element: ...
+    def __iter__(self) -> Iterator[Element]: ...
+    def __len__(self) -> int: ...
+
+
+def blank(kind: type[Declared]) -> Declared:
+    """A new record of this kind, with every field zero."""
+    return np.zeros(1, kind.dtype).view(np.recarray)[0]
+
+
+def column(records: Records[Record], field: str) -> Any:
+    """One field of every record, as an array that shares their memory."""
+    return np.asarray(records)[field]
+
+
+def memory_of(record: Record, field: str) -> Bytes:
+    """A field's own bytes, which Python reaches many times faster than it does the field."""
+    kind, offset = (record.dtype.fields or {})[field][:2]
+    whole = np.asarray(record).reshape(1).view(np.uint8)
+    return whole[offset : offset + kind.itemsize]
+
+
+def _format(kind: Any) -> Any:
+    """NumPy's description of a field with this annotation."""
+    if get_origin(kind) is Annotated:
+        kind, detail = get_args(kind)
+        if not isinstance(detail, tuple):
+            return detail
+        element = get_args(kind)[-1]  # of `Records`, or the `np.dtype[...]` of an array
+        return _format(get_args(element)[0] if get_origin(element) else element), detail
+    if hasattr(kind, "model_fields"):  # a settings class: each setting is held as a float
+        return np.dtype([(name, float) for name in kind.model_fields], align=True)
+    return kind.dtype if issubclass(kind, Record) else np.int64 if kind is int else kind
