@@ -8,7 +8,7 @@ import math
 
 from replanner.axis import Scaled
 from replanner.compiler.jit import compiled, inlined
-from replanner.record import Record
+from replanner.record import PlanRecord
 
 LONGEST = 300.0  # ωT past which nothing changes in doubles, and w² is still finite
 _SHORTEST = 1e-12  # a root below this is the trivial T = 0
@@ -42,7 +42,7 @@ def _one_side_holds(a: float, a_gap: float, b: float, b_gap: float, w: float, sl
 
 
 @compiled
-def find_intervals(x: Scaled, y: Scaled, plan: Record) -> int:
+def find_intervals(x: Scaled, y: Scaled, plan: PlanRecord) -> int:
     """Write the feasible growths to `plan.intervals`, in order, and return how many there are."""
     breaks = 0
     for axis in (x, y):
@@ -91,7 +91,7 @@ def _roots(a: float, a_gap: float, b: float, b_gap: float) -> tuple[float, float
 
 
 @compiled
-def nearest_duration(omega: float, x: Scaled, y: Scaled, target: float, plan: Record) -> float:
+def nearest_duration(omega: float, x: Scaled, y: Scaled, target: float, plan: PlanRecord) -> float:
     """The feasible duration nearest to `target`, the shorter of two as near; 0 if there is none."""
     growth = math.expm1(min(omega * target, LONGEST))
     if _is_reachable(x, y, growth, False):

@@ -11,7 +11,7 @@ from replanner.durations import find_intervals, nearest_duration
 from replanner.hold import can_reach, weigh_nodes
 from replanner.kernels import solve_bisection, solve_exact
 from replanner.packing import Array, as_plan, unpack
-from replanner.record import Record, plan_state
+from replanner.record import PlanRecord, plan_state
 
 _RUNGS = 28  # offsets from 1/1024 of a duration to 11 times it
 
@@ -91,5 +91,5 @@ def sample_plan(floats: Array, quantity: int, times: Array, values: Array) -> bo
 
 
 @compiled
-def _is_feasible(omega: float, x: Scaled, y: Scaled, duration: float, plan: Record) -> bool:
+def _is_feasible(omega: float, x: Scaled, y: Scaled, duration: float, plan: PlanRecord) -> bool:
     return abs(nearest_duration(omega, x, y, duration, plan) - duration) <= 1e-7 * duration

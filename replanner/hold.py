@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from replanner.arcs import Arc, straight_arc
 from replanner.axis import Axis, Scaled, moments
 from replanner.compiler.jit import compiled, inlined
-from replanner.record import MAX_NODES, Record, begin_track, carry_ccm, carry_dcm
+from replanner.record import MAX_NODES, PlanRecord, begin_track, carry_ccm, carry_dcm
 
 
 class Hold(NamedTuple):
@@ -48,7 +48,7 @@ for _nodes in range(2, MAX_NODES + 1):
 
 
 @inlined
-def weigh_nodes(total: float, nodes: int, plan: Record) -> Hold:
+def weigh_nodes(total: float, nodes: int, plan: PlanRecord) -> Hold:
     """The quadrature over ωT = `total`, for the price of one exponential."""
     outer = straight_arc(total * _SHARES[nodes, 1])
     middle = 0.5 * (outer.far + outer.decay * outer.near)  # an inner arc is two outer ones
@@ -71,7 +71,7 @@ def weigh_nodes(total: float, nodes: int, plan: Record) -> Hold:
 
 
 @inlined
-def can_reach(axis: Scaled, hold: Hold, plan: Record) -> bool:
+def can_reach(axis: Scaled, hold: Hold, plan: PlanRecord) -> bool:
     """Whether the axis's QP is feasible, with no solver.
 
     The (α, β) in reach form a polygon whose edges are the nodes' weights, already in order of
@@ -91,7 +91,7 @@ def can_reach(axis: Scaled, hold: Hold, plan: Record) -> bool:
 
 @compiled
 def store_hold(
-    omega: float, x: Axis, y: Axis, scaled: tuple[Scaled, Scaled], hold: Hold, plan: Record
+    omega: float, x: Axis, y: Axis, scaled: tuple[Scaled, Scaled], hold: Hold, plan: PlanRecord
 ) -> None:
     """Make a plan, whose duration is set, from the scaled node values in `plan.solution`."""
     nodes = hold.nodes

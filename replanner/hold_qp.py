@@ -8,14 +8,14 @@ degenerate bounds nor the limit on its steps can make it return an infeasible Co
 from replanner.axis import Scaled, moments
 from replanner.compiler.jit import compiled, inlined
 from replanner.hold import EFFORT, INVERSE_EFFORT, Hold
-from replanner.record import Record
+from replanner.record import PlanRecord
 
 _STEPS_PER_NODE = 8
 _FLAT = 1e-13  # a slope of the effort below this is rounding
 
 
 @compiled
-def solve_hold(scaled: tuple[Scaled, Scaled], hold: Hold, plan: Record) -> None:
+def solve_hold(scaled: tuple[Scaled, Scaled], hold: Hold, plan: PlanRecord) -> None:
     """Write both axes' node values to `plan.solution`. `can_reach` must hold for both."""
     nodes = hold.nodes
     # α + β is met by a CoP that is even about the middle and α - β by an odd one, independently.
@@ -49,7 +49,7 @@ def solve_hold(scaled: tuple[Scaled, Scaled], hold: Hold, plan: Record) -> None:
 
 
 @inlined
-def _start_feasible(plan: Record, index: int, axis: Scaled, hold: Hold) -> None:
+def _start_feasible(plan: PlanRecord, index: int, axis: Scaled, hold: Hold) -> None:
     """Meet α + β by raising the nodes from the first on; blend with its mirror image for α - β."""
     nodes, value = hold.nodes, plan.solution[index]
     alpha, beta = moments(axis, hold.decay, hold.rise, 0.0)
@@ -67,7 +67,7 @@ def _start_feasible(plan: Record, index: int, axis: Scaled, hold: Hold) -> None:
 
 
 @inlined
-def _descend(plan: Record, index: int, nodes: int, center: float) -> None:
+def _descend(plan: PlanRecord, index: int, nodes: int, center: float) -> None:
     """Go to the best point on the free nodes, hold a node that stops us, free one that pulls in."""
     value = plan.solution[index]
     at_best = False
@@ -107,7 +107,7 @@ def _descend(plan: Record, index: int, nodes: int, center: float) -> None:
 
 
 @inlined
-def _eliminate(plan: Record, index: int, nodes: int, free: int, center: float) -> bool:
+def _eliminate(plan: PlanRecord, index: int, nodes: int, free: int, center: float) -> bool:
     """Let the first and last free nodes keep the end states when another node rises by one.
 
     They fall by `by_first` and `by_last`, and the effort changes by `slope`. Of all free pairs
@@ -134,7 +134,7 @@ def _eliminate(plan: Record, index: int, nodes: int, free: int, center: float) -
 
 
 @inlined
-def _weights(plan: Record, nodes: int, node: int) -> tuple[float, float]:
+def _weights(plan: PlanRecord, nodes: int, node: int) -> tuple[float, float]:
     # The floor keeps the angles in order when a long step's weights underflow.
     mirror = nodes - 1 - node
     return (
@@ -144,7 +144,7 @@ def _weights(plan: Record, nodes: int, node: int) -> tuple[float, float]:
 
 
 @inlined
-def _newton_move(plan: Record, nodes: int, free: int) -> None:
+def _newton_move(plan: PlanRecord, nodes: int, free: int) -> None:
     """Write to `plan.move`, by place among the free nodes, the way to their best point."""
     effort, hessian, move = EFFORT[nodes], plan.hessian, plan.move
     first, last, end = plan.free[0], plan.free[free - 1], free - 1

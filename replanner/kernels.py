@@ -12,13 +12,21 @@ from replanner.durations import nearest_duration
 from replanner.hold import can_reach, store_hold, weigh_nodes
 from replanner.hold_qp import solve_hold
 from replanner.least_effort import store_least_effort
-from replanner.record import MAX_NODES, PLAN, Record, plan_state
+from replanner.record import MAX_NODES, PLAN, PlanRecord, plan_state
 
-__all__ = ["MAX_NODES", "PLAN", "Axis", "plan_state", "solve_bisection", "solve_exact"]
+__all__ = [
+    "MAX_NODES",
+    "PLAN",
+    "Axis",
+    "PlanRecord",
+    "plan_state",
+    "solve_bisection",
+    "solve_exact",
+]
 
 
 @compiled
-def solve_exact(omega: float, x: Axis, y: Axis, target: float, plan: Record) -> bool:
+def solve_exact(omega: float, x: Axis, y: Axis, target: float, plan: PlanRecord) -> bool:
     """Plan the feasible duration nearest to `target` s, with the continuous least-effort CoP.
 
     Returns False, and leaves the plan as it was, if no duration is feasible.
@@ -44,7 +52,7 @@ def solve_bisection(
     guess: float,
     nodes: int,
     iterations: int,
-    plan: Record,
+    plan: PlanRecord,
 ) -> bool:
     """The paper's method: bisect between `target` and `guess` s on the QP's feasibility.
 

@@ -12,7 +12,7 @@ from replanner.arcs import Arc, curved_arc, straight_arc
 from replanner.axis import Axis, Scaled, moments
 from replanner.compiler.jit import compiled, inlined
 from replanner.durations import LONGEST
-from replanner.record import Record, begin_track, carry_ccm, carry_dcm
+from replanner.record import PlanRecord, begin_track, carry_ccm, carry_dcm
 
 _MET = 2e-14  # end-state miss, in CoP ranges, at which no other shape is tried
 _SHORTEST_ARC = 1e-9
@@ -39,7 +39,7 @@ class _Equation(NamedTuple):
 
 
 @compiled
-def store_least_effort(plan: Record, index: int, axis: Axis, scaled: Scaled) -> None:
+def store_least_effort(plan: PlanRecord, index: int, axis: Axis, scaled: Scaled) -> None:
     """Fill one axis of a plan whose duration, ω and node count are set."""
     total = plan.omega * plan.duration
     shape = _best_shape(scaled, min(total, LONGEST))

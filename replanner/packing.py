@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from replanner.axis import Axis
 from replanner.compiler.jit import inlined
-from replanner.record import PLAN, Record
+from replanner.record import PLAN, PlanRecord
 
 Array = NDArray[np.float64]
 
@@ -24,6 +24,6 @@ def unpack(packed: Array) -> tuple[float, Axis, Axis]:
 
 
 @inlined
-def as_plan(floats: Array) -> Record:
+def as_plan(floats: Array) -> PlanRecord:
     """See `PLAN_FLOATS` floats as a plan."""
     return floats.view(PLAN)[0]

@@ -16,7 +16,7 @@ from replanner.compiler.jit import compiled, kernel
 from replanner.hold import Hold, can_reach, effort_matrix, store_hold, weigh_nodes
 from replanner.hold_qp import solve_hold
 from replanner.packing import PLAN_FLOATS, Array, as_plan, unpack
-from replanner.record import MAX_NODES, Record
+from replanner.record import MAX_NODES, PlanRecord
 
 # quadprog can cycle, or call a feasible problem inconsistent, when bounds are met exactly.
 _WIDER = 1e-9
@@ -52,7 +52,7 @@ class HoldProgram:
             return None
         return solution if self._in_reach else None  # else only the wider bounds allow it
 
-    def store(self, duration: float, solution: Array, plan: Record) -> None:
+    def store(self, duration: float, solution: Array, plan: PlanRecord) -> None:
         _store(self._packed, duration, solution, plan)
 
 
@@ -91,7 +91,7 @@ def solve_bisection_quadprog(
     guess: float,
     nodes: int,
     iterations: int,
-    plan: Record,
+    plan: PlanRecord,
 ) -> bool:
     """`kernels.solve_bisection` on quadprog, to be called from Python."""
     if not (0.0 < target < math.inf and 2 <= nodes <= MAX_NODES):
@@ -139,7 +139,7 @@ def _assemble(packed: Array, duration: float, rows: Array, levels: Array, scratc
 
 
 @kernel
-def _store(packed: Array, duration: float, solution: Array, plan: Record) -> None:
+def _store(packed: Array, duration: float, solution: Array, plan: PlanRecord) -> None:
     omega, x, y = unpack(packed)
     scaled = scale(omega, x), scale(omega, y)
     nodes = len(solution) // 2
@@ -156,7 +156,7 @@ def _store(packed: Array, duration: float, solution: Array, plan: Record) -> Non
 
 
 @compiled
-def _meet_end_state(axis: Scaled, hold: Hold, plan: Record, index: int) -> bool:
+def _meet_end_state(axis: Scaled, hold: Hold, plan: PlanRecord, index: int) -> bool:
     """Let the free nodes make up for those that were clipped back to the true bounds.
 
     Even a miss of 1e-9 would start the next plan outside the feasible set.

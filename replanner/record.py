@@ -1,55 +1,68 @@
 """A plan as a fixed-size record that compiled code fills and reads without allocating."""
 
-from typing import Any
-
-import numpy as np
+from typing import Annotated
 
 from replanner.arcs import Arc, curved_arc, straight_arc
 from replanner.axis import Axis, Scaled
 from replanner.compiler.jit import compiled, inlined
+from replanner.compiler.records import Bytes, Floats, Record
 
 MAX_NODES = 16
 MAX_BREAKS = 8  # two quadratics on each of two axes
 
-PLAN = np.dtype(
-    [
-        ("duration", "f8"),  # s
-        ("omega", "f8"),  # 1/s
-        ("nodes", "i8"),
-        ("curved", "i8"),  # the index of the arc that is curved, or -1; the rest are straight
-        # By axis, in m.
-        ("center", "f8", 2),
-        ("cop_min", "f8", 2),
-        ("cop_max", "f8", 2),
-        # By axis and node: times in units of 1/ω, positions in m from `center`.
-        ("time", "f8", (2, MAX_NODES)),
-        ("cop", "f8", (2, MAX_NODES)),
-        ("dcm", "f8", (2, MAX_NODES)),
-        ("ccm", "f8", (2, MAX_NODES)),
-        # Scratch space of the first-order-hold QP.
-        ("weight", "f8", MAX_NODES),
-        ("even", "f8", MAX_NODES),
-        ("odd", "f8", MAX_NODES),
-        ("solution", "f8", (2, MAX_NODES)),
-        ("held", "u1", MAX_NODES),
-        ("free", "u1", MAX_NODES),
-        ("by_first", "f8", MAX_NODES),
-        ("by_last", "f8", MAX_NODES),
-        ("slope", "f8", MAX_NODES),
-        ("move", "f8", MAX_NODES),
-        ("hessian", "f8", (MAX_NODES - 1, MAX_NODES - 1)),
-        # Scratch space of the closed form.
-        ("breaks", "f8", MAX_BREAKS),
-        ("intervals", "f8", (MAX_BREAKS + 1, 2)),
-    ],
-    align=True,
-)
 
-Record = Any  # one element of an array of PLAN
+class PlanRecord(Record):
+    """One element of an array of `PLAN`: a plan as a chain of arcs, and the solvers' workspace.
+
+    An array with two rows has the x axis first. Fields that are not listed here are workspace.
+
+    Attributes:
+        duration: The plan's length, s.
+        omega: The pendulum's natural frequency ω, 1/s.
+        nodes: How many nodes each axis has. An arc joins each to the next.
+        curved: The index of the arc on which the CoP is curved, or -1. The others are straight.
+        center: The point that `cop`, `dcm` and `ccm` are measured from, m.
+        cop_min: The CoP's lower bound, m.
+        cop_max: The CoP's upper bound, m.
+        time: Each node's time, multiplied by ω.
+        cop: The centre of pressure at each node, m.
+        dcm: The divergent component of motion c + ċ/ω at each node, m.
+        ccm: The convergent component of motion c − ċ/ω at each node, m.
+    """
+
+    duration: float
+    omega: float
+    nodes: int
+    curved: int
+    center: Annotated[Floats, (2,)]
+    cop_min: Annotated[Floats, (2,)]
+    cop_max: Annotated[Floats, (2,)]
+    time: Annotated[Floats, (2, MAX_NODES)]
+    cop: Annotated[Floats, (2, MAX_NODES)]
+    dcm: Annotated[Floats, (2, MAX_NODES)]
+    ccm: Annotated[Floats, (2, MAX_NODES)]
+    # Workspace of the first-order-hold QP.
+    weight: Annotated[Floats, (MAX_NODES,)]
+    even: Annotated[Floats, (MAX_NODES,)]
+    odd: Annotated[Floats, (MAX_NODES,)]
+    solution: Annotated[Floats, (2, MAX_NODES)]
+    held: Annotated[Bytes, (MAX_NODES,)]
+    free: Annotated[Bytes, (MAX_NODES,)]
+    by_first: Annotated[Floats, (MAX_NODES,)]
+    by_last: Annotated[Floats, (MAX_NODES,)]
+    slope: Annotated[Floats, (MAX_NODES,)]
+    move: Annotated[Floats, (MAX_NODES,)]
+    hessian: Annotated[Floats, (MAX_NODES - 1, MAX_NODES - 1)]
+    # Workspace of the closed form.
+    breaks: Annotated[Floats, (MAX_BREAKS,)]
+    intervals: Annotated[Floats, (MAX_BREAKS + 1, 2)]
+
+
+PLAN = PlanRecord.dtype
 
 
 @inlined
-def begin_track(plan: Record, index: int, axis: Axis, scaled: Scaled) -> None:
+def begin_track(plan: PlanRecord, index: int, axis: Axis, scaled: Scaled) -> None:
     """Write the bounds and end states of one axis; `plan.nodes` must be set."""
     width = axis.cop_max - axis.cop_min
     plan.center[index] = axis.cop_min + width * scaled.center
@@ -60,21 +73,21 @@ def begin_track(plan: Record, index: int, axis: Axis, scaled: Scaled) -> None:
 
 
 @inlined
-def carry_ccm(plan: Record, index: int, node: int, arc: Arc) -> None:
+def carry_ccm(plan: PlanRecord, index: int, node: int, arc: Arc) -> None:
     """Integrate the convergent component forward over the arc that starts at `node`."""
     drive = arc.near * plan.cop[index, node + 1] + arc.far * plan.cop[index, node]
     plan.ccm[index, node + 1] = arc.decay * plan.ccm[index, node] + drive
 
 
 @inlined
-def carry_dcm(plan: Record, index: int, node: int, arc: Arc) -> None:
+def carry_dcm(plan: PlanRecord, index: int, node: int, arc: Arc) -> None:
     """Integrate the DCM backward, its stable direction, over the arc that starts at `node`."""
     drive = arc.near * plan.cop[index, node] + arc.far * plan.cop[index, node + 1]
     plan.dcm[index, node] = arc.decay * plan.dcm[index, node + 1] + drive
 
 
 @compiled
-def plan_state(plan: Record, axis: int, t: float) -> tuple[float, float, float]:
+def plan_state(plan: PlanRecord, axis: int, t: float) -> tuple[float, float, float]:
     """The CoP, CoM and CoM velocity `t` s into the plan; `t` is clipped to the plan's span."""
     now = plan.omega * min(max(t, 0.0), plan.duration)
     node = 0
