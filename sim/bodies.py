@@ -4,6 +4,7 @@ import functools
 from typing import NamedTuple
 
 from controllers.gait.design import design_gait, unfitted_gait
+from controllers.gait.limits import nearest_torque
 from controllers.gait.nominal import NominalGait
 from controllers.gait.settings import Gait
 from models import Robot, build_robot
@@ -12,19 +13,26 @@ from models.settings import MachineName, Mismatch, Patient, RobotFile
 from sim.plant import Plant
 from sim.scenario import Scenario, Setup
 
+_MOST_TORQUE = 0.9  # of a motor's limit; a run exceeds the gait's torques by about a tenth
 
-class Told(NamedTuple):
-    """With no mismatch."""
+
+class NominalModel(NamedTuple):
+    """The body as the controller knows it, with no mismatch, and the gait made for that body."""
 
     robot: Robot
     gait: NominalGait
+
+    @property
+    def has_reserve(self) -> bool:
+        """False if the gait alone nearly saturates a motor: a fall can then follow calm steps."""
+        return not self.gait.fits or bool(nearest_torque(*self).share <= _MOST_TORQUE)
 
 
 class Bodies:
     """Builds what a scenario needs, and keeps it for as long as the next needs the same."""
 
     plant: Plant
-    told: Told
+    nominal: NominalModel
 
     def __init__(self, setup: Setup, needs_gait: bool) -> None:
         self._setup, self._needs_gait = setup, needs_gait
@@ -41,12 +49,12 @@ class Bodies:
             # A file can change between two simulators; a patient cannot.
             design = _design if isinstance(body, Patient) else _design.__wrapped__
             try:
-                self.told = design(body, setup.machine, setup.gait, self._advises(scenario))
+                self.nominal = design(body, setup.machine, setup.gait, self._advises(scenario))
             except NoGaitError:
                 if self._needs_gait:
                     raise
                 robot = build_robot(body, machine=setup.machine)
-                self.told = Told(robot, unfitted_gait(robot, setup.gait))
+                self.nominal = NominalModel(robot, unfitted_gait(robot, setup.gait))
         self.plant, self._built = plant, (body, mismatch)
 
     def _advises(self, scenario: Scenario) -> bool:
@@ -55,6 +63,8 @@ class Bodies:
 
 
 @functools.lru_cache(maxsize=8)
-def _design(body: Patient | RobotFile, machine: MachineName, gait: Gait, advise: bool) -> Told:
+def _design(
+    body: Patient | RobotFile, machine: MachineName, gait: Gait, advise: bool
+) -> NominalModel:
     robot = build_robot(body, machine=machine)
-    return Told(robot, design_gait(robot, gait, advise=advise))
+    return NominalModel(robot, design_gait(robot, gait, advise=advise))

@@ -38,7 +38,7 @@ class DrivenRun:
 
     @property
     def gait(self) -> NominalGait:
-        return self._bodies.told.gait
+        return self._bodies.nominal.gait
 
     def begin(self, scenario: Scenario, posture: ArrayLike | None = None) -> Readings:
         self._under_way.close()

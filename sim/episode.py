@@ -35,22 +35,24 @@ class Episode:
 
     def __init__(self, setup: Setup, bodies: Bodies, scenario: Scenario) -> None:
         bodies.build(scenario)
-        self.scenario, self.plant, self._told = scenario, bodies.plant, bodies.told
+        self.scenario, self.plant, self._nominal = scenario, bodies.plant, bodies.nominal
         self._ticks = round(setup.seconds / TICK)
         trace = setup.trace if scenario.request == "trace" else None
-        trace = trace and trace.played(self._told.gait.speed, setup.seconds)
+        trace = trace and trace.played(self._nominal.gait.speed, setup.seconds)
         self.script = write_script(scenario, trace, self._ticks)
         passing = self.script.unusual_ticks or self.script.push
         lasting = any(getattr(scenario, name) for name in _RESTLESS)
-        self._until_settled = bool(setup.until_settled and passing and not lasting)
+        self._until_settled = bool(
+            setup.until_settled and passing and not lasting and self._nominal.has_reserve
+        )
 
     def robot_info(self) -> RobotInfo:
-        return tell(*self._told, self.scenario.flexibility)
+        return tell(*self._nominal, self.scenario.flexibility)
 
     @contextlib.contextmanager
     def begun(self, controller: Controller, *, undisturbed: bool = False) -> Iterator[None]:
         """Stand the robot up, with new plug-ins. A trace asks from the first tick on."""
-        plant, scenario, gait = self.plant, self.scenario, self._told.gait
+        plant, scenario, gait = self.plant, self.scenario, self._nominal.gait
         plant.clear()
         controller.reset(plant.controller, gait, scenario.flexibility)
         with controller.attached(plant.controller, gait, self.robot_info) as self.hooks:
@@ -83,4 +85,4 @@ class Episode:
         result = verdict(
             plant.run, plant.views, self.script, ending, cause, plant.robot.joint_names
         )
-        return blank_result(result, whole, self._told.gait.fits)
+        return blank_result(result, whole, self._nominal.gait.fits)

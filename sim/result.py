@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Outcome = Literal["success", "fall", "stalled", "error"]
-NO_GAIT = "no gait fits this patient"  # how the cause of such an `error` begins
+ErrorKind = Literal["", "no_gait", "controller", "physics", "other"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Result:
     saturated_time: float = nan  # s with any motor at its limit
     saturated_joint: str = ""  # the one that is there longest
     overruled_time: float = nan  # s of the request in which the opposite was granted
+    error_kind: ErrorKind = ""  # what an `error` came from
 
 
 @dataclass(frozen=True)

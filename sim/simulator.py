@@ -7,10 +7,10 @@ from controllers.gait.nominal import NominalGait
 from controllers.plugins.blame import describe_error
 from controllers.records import TICK, Record
 from models.errors import NoGaitError
-from sim.beginnings import Beginnings
 from sim.bodies import Bodies
+from sim.checkpoints import Checkpoints
 from sim.episode import NO_LOG, Episode
-from sim.result import NO_GAIT, Log, Result
+from sim.result import Log, Result
 from sim.scenario import Scenario, Setup
 from sim.signals import ROW, name_signals
 from sim.state import PAUSED, Array
@@ -25,20 +25,22 @@ class Simulator:
         self.failure: BaseException | None = None  # the exception that ended the last run, if any
         self._controller = Controller(setup)
         shares = share_beginnings and not self._controller.has_plug_in
-        self._beginnings = Beginnings() if shares else None
+        self._checkpoints = Checkpoints() if shares else None
         self._bodies = Bodies(setup, needs_gait=not self._controller.is_whole)
 
     @property
     def gait(self) -> NominalGait:
         """As it was made for the body of the last run."""
-        return self._bodies.told.gait
+        return self._bodies.nominal.gait
 
     def run(self, scenario: Scenario | None = None) -> Result:
         """A run that goes wrong comes out as `error`, with its cause."""
         try:
             return self._simulate(Episode(self.setup, self._bodies, scenario or Scenario()), NO_LOG)
         except NoGaitError as error:
-            return Result("error", cause=f"{NO_GAIT}: {error}")
+            return Result(
+                "error", cause=f"no gait fits this patient: {error}", error_kind="no_gait"
+            )
         except (Exception, SystemExit) as error:
             return self._failed(error)
 
@@ -66,8 +68,8 @@ class Simulator:
             calm_error = float(tally.calm_error)
         with episode.begun(self._controller):
             tally.calm_error, ending = calm_error, PAUSED
-            if self._beginnings and not traced and not log[0].size:
-                ending = self._beginnings.skip(episode)
+            if self._checkpoints and not traced and not log[0].size:
+                ending = self._checkpoints.skip(episode)
             if ending == PAUSED:
                 ending = episode.go_on(log=log)
         self.failure = episode.hooks.failure
@@ -75,4 +77,4 @@ class Simulator:
 
     def _failed(self, error: BaseException) -> Result:
         self.failure = error
-        return Result("error", cause=describe_error(error))
+        return Result("error", cause=describe_error(error), error_kind="other")

@@ -13,8 +13,9 @@ from sim.referee import (
     is_disturbed,
     is_lagging,
 )
-from sim.result import Outcome, Result
+from sim.result import ErrorKind, Outcome, Result
 from sim.state import (
+    BLEW_UP,
     DISTURBED_STEP,
     DROPPED,
     FINISHED,
@@ -46,7 +47,8 @@ def verdict(
     stumbled_at = _seconds(tally.stumble_tick) if tally.stumble else nan
     trouble_time = stumbled_at if tally.stumble else seconds
     if ending != FINISHED and ending not in _FALLS:
-        return Result("error", trouble_time=trouble_time, cause=error)
+        kind: ErrorKind = "physics" if ending == BLEW_UP else "controller"
+        return Result("error", trouble_time=trouble_time, cause=error, error_kind=kind)
     distance, due = map(float, distances(run, views))
     outcome: Outcome = "success"
     cause = _STUMBLES[tally.stumble]
@@ -56,7 +58,7 @@ def verdict(
         outcome, cause = "stalled", f"the pelvis covered {distance:.2f} m of {due:.2f} m"
     elif _never_began(run, script) and run.controller.whole.reports:
         cause = f"it never reported step {DISTURBED_STEP}, so it was not disturbed"
-        return Result("error", cause=cause)
+        return Result("error", cause=cause, error_kind="controller")
     # A request that lasts to the end leaves no "afterwards" to pay in.
     endless = script.whole_run and len(script.speeds) >= run.ticks
     return Result(

@@ -15,6 +15,7 @@ from controllers.gait.settings import Gait
 from controllers.gait.shape import stride_of, upright_shape
 from controllers.gait.stride import Stride
 from controllers.gait.table import Walk, tabulate
+from controllers.gait.threads import one_thread
 from controllers.records import blank
 from models import Robot
 from models.errors import NoGaitError
@@ -24,6 +25,7 @@ _CLEAR = 0.02  # rad from a range's end, that the servos' errors need
 _SMALLER = (0.75, 0.5, 0.3, 0.15)  # shares of a gait's size, to offer in its place
 
 
+@one_thread()
 def design_gait(robot: Robot, gait: Gait, *, advise: bool = True) -> NominalGait:
     """Raises ValueError if the legs cannot walk it; with `advise`, naming a gait that they can."""
     designer = _Designer(robot)

@@ -17,6 +17,7 @@ from controllers.gait.settings import Gait
 from controllers.gait.shape import SHAPE, STRAIGHT, homes_of, poses_of, stride_of
 from controllers.gait.stride import HEIGHT, LEAN, Feet
 from controllers.gait.table import Walk
+from controllers.gait.threads import one_thread
 from controllers.records import Record
 from models import Robot
 
@@ -48,6 +49,7 @@ class _Costs(NamedTuple):
 COSTS = _Costs()
 
 
+@one_thread()
 def fit_shape(robot: Robot, gait: Gait, body: Record, dynamics: Dynamics, start: Record) -> Record:
     """The best shape found from `start`. It may still not fit."""
     trial = _Trial(robot, gait, body, dynamics, stride_of(gait, body, dynamics, start).omega)
@@ -174,6 +176,7 @@ class _Trial:
         return np.gradient(values, self._period / _SAMPLES, axis=1)
 
 
+@one_thread()
 def fit_start(robot: Robot, body: Record, walk: Walk) -> Array:
     """The walk's poses, with the lean and height of its first steps eased to suit the legs."""
     # At rest, at the first lift-off, in mid-swing, and at the first touchdown.

@@ -33,6 +33,7 @@ from controllers.gait.stride import (
     standing_targets,
 )
 from controllers.gait.table import mean_pose
+from controllers.gait.threads import one_thread
 from controllers.records import Record
 from models import Robot
 
@@ -42,6 +43,7 @@ _HOME_WITHIN = 0.8  # of the half sole
 _REPEATS = 9  # strides, of which the pendulum's middle one is steady
 
 
+@one_thread()
 def measure_gait(robot: Robot, trajectory: Trajectory, name: str) -> Gait:
     """With its sizes, and the times of its step on the left foot, which is the disturbed one."""
     cycle = find_cycle(robot, trajectory)
@@ -58,6 +60,7 @@ def measure_gait(robot: Robot, trajectory: Trajectory, name: str) -> Gait:
     )
 
 
+@one_thread()
 def stride_from(robot: Robot, body: Record, dynamics: Dynamics, trajectory: Trajectory) -> Stride:
     """The CoM keeps the trajectory's own path: what the pendulum does not give is its shift."""
     cycle = find_cycle(robot, trajectory)

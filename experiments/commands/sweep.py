@@ -78,10 +78,13 @@ def sweep(
         typer.echo(f"Stopped. The same command goes on from the rows in {out}.", err=True)
         raise
     print_rates(runs)
-    if settings.setup(settings.planners[0]).until_settled:
-        typer.echo("Runs ended once they had settled. Quote rates only from full runs.")
-    elif settings.until_settled:
-        typer.echo("The gait nearly saturates a motor, so every run went on to its end.")
+    if settings.until_settled:
+        from sim.bodies import Bodies
+
+        if Bodies(settings.setup(settings.planners[0]), needs_gait=False).nominal.has_reserve:
+            typer.echo("Runs ended once they had settled. Quote rates only from full runs.")
+        else:
+            typer.echo("The gait nearly saturates a motor, so every run went on to its end.")
     typer.echo(f"Results: {out / 'heatmaps.png'}, report.html, runs.csv, summary.json")
     if print_errors(runs):
         raise typer.Exit(1)

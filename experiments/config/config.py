@@ -65,12 +65,7 @@ class Config(_SharedSettings):
             own = variant.changes_to(self) | {"options": self._with_paths(variant.options)}
         elif self.variants and not (planner in PLANNERS or re.search(r"[:.]", name_of(planner))):
             raise ValueError(unknown_name("planner", planner, [*self.variants, *PLANNERS]))
-        setup = move_files(Setup(**shared | own), self._find)
-        if setup.until_settled:
-            from experiments.config.early import has_reserve  # it loads the simulator
-
-            return setup.model_copy(update={"until_settled": has_reserve(setup)})
-        return setup
+        return move_files(Setup(**shared | own), self._find)
 
     def scenarios(self) -> Scenarios:
         """What each planner is run on: a lazy sequence."""

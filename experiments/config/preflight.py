@@ -8,7 +8,6 @@ import numpy as np
 
 from controllers.controller import Controller
 from controllers.gait.nominal import FIRST_SUPPORT, NominalGait
-from experiments.config.threads import one_thread
 from models import Mismatch, build_robot
 from models.errors import caution
 from sim import Scenario, Setup, Simulator, Trace
@@ -17,7 +16,6 @@ from sim.state import DISTURBED_STEP
 Extremes = Callable[[str], Sequence[Any]]  # a scenario field's least and greatest value, if set
 
 
-@one_thread()
 def refuse_bad_runs(setups: Sequence[Setup], extremes: Extremes) -> None:
     """Raise ValueError unless the scenarios can run. The set-ups share a body and a gait."""
     gaits = [Simulator(setup).gait for setup in setups]

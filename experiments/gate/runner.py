@@ -11,7 +11,6 @@ import pandas as pd
 
 from controllers.planners import PLANNERS
 from experiments.config.config import Config
-from experiments.config.early import has_reserve
 from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.run.parallel.job import Task, make_job
 from experiments.run.parallel.pool import Pool, worker_count
@@ -45,10 +44,7 @@ def search_setups(
     setups = {name: config.setup(name) for name in planners}
     refuse_bad_runs(list(setups.values()), extremes_of(scenarios))
     built_in = [n for n, s in setups.items() if s.planner in PLANNERS and s.stabilizer == "dcm"]
-    if built_in:
-        early = {"until_settled": has_reserve(setups[built_in[0]])}  # they share a body and a gait
-        setups |= {name: setups[name].model_copy(update=early) for name in built_in}
-    return setups
+    return setups | {n: setups[n].model_copy(update={"until_settled": True}) for n in built_in}
 
 
 @contextlib.contextmanager

@@ -11,7 +11,6 @@ from controllers import Command, Readings, RobotInfo
 from controllers.plugins.whole.records import PER_JOINT, READINGS
 from experiments.config.config import Config, load_config
 from experiments.config.preflight import extremes_of, refuse_bad_scenarios
-from experiments.config.threads import one_thread
 from experiments.store.rows import make_row
 from experiments.text.messages import unknown_name
 from sim import Result, Scenario
@@ -56,7 +55,6 @@ class WalkEnv(gymnasium.Env):
 
     metadata: ClassVar[dict[str, Any]] = {"render_modes": []}  # type: ignore[misc]
 
-    @one_thread()
     def __init__(
         self,
         config: Config | str | Path | None = None,
@@ -90,7 +88,6 @@ class WalkEnv(gymnasium.Env):
         """As a controller's `start` is told it, for this episode's patient."""
         return self._run.robot
 
-    @one_thread()
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[NDArray[np.float64], dict[str, Any]]:

@@ -15,7 +15,6 @@ from controllers.gait.nominal import NominalGait, steady
 from controllers.gait.pendulum import PHASE
 from experiments.config.config import Config
 from experiments.config.gait_files import write_trajectory
-from experiments.config.threads import one_thread
 from experiments.figures.gait import gait_figure
 from experiments.store.storage import replacing
 from experiments.text.wording import aligned
@@ -71,7 +70,6 @@ class GaitDescription:
         return path
 
 
-@one_thread()
 def describe_gait(config: Config | None = None) -> GaitDescription:
     """Raises ValueError if the config's body cannot walk its gait."""
     setup = (config or Config()).setup("replan")

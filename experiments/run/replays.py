@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 
 from controllers.plugins.names import is_native
 from experiments.config.config import Config
-from experiments.config.threads import one_thread
 from experiments.figures.run import run_figure
 from experiments.figures.style import save_figure, short
 from experiments.run.parallel.process import FATAL
@@ -147,7 +146,6 @@ class Replay:
         }
 
 
-@one_thread()
 def replay(folder: str | Path, row: int, beside: str | None = None) -> Replay:
     """Run a row of a results folder again; `beside` names another planner to give its scenario."""
     results = load_results(folder)

@@ -6,7 +6,6 @@ from controllers.plugins.blame import users_traceback
 from controllers.plugins.names import is_native, name_of
 from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
-from experiments.config.threads import one_thread
 from experiments.store.rows import make_row
 from sim import Result, Scenario, Setup, Simulator
 
@@ -18,7 +17,6 @@ def run_walk(
     return walk_once(scenario or Scenario(), name_of(planner), config or Config())[0]
 
 
-@one_thread()
 def walk_once(scenario: Scenario, planner: str, config: Config) -> tuple[dict[str, Any], str]:
     """The row, and the traceback of any exception in the user's code."""
     if scenario.request == "trace" and not config.trace:

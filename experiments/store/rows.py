@@ -7,7 +7,7 @@ from typing import Any
 from sim.result import Result
 from sim.scenario import Scenario
 
-FORMAT = 2  # of `runs.csv` and `summary.json`
+FORMAT = 3  # of `runs.csv` and `summary.json`
 
 TYPES: dict[str, Any] = {
     "planner": str,
@@ -31,7 +31,7 @@ _ADDED_IN = dict.fromkeys(
         *("flexibility", "flexibility_error", "command_delay", "joint_friction", "slope"),
     ],
     2,
-)
+) | {"error_kind": 3}
 
 NUMBERS = [name for name in COLUMNS if TYPES[name] in (int, int | None, float, float | None)]
 _CAUSE = 500  # letters kept; an exception can say anything

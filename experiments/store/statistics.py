@@ -8,8 +8,6 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtr, betaincinv
 
-from sim.result import NO_GAIT
-
 CONFIDENCE = 0.95
 OUTCOMES = ("success", "fall", "stalled", "error")
 STATES = ("error", "fall", "stalled", "stumble", "success")  # gravest first
@@ -46,8 +44,7 @@ def events(runs: pd.DataFrame) -> pd.DataFrame:
 
 def is_unfitted(runs: pd.DataFrame) -> pd.Series:
     """The `error` rows of patients whom no gait fits, which are no fault of the controller's."""
-    causes = runs["cause"].astype(str) if "cause" in runs else pd.Series("", runs.index)
-    return (runs["outcome"] == "error") & causes.str.startswith(NO_GAIT)
+    return runs.get("error_kind", pd.Series("", runs.index)) == "no_gait"
 
 
 def states(runs: pd.DataFrame) -> NDArray[np.intp]:

@@ -9,7 +9,7 @@ _MESH_FORMATS = (".stl", ".obj", ".msh")  # that MuJoCo reads
 
 
 def is_urdf(path: Path) -> bool:
-    """Told by the root element, as MuJoCo tells it."""
+    """NominalModel by the root element, as MuJoCo tells it."""
     try:
         with path.open("rb") as file:
             return next(ElementTree.iterparse(file, ["start"]))[1].tag == "robot"

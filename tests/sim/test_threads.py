@@ -1,9 +1,14 @@
 """A run in the user's process is the one that a worker makes, whatever threads BLAS has."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from experiments import Config, WalkEnv, describe_gait, replay, run_sweep, run_walk
+from experiments.config.threads import ONE_THREAD
 from sim import Scenario, bodies
 
 PAUSE = {"magnitude": 0.3, "duration": 0.4, "start": 0.2}
@@ -47,11 +52,14 @@ def test_the_environment_and_the_description_have_the_workers_gaits():
     assert afresh(gaits) == expected
 
 
-def test_asking_whether_runs_may_end_early_leaves_the_workers_gait():
-    def gait():
-        setup = FITTED.replace(until_settled=True).setup("guarded")
-        return bodies.Bodies(setup, needs_gait=False).told.gait.angles.tolist()  # the kept one
-
+def test_a_users_own_simulator_gives_the_sweeps_row_with_no_environment_variable():
+    """In a new process, where SciPy and its BLAS are loaded only in the middle of the design."""
+    script = (
+        "from controllers import GAITS; from sim import *;"
+        "setup = Setup(machine='faithful', gait=GAITS['brisk'], planner='guarded', seconds=4);"
+        f"print(Simulator(setup).run(Scenario(**{PAUSE})).distance)"
+    )
+    threads = dict.fromkeys(ONE_THREAD, "2")
+    printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | threads)
     with threadpool_limits(1, user_api="blas"):
-        expected = afresh(gait)
-    assert afresh(gait) == expected
+        assert float(printed) == afresh(run_walk, Scenario(**PAUSE), "guarded", FITTED)["distance"]

@@ -1,9 +1,8 @@
 import pytest
 
-from experiments import Config, run_walk
+from controllers import GAITS
 from experiments.cli import main
-from experiments.gate.runner import search_setups
-from sim import Scenario
+from sim import Scenario, Setup, Simulator
 
 
 @pytest.mark.parametrize(
@@ -11,11 +10,11 @@ from sim import Scenario
     [("simple", "brisk", True), ("faithful", "standard", True), ("faithful", "brisk", False)],
 )
 def test_runs_end_early_only_on_a_gait_with_torque_in_reserve(machine, gait, early):
-    config = Config(machine=machine, gait=gait)
-    assert search_setups(config, ["replan"])["replan"].until_settled is early
     request = Scenario(magnitude=0.8, duration=0.2, start=0.1)
     full, short = (
-        run_walk(request, "replan", config.replace(until_settled=until))["distance"]
+        Simulator(Setup(machine=machine, gait=GAITS[gait], until_settled=until))
+        .run(request)
+        .distance
         for until in (False, True)
     )
     assert (short < full) == early

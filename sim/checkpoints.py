@@ -12,7 +12,7 @@ _LATE = {"request", "magnitude", "duration", "start"} | {
 _SNAPSHOTS = 64  # kept at most, of 50 kB each
 
 
-class Beginnings:
+class Checkpoints:
     def __init__(self) -> None:
         self._alike: object = None
         self._snapshots: dict[float, Snapshot] = {}  # by the phase that they are paused at
