@@ -17,31 +17,17 @@ from experiments.text.messages import one_line
 from experiments.version import __version__
 
 # Each is the function of that name in `experiments/commands/<name>.py`; `--help` keeps this order.
-COMMANDS: list[str] = [
-    # Running
-    "sweep",
-    "walk",
-    "limits",
-    "gait",
-    "init",
-    "export",
-    "header",
-    # Reading results
-    "report",
-    "compare",
-    "replay",
-    "check",
-    # The replanner alone
-    "step",
-    "portrait",
-    "bench",
+COMMANDS = [
+    *("sweep", "walk", "limits", "gait", "init", "export", "header"),  # running
+    *("report", "compare", "replay", "check"),  # reading results
+    *("step", "portrait", "bench"),  # the replanner alone, and timings
 ]
 
 BAD_INPUT = 2
 
 
 def run() -> int:
-    """`main`, in a process that does nothing else and so may be set up for it."""
+    """The entry point: set up the whole process for speed, then call `main`."""
     os.environ.update(ONE_THREAD)
     gc.set_threshold(100_000)  # imports make many objects and little garbage
     return main()
@@ -70,7 +56,8 @@ def _plain_warnings() -> Iterator[None]:
     usual, shown = warnings.showwarning, set()
 
     def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
-        if category.__name__ != "InputWarning":  # importing it would load MuJoCo for `--help`
+        errors = sys.modules.get("models.errors")  # importing it would load MuJoCo for `--help`
+        if not (errors and issubclass(category, errors.InputWarning)):
             usual(message, category, *place)
         elif str(message) not in shown:
             shown.add(str(message))

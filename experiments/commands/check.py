@@ -5,22 +5,21 @@ from typing import Annotated
 
 import typer
 
-from experiments.commands.options import ConfigArgument, JobsOption
+from experiments.commands.options import ConfigArgument, JobsOption, option
 
 
 def check(
     config: ConfigArgument = None,
-    baseline: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="results/baseline.json by default.")
-    ] = None,
+    baseline: Annotated[Path | None, option("PATH", "results/baseline.json by default.")] = None,
     update: Annotated[
-        bool, typer.Option("--update", help="Make the baseline anew; takes ten times as long.")
+        bool, typer.Option("--update", help="Write a new baseline, which takes ten times as long.")
     ] = False,
     jobs: JobsOption = None,
 ) -> None:
-    """Gate a controller change against a stored baseline.
+    """Check a controller change against a stored baseline.
 
-    Exits 1 on a regression in falls, stumbles, compliance or DCM error, or on a run with an error.
+    Exits 1 on a regression in falls, stumbles, compliance or the error of the divergent component
+    of motion (DCM), or if a run ends in an error.
     """
     from experiments import gate
     from experiments.commands.console import progress_bar
@@ -31,12 +30,8 @@ def check(
     settings = load_config(config) if config else None
     baseline = baseline or gate.BASELINE
     if update:
-        try:
-            with progress_bar() as progress:
-                made = gate.update_baseline(settings, baseline, jobs, progress=progress)
-        except KeyboardInterrupt:
-            typer.echo("Stopped. The same command goes on from the finished runs.", err=True)
-            raise
+        with progress_bar(resumable=True) as progress:
+            made = gate.update_baseline(settings, baseline, jobs, progress=progress)
         print(f"{aligned(noise_rows(made))}\nBaseline: {baseline}")
         return
     with progress_bar() as progress:

@@ -6,21 +6,23 @@ from typing import Annotated
 
 import typer
 
+from experiments.commands.options import JsonOption, option
+
 _PLOT = "difference.png"
 
 
 def compare(
     old: Annotated[Path, typer.Argument(metavar="OLD", help="The results before the change.")],
     new: Annotated[Path, typer.Argument(metavar="NEW", help="The results after it.")],
-    old_planner: Annotated[str | None, typer.Option(help="Take only this one from OLD.")] = None,
-    new_planner: Annotated[str | None, typer.Option(help="Take only this one from NEW.")] = None,
+    old_planner: Annotated[str | None, option("NAME", "Use only this planner of OLD.")] = None,
+    new_planner: Annotated[str | None, option("NAME", "Use only this planner of NEW.")] = None,
     plot: Annotated[
-        Path | None, typer.Option(help=f"The heatmap: PNG, PDF or SVG. Default: NEW/{_PLOT}.")
+        Path | None, option("FILE", f"For the heatmap: PNG, PDF or SVG; NEW/{_PLOT} by default.")
     ] = None,
-    flips: Annotated[int, typer.Option(min=0, help="How many flipped scenarios to list.")] = 10,
-    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    flips: Annotated[int, typer.Option(min=0, help="How many changed outcomes to list.")] = 10,
+    as_json: JsonOption = False,
     max_compliance_loss: Annotated[
-        float | None, typer.Option(metavar="X", help="Also fail if compliance falls by more.")
+        float | None, option("X", "Also fail if compliance falls by more than X.")
     ] = None,
 ) -> None:
     """Compare two sweeps, paired by scenario.

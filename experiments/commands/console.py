@@ -25,16 +25,15 @@ _CAUSES_SHOWN = 3
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A sweep's `progress`: a bar with the time left, or in a log file a line for each tenth."""
+def progress_bar(resumable: bool = False) -> Iterator[Callable[[int, int], None]]:
+    """A `progress` callback: a bar with the time left, or in a log file a line for each tenth.
+
+    If the work is `resumable`, Ctrl-C prints how to resume it.
+    """
     console = Console(stderr=True, markup=False, highlight=False)
     columns = (
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-        "spent,",
-        progress.TimeRemainingColumn(),
-        "left",
+        *(progress.BarColumn(), progress.MofNCompleteColumn()),
+        *(progress.TimeElapsedColumn(), "spent,", progress.TimeRemainingColumn(), "left"),
     )
     quiet = not console.is_terminal
     bar = progress.Progress(*columns, console=console, refresh_per_second=2, disable=quiet)
@@ -54,6 +53,10 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
     try:
         yield show
+    except KeyboardInterrupt:
+        if resumable:
+            console.print("Stopped. The same command goes on from the finished runs.")
+        raise
     finally:
         if not quiet:
             bar.stop()

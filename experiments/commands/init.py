@@ -11,8 +11,9 @@ def init(
 ) -> None:
     """Write a config that explains every setting."""
     from experiments.config.template import template
+    from models.errors import ConfigError
 
     if file.exists():
-        raise ValueError(f"{file} exists already; name another file")
+        raise ConfigError(f"{file} exists already; name another file")
     file.write_text(template(), encoding="utf-8")
     typer.echo(f"Wrote {file}. Edit it, then pass it to `exowalk sweep` or `exowalk walk`.")

@@ -6,22 +6,20 @@ from typing import Annotated
 
 import typer
 
-from experiments.commands.options import ConfigArgument, GaitOption, JobsOption, MachineOption
+from experiments.commands import options
+from experiments.commands.options import option
 
 
 def limits(
-    config: ConfigArgument = None,
+    config: options.ConfigArgument = None,
     planners: Annotated[
-        str | None,
-        typer.Option(metavar="A,B", help="As for sweep; naive,replan,guarded by default."),
+        str | None, option("A,B", "As for sweep; naive,replan,guarded by default.")
     ] = None,
-    gait: GaitOption = None,
-    machine: MachineOption = None,
-    jobs: JobsOption = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="runs/limits by default, and what is set.")
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
+    gait: options.GaitOption = None,
+    machine: options.MachineOption = None,
+    jobs: options.JobsOption = None,
+    out: Annotated[Path | None, option("DIR", "For the results; under runs/ by default.")] = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Find where each planner first stumbles and first falls: pushes, stops, delay and more.
 
@@ -30,17 +28,17 @@ def limits(
     from experiments.commands.console import progress_bar
     from experiments.commands.overrides import configure, default_folder
     from experiments.config.config import split_names
-    from experiments.gate.runner import USUAL_PLANNERS
+    from experiments.gate.runner import DEFAULT_PLANNERS
     from experiments.limits import find_limits
     from experiments.limits.edges import FIGURE, STORED
     from experiments.limits.text import limits_text
 
     names = None if planners is None else split_names(planners)
     settings = configure(
-        config, planners=names, gait=gait, machine=machine, otherwise=USUAL_PLANNERS
+        config, planners=names, gait=gait, machine=machine, otherwise=DEFAULT_PLANNERS
     )
     out = out or default_folder("limits", config and config.stem, machine, gait)
-    with progress_bar() as progress:
+    with progress_bar(resumable=True) as progress:
         found = find_limits(settings, out, jobs, progress=progress)
     if as_json:
         print(json.dumps(found.stored, indent=1))

@@ -5,43 +5,27 @@ from typing import Annotated, Any
 
 import typer
 
+
+def option(metavar: str, text: str) -> Any:
+    """An option with this placeholder and this help."""
+    return typer.Option(metavar=metavar, help=text)
+
+
 ConfigArgument = Annotated[
     Path | None,
     typer.Argument(metavar="[CONFIG.toml]", help="Settings, as `exowalk init` writes them."),
 ]
 GaitOption = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="gentle, standard (default), brisk, or your own FILE.csv."),
+    str | None, option("NAME", "gentle, standard (default), brisk, or your own FILE.csv.")
 ]
 MachineOption = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="simple (default), or faithful: the published ranges."),
+    str | None, option("NAME", "simple (default), or faithful, with the published joint ranges.")
 ]
 RequestOption = Annotated[
     str | None,
-    typer.Option(
-        metavar="KIND",
-        help="square (default), sine, random, stop, or FILE.csv with columns time and speed.",
-    ),
+    option("KIND", "square (default), sine, random, stop, or a FILE.csv of time and speed."),
 ]
-JobsOption = Annotated[
-    int | None, typer.Option(metavar="N", help="Worker processes; one per core by default.")
-]
-SecondsOption = Annotated[
-    float | None, typer.Option(metavar="S", help="Simulated time of a run; 10 by default.")
-]
-
-
-def _text(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
-# How to read --request FILE.
-TimeColumn = Annotated[str | None, _text("NAME", "Of the request's file: a name, or a number.")]
-SpeedColumn = Annotated[str | None, _text("NAME", "Of the request's file: a name, or a number.")]
-TimeUnit = Annotated[str | None, _text("UNIT", "s, ms, us, ns or min; else the header's, or s.")]
-SpeedUnit = Annotated[
-    str | None, _text("UNIT", "relative, %, m/s, cm/s, mm/s, km/h, or the value that is nominal.")
-]
-FirstSampleAt = Annotated[float | None, _text("S", "Start the file's clock this far into the run.")]
-ClipSpeed = Annotated[bool, typer.Option("--clip-speed", help="Take its negative speeds for 0.")]
+JobsOption = Annotated[int | None, option("N", "Worker processes; one per core by default.")]
+SecondsOption = Annotated[float | None, option("S", "Simulated time of a run; 10 s by default.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
+PlotOption = Annotated[Path, option("FILE", "Where to save the plot: a .png, .pdf or .svg file.")]

@@ -7,22 +7,24 @@ from typing import Annotated
 
 import typer
 
+from experiments.commands.options import option
+
 
 def replay(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A sweep's results.")],
     row: Annotated[int, typer.Option(help="Which row of runs.csv; the first is 0.")],
-    beside: Annotated[
-        str | None, typer.Option(metavar="PLANNER", help="Show this planner on the same scenario.")
-    ] = None,
+    beside: Annotated[str | None, option("PLANNER", "Also run this one on the scenario.")] = None,
     out: Annotated[
-        Path | None, typer.Option(help="For the plot and signals. [default: runs/replay/DIR-ROW]")
+        Path | None, option("DIR", "For the plot and signals; runs/replay/DIR-ROW by default.")
     ] = None,
     film: Annotated[Path | None, typer.Option(help="Write a film: FILE.mp4 or FILE.gif.")] = None,
     view: Annotated[bool, typer.Option("--view", help="Play it in MuJoCo's viewer.")] = False,
-    begin: Annotated[float, typer.Option("--from", help="Show from this time, s.")] = 0.0,
-    end: Annotated[float, typer.Option("--until", help="Show until this time, s.")] = math.inf,
-    speed: Annotated[float, typer.Option(help="Of the film or viewer; 1 is real time.")] = 1.0,
-    plot_format: Annotated[str, typer.Option("--format", help="png, pdf or svg.")] = "png",
+    begin: Annotated[float, typer.Option("--from", help="Show from this time, in s.")] = 0.0,
+    end: Annotated[float, typer.Option("--until", help="Show up to this time, in s.")] = math.inf,
+    speed: Annotated[float, typer.Option(help="Playback speed; 1 is real time.")] = 1.0,
+    plot_format: Annotated[
+        str, typer.Option("--format", help="The plot: png, pdf or svg.")
+    ] = "png",
 ) -> None:
     """Run a stored row again: plot it, save its signals, film it or watch it."""
     from experiments.figures.style import format_of
@@ -49,5 +51,4 @@ def replay(
         print(f"wrote {film}", flush=True)
     if view:
         again.view(clip)
-    if again.differences:
-        raise typer.Exit(1)
+    raise typer.Exit(int(bool(again.differences)))

@@ -1,63 +1,54 @@
 """`exowalk sweep`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from experiments.commands import options
-from experiments.commands.options import ConfigArgument, GaitOption, RequestOption, SecondsOption
+from experiments.commands.options import option
+from experiments.commands.reading import with_reading_flags
 
 
+@with_reading_flags
 def sweep(
-    config: ConfigArgument = None,
+    config: options.ConfigArgument = None,
     grid: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="paper (default), quick, pushes or realistic."),
+        str | None, option("NAME", "paper (default), quick, pushes or realistic.")
     ] = None,
     planners: Annotated[
         str | None,
-        typer.Option(
-            metavar="A,B",
-            help="Of naive, replan, guarded, ignore, variants, file.py:Class, module:Class "
-            "and lib.so; naive,replan by default.",
+        option(
+            "A,B",
+            "Any of naive, replan, guarded, ignore, a variant's name, file.py:Class, "
+            "module:Class and lib.so; naive,replan by default.",
         ),
     ] = None,
-    gait: GaitOption = None,
+    gait: options.GaitOption = None,
     machine: options.MachineOption = None,
-    request: RequestOption = None,
-    seconds: SecondsOption = None,
+    request: options.RequestOption = None,
+    seconds: options.SecondsOption = None,
     jobs: options.JobsOption = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
-    ] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")] = None,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="By default runs/ and the config's or the grid's name."),
+        Path | None, option("DIR", "For the results; runs/NAME-OF-CONFIG-OR-GRID by default.")
     ] = None,
     until_settled: Annotated[
-        bool, typer.Option("--until-settled", help="End each run once it has settled; quicker.")
+        bool, typer.Option("--until-settled", help="Save time: end each run once it has settled.")
     ] = False,
-    time_column: options.TimeColumn = None,
-    speed_column: options.SpeedColumn = None,
-    time_unit: options.TimeUnit = None,
-    speed_unit: options.SpeedUnit = None,
-    first_sample_at: options.FirstSampleAt = None,
-    clip_speed: options.ClipSpeed = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Run planners over a grid, and write rows, rates and heatmaps.
 
-    Rows are stored as they finish: after any interruption, the same command goes on from them.
+    Rows are stored as they finish. After an interruption, the same command resumes from them.
     """
     from experiments.commands.console import print_errors, print_rates, progress_bar
-    from experiments.commands.overrides import configure, default_folder, trace_options
+    from experiments.commands.overrides import configure, default_folder
     from experiments.config.config import split_names
     from experiments.run.sweep import run_sweep
 
     names = None if planners is None else split_names(planners)
-    reading = trace_options(
-        time_column, speed_column, time_unit, speed_unit, first_sample_at, clip_speed
-    )
     settings = configure(
         config,
         planners=names,
@@ -71,12 +62,8 @@ def sweep(
     )
     parts = [config and config.stem, grid or (None if config else "paper"), machine, gait, request]
     out = out or default_folder(*parts, "settled" * until_settled)
-    try:
-        with progress_bar() as progress:
-            runs = run_sweep(settings, out, jobs, scheduler=scheduler, progress=progress)
-    except KeyboardInterrupt:
-        typer.echo(f"Stopped. The same command goes on from the rows in {out}.", err=True)
-        raise
+    with progress_bar(resumable=True) as progress:
+        runs = run_sweep(settings, out, jobs, scheduler=scheduler, progress=progress)
     print_rates(runs)
     if settings.until_settled:
         from sim.bodies import Bodies

@@ -7,67 +7,61 @@ from typing import Annotated, Any
 import typer
 
 from experiments.commands import options
-from experiments.commands.options import ConfigArgument, GaitOption, RequestOption, SecondsOption
+from experiments.commands.options import option
+from experiments.commands.reading import with_reading_flags
 from experiments.text.messages import unknown_name
 
-_WAVE = {"magnitude": 1.5, "duration": 0.5}  # where a request is given only in part
+_DEFAULT_WAVE = {"magnitude": 1.5, "duration": 0.5}  # completes a request that is given in part
 
 
-def _number(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
+@with_reading_flags
 def walk(
-    config: ConfigArgument = None,
+    config: options.ConfigArgument = None,
     planner: Annotated[
         str | None,
-        typer.Option(
-            metavar="P",
-            help="naive, replan (default), guarded, ignore, a variant, file.py:Class, "
+        option(
+            "P",
+            "naive, replan (default), guarded, ignore, a variant's name, file.py:Class, "
             "module:Class or lib.so. With a config, the last of its planners by default.",
         ),
     ] = None,
-    gait: GaitOption = None,
+    gait: options.GaitOption = None,
     machine: options.MachineOption = None,
-    request: RequestOption = None,
+    request: options.RequestOption = None,
     magnitude: Annotated[
-        float | None, _number("M", "Speed asked for, 1 being nominal; 1.5 if left out.")
+        float | None, option("M", "The requested speed, where 1 is nominal; 1.5 by default.")
     ] = None,
     duration: Annotated[
-        float | None, _number("D", "Seconds that it lasts, or its period; 0.5 if left out.")
+        float | None, option("D", "The request's length, or its period, in s; 0.5 by default.")
     ] = None,
-    start: Annotated[float | None, _number("S", "Phase of the third step when it begins.")] = None,
-    push_force: Annotated[float | None, _number("N", "A level push on the trunk.")] = None,
-    push_direction: Annotated[float | None, _number("DEG", "0 is forward, 90 left.")] = None,
-    push_start: Annotated[float | None, _number("S", "Phase of the third step.")] = None,
-    push_duration: Annotated[float | None, _number("D", "Seconds; 0.1 by default.")] = None,
-    seconds: SecondsOption = None,
+    start: Annotated[float | None, option("S", "The step's phase when the request begins.")] = None,
+    push_force: Annotated[float | None, option("N", "A horizontal push on the trunk.")] = None,
+    push_direction: Annotated[float | None, option("DEG", "0 is forward, and 90 is left.")] = None,
+    push_start: Annotated[float | None, option("S", "The step's phase at the push.")] = None,
+    push_duration: Annotated[float | None, option("D", "In s; 0.1 by default.")] = None,
+    seconds: options.SecondsOption = None,
     fields: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Any other scenario key: mass_error=0.1."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the row as JSON.")] = False,
-    time_column: options.TimeColumn = None,
-    speed_column: options.SpeedColumn = None,
-    time_unit: options.TimeUnit = None,
-    speed_unit: options.SpeedUnit = None,
-    first_sample_at: options.FirstSampleAt = None,
-    clip_speed: options.ClipSpeed = False,
+    as_json: options.JsonOption = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
-    """Simulate one run and print its outcome. With no request or push, it is undisturbed."""
-    from experiments.commands.overrides import configure, request_kind, trace_options
+    """Simulate one run and print its outcome. With no request or push, it is undisturbed.
+
+    A request or a push begins in the third step, at a phase from 0 (lift-off) to 1 (touchdown).
+    """
+    from experiments.commands.overrides import configure, request_kind
     from experiments.run.walk import walk_once
     from experiments.text.rows import row_text
+    from models.errors import ConfigError
     from sim.scenario import Scenario
 
-    gc.freeze()  # what the imports made lasts to the end, so no collection need visit it
-    names = None if planner is None else [planner]
-    reading = trace_options(
-        time_column, speed_column, time_unit, speed_unit, first_sample_at, clip_speed
-    )
+    gc.freeze()  # the imported objects live until exit, so the garbage collector can skip them
     settings = configure(
         config,
-        planners=names,
+        planners=None if planner is None else [planner],
         gait=gait,
         machine=machine,
         seconds=seconds,
@@ -87,15 +81,11 @@ def walk(
     given: dict[str, Any] = {name: value for name, value in flags.items() if value is not None}
     for name, _, value in (field.partition("=") for field in fields or []):
         if name not in Scenario.model_fields:
-            raise ValueError(unknown_name("scenario key", name, Scenario.model_fields))
+            raise ConfigError(unknown_name("scenario key", name, Scenario.model_fields))
         given[name] = value
-    if given.get("request") != "trace" and given.keys() & {"request", *_WAVE, "start"}:
-        given = _WAVE | given
+    if given.get("request") != "trace" and given.keys() & {"request", *_DEFAULT_WAVE, "start"}:
+        given = _DEFAULT_WAVE | given
     row, traceback = walk_once(Scenario(**given), settings.planners[-1], settings)
     typer.echo(traceback, nl=False, err=True)
-    if as_json:
-        typer.echo(json.dumps(row))
-    else:
-        typer.echo(row_text(row))
-    if row["outcome"] == "error":
-        raise typer.Exit(1)
+    typer.echo(json.dumps(row) if as_json else row_text(row))
+    raise typer.Exit(int(row["outcome"] == "error"))

@@ -7,7 +7,7 @@ from typing import Any
 from experiments.config.config import Config
 from experiments.gate.baseline import FORMAT, Baseline, read_baseline, write_baseline
 from experiments.gate.calibration import calibrate, runs_to_calibrate
-from experiments.gate.runner import USUAL_PLANNERS, run_once, search_setups, simulating
+from experiments.gate.runner import DEFAULT_PLANNERS, run_once, search_setups, simulating
 from experiments.gate.verdict import Verdict, judge
 from experiments.run.sweep import Progress
 from experiments.store.fingerprint import versions
@@ -58,7 +58,7 @@ def update_baseline(
     """
     config, path = config or Config(), Path(baseline)
     planners = _planners(
-        config, list(read_baseline(path).planners) if path.exists() else USUAL_PLANNERS
+        config, list(read_baseline(path).planners) if path.exists() else DEFAULT_PLANNERS
     )
     setups = search_setups(config, planners)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -20,7 +20,7 @@ from experiments.store.journal import Journal, read_header
 from experiments.store.rows import FORMAT, make_row
 from sim import Scenario, Setup
 
-USUAL_PLANNERS = ("naive", "replan", "guarded")  # of a search, if none are named
+DEFAULT_PLANNERS = ("naive", "replan", "guarded")  # of a search, if none are named
 NOISE = 1e-12  # rad in the first posture: the last four of a joint angle's sixteen digits
 
 

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from experiments.config.config import Config
 from experiments.figures.limits import limits_figure
 from experiments.figures.style import save_figure
-from experiments.gate.runner import USUAL_PLANNERS, Case, Run, search_setups, simulating
+from experiments.gate.runner import DEFAULT_PLANNERS, Case, Run, search_setups, simulating
 from experiments.gate.search import Ray, bisect, failing
 from experiments.limits.disturbances import disturbances
 from experiments.run.sweep import Progress
@@ -59,7 +59,7 @@ def find_limits(
     if config.seconds < _LEAST_SECONDS:
         raise ValueError(f"the limits need runs of {_LEAST_SECONDS:g} s or more, to see a stop out")
     if "planners" not in config.model_fields_set:
-        config = config.replace(planners=USUAL_PLANNERS)
+        config = config.replace(planners=DEFAULT_PLANNERS)
     kinds = list(disturbances())
     setups = search_setups(config, config.planners, [kind.at(1.0) for kind in kinds])
     settings = {key: value for key, value in config.stored().items() if key not in _UNUSED}
