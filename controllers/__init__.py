@@ -1,6 +1,7 @@
 """Gait, planners, stabilizer and inverse kinematics: measurements in, joint commands out."""
 
 from controllers.controller import nominal_step
+from controllers.gains import Gains
 from controllers.gait.settings import GAITS, Gait
 from controllers.planners.guarded.settings import GuardedSettings
 from controllers.planners.replan.settings import ReplanSettings
@@ -19,7 +20,6 @@ from controllers.plugins.whole.interface import (
     RobotInfo,
     WholeController,
 )
-from controllers.settings import Gains
 
 __all__ = [
     "GAITS",

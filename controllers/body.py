@@ -1,83 +1,87 @@
 """The controller's own model of the body, read once from the robot's description."""
 
 import math
+from typing import Annotated
 
 import mujoco
 import numpy as np
 from numpy.typing import NDArray
 
-from controllers.records import VECTOR, Record, blank, layout
+from controllers.vectors import StoredVector, store
 from models import Robot
 from models.robot import KNEE
+from replanner.compiler.records import Record, Records, blank
 
 Array = NDArray[np.float64]
 
-# A joint and the link after it. "Rest" is with every joint at zero, in the IMU's axes.
-LINK = layout(
-    rest_axis=VECTOR,
-    rest_offset=VECTOR,  # m, from the joint before
-    rest_moment=VECTOR,  # kg·m, the link's mass times its CoM's offset from the joint
-    mass=float,  # kg
-    low=float,  # rad
-    high=float,  # rad
-    stiffness=float,  # N·m/rad
-    damping=float,  # N·m·s/rad, the servo's and the joint's own
+
+class Link(Record):
+    """A joint and the link after it. "Rest" is with every joint at zero, in the IMU's axes."""
+
+    rest_axis: StoredVector
+    rest_offset: StoredVector  # m, from the joint before
+    rest_moment: StoredVector  # kg·m, the link's mass times its CoM's offset from the joint
+    mass: float  # kg
+    low: float  # rad, the ends of the joint's range
+    high: float
+    stiffness: float  # N·m/rad, the servo's
+    damping: float  # N·m·s/rad, the servo's and the joint's own
     # The commanded posture, in the step frame's axes, from the IMU:
-    angle=float,  # rad
-    rate=float,  # rad/s
-    axis=VECTOR,
-    origin=VECTOR,  # m
-    moment=VECTOR,  # kg·m
-    sole_column=VECTOR,  # m/rad, of the sole's Jacobian
-    com_column=VECTOR,  # m/rad, of the CoM's Jacobian
-    change=float,  # rad, in the inverse kinematics' step
-    per_motion=VECTOR,  # rad/m, that moves the sole and does not turn it
+    angle: float  # rad
+    rate: float  # rad/s
+    axis: StoredVector
+    origin: StoredVector  # m
+    moment: StoredVector  # kg·m, `rest_moment` in this posture
+    sole_jacobian: StoredVector  # m/rad, this joint's column of it
+    com_jacobian: StoredVector  # m/rad, likewise
+    increment: float  # rad, in the inverse kinematics' step
+    inverse_jacobian: StoredVector  # rad/m, this joint's row, for a sole that does not turn
     # Only where springs come before the joint:
-    bend=VECTOR,  # rad, their expected turn
-    bend_rate=VECTOR,  # rad/s
-    unbent=VECTOR,  # the axis about which they do not turn
-    arm=VECTOR,  # m, the moment about the joint of all that it carries, over the body's mass
-)
-
-LEG = layout(
-    links=(LINK, (6,)),
-    rest_sole=VECTOR,  # m, from the last joint
-    rest_forward=VECTOR,  # the sole's x axis
-    rest_normal=VECTOR,  # the sole's z axis
-    straight_knee=float,  # rad
-    knee_sign=float,  # +1 if the knee bends as its angle grows
-    sole=VECTOR,  # m, commanded, from the IMU
-    turn=VECTOR,  # rad, the commanded sole's small rotation from level
-    knee_acceleration=float,  # rad/s², the most that its motor gives the free shank
-    knee_lag=float,  # rad, of the knee's set-point behind its angle
-    knee_rate=float,  # rad/s, of that set-point
-    may_tuck=float,  # m, the most that the sole may be raised to keep it in reach
-    tuck_bend=float,  # rad, the knee's bend that is kept so
-    tuck=float,  # m, how far it has been
-    tuck_rate=float,  # m/s
-)
-
-BODY = layout(
-    legs=(LEG, (2,)),
-    mass=float,  # kg
-    trunk_moment=VECTOR,  # kg·m at rest, of all but the legs, from the IMU
-    lean_scalar=float,  # of the quaternion from the IMU's axes to the step frame's, as commanded
-    lean=VECTOR,  # its vector part
-    half_sole=complex,  # m
-    ankle_stiffness=float,  # N·m/rad, of the softer ankle servo
-    flexibility=float,  # rad per N·m, of the springs at each hip and ankle
-    com=VECTOR,  # m, commanded, from the IMU
-    least_bend=float,  # rad; the CoM sinks rather than let a knee get straighter. 0: it never does
-    sag=float,  # m, how far the CoM has been lowered to keep the feet in reach
-    sag_rate=float,  # m/s
-)
+    deflection: StoredVector  # rad, their expected rotation
+    deflection_rate: StoredVector  # rad/s
+    rigid_axis: StoredVector  # the axis about which they do not turn
+    lever_arm: StoredVector  # m, the mass moment of all that the joint carries, per body mass
 
 
-def describe_body(robot: Robot) -> Record:
-    """A `BODY` record, in the robot's crouch."""
+class Leg(Record):
+    links: Annotated[Records[Link], (6,)]  # from the hip to the ankle
+    rest_sole: StoredVector  # m, from the last joint
+    rest_forward: StoredVector  # the sole's x axis
+    rest_normal: StoredVector  # the sole's z axis
+    straight_knee: float  # rad, the knee's angle at zero flexion
+    knee_sign: float  # +1 if the knee flexes as its angle grows
+    sole: StoredVector  # m, commanded, from the IMU
+    sole_rotation: StoredVector  # rad, the commanded sole's small rotation from level
+    knee_acceleration: float  # rad/s², the most that its motor gives the free shank
+    knee_lag: float  # rad, of the knee's set-point behind its angle
+    knee_rate: float  # rad/s, of that set-point
+    max_retraction: float  # m, the most that the sole may be raised to keep it in reach
+    retraction_flexion: float  # rad, the knee flexion that retracting preserves
+    retraction: float  # m, how far the sole has been raised
+    retraction_rate: float  # m/s
+
+
+class Body(Record):
+    legs: Annotated[Records[Leg], (2,)]
+    mass: float  # kg
+    trunk_moment: StoredVector  # kg·m at rest, of all but the legs, from the IMU
+    # The quaternion from the IMU's axes to the step frame's, as commanded:
+    pelvis_orientation_w: float
+    pelvis_orientation: StoredVector  # its vector part
+    half_sole: complex  # m, half the sole's length and width
+    ankle_stiffness: float  # N·m/rad, of the softer ankle servo
+    flexibility: float  # rad per N·m, of the springs at each hip and ankle
+    com: StoredVector  # m, commanded, from the IMU
+    min_flexion: float  # rad; the CoM drops rather than let a knee get straighter. 0: it never does
+    com_drop: float  # m, how far the CoM has been lowered to keep the feet in reach
+    com_drop_rate: float  # m/s
+
+
+def describe_body(robot: Robot) -> Body:
+    """The controller's model of this robot, in the robot's crouch."""
     model, data = robot.model, _at_rest(robot)
     axes, imu = data.site_xmat[robot.imu].reshape(3, 3), data.site_xpos[robot.imu]
-    body = blank(BODY)
+    body = blank(Body)
     root = model.body_rootid[robot.pelvis]
     body.mass = model.body_subtreemass[root]
     trunk_moment = body.mass * (data.subtree_com[root] - imu)
@@ -89,9 +93,9 @@ def describe_body(robot: Robot) -> Record:
         for index, link in enumerate(leg.links):
             link.mass = masses[index] - masses[index + 1]
             moment = moments[index] - moments[index + 1] - link.mass * origins[index]
-            link.rest_moment = tuple(moment @ axes)
-            link.rest_axis = tuple(data.xaxis[joints[index]] @ axes)
-            link.rest_offset = tuple((origins[index] - (origins[index - 1] if index else 0)) @ axes)
+            store(link.rest_moment, moment @ axes)
+            store(link.rest_axis, data.xaxis[joints[index]] @ axes)
+            store(link.rest_offset, (origins[index] - (origins[index - 1] if index else 0)) @ axes)
             link.low, link.high = robot.joint_range[side, index]
             link.stiffness = robot.stiffness[side, index]
             link.damping = (
@@ -101,14 +105,16 @@ def describe_body(robot: Robot) -> Record:
         knee = model.jnt_dofadr[joints[KNEE]]
         leg.knee_acceleration = robot.torque_limit[side, KNEE] / model.dof_M0[knee]
         sole_axes = data.site_xmat[sole].reshape(3, 3)
-        leg.rest_sole = tuple((data.site_xpos[sole] - imu - origins[5]) @ axes)
-        leg.rest_forward = tuple(sole_axes[:, 0] @ axes)
-        leg.rest_normal = tuple(sole_axes[:, 2] @ axes)
+        store(leg.rest_sole, (data.site_xpos[sole] - imu - origins[5]) @ axes)
+        store(leg.rest_forward, sole_axes[:, 0] @ axes)
+        store(leg.rest_normal, sole_axes[:, 2] @ axes)
         straight = _straight_knee(origins, data.xaxis[joints[KNEE]])
         bend = math.remainder(robot.crouch[side, KNEE] - straight, math.tau)
         leg.straight_knee, leg.knee_sign = robot.crouch[side, KNEE] - bend, math.copysign(1.0, bend)
-    body.trunk_moment = tuple(trunk_moment @ axes)
-    body.lean_scalar, body.lean.y = (f(robot.pelvis_pitch / 2) for f in (math.cos, math.sin))
+    store(body.trunk_moment, trunk_moment @ axes)
+    body.pelvis_orientation_w, body.pelvis_orientation.y = (
+        f(robot.pelvis_pitch / 2) for f in (math.cos, math.sin)
+    )
     body.half_sole = complex(*robot.sole_half_size)
     body.ankle_stiffness = robot.stiffness[:, 4:].min()
     return body

@@ -1,6 +1,7 @@
 """Keeping the swing foot as high above the floor as the gait means it to be."""
 
-from controllers.records import TICK, Record
+from controllers.state import ControllerState
+from controllers.timing import TICK
 from controllers.vectors import clip
 from replanner.compiler.jit import inlined
 
@@ -8,7 +9,7 @@ _RAISE_RATE, _LOWER_RATE = 20.0, 8.0  # 1/s, in the air and after landing
 
 
 @inlined
-def keep_clearance(controller: Record) -> None:
+def keep_clearance(controller: ControllerState) -> None:
     """Raise the foot by as much as a tilting body or a yielding stance leg has let it drop."""
     step, body, tilt = controller.step, controller.body, controller.estimate.tilt
     drop = abs(tilt.real) * body.half_sole.imag + abs(tilt.imag) * body.half_sole.real
@@ -17,12 +18,12 @@ def keep_clearance(controller: Record) -> None:
         rise = tilt.real * leg.sole.y - tilt.imag * leg.sole.x
         for joint in range(6):
             link = leg.links[joint]
-            rise += link.sole_column.z * (controller.measurement.angles[side, joint] - link.angle)
+            rise += link.sole_jacobian.z * (controller.measurement.angles[side, joint] - link.angle)
         drop += rise if side == step.stance else -rise
     # Past a point the body is toppling, and the foot had better come down and catch it.
     wanted = clip(drop, 0.0, controller.extra_clearance * controller.gait.clearance)
     for side in range(2):
         if step.single and side != step.stance:
-            step.raised[side] += TICK * _RAISE_RATE * (wanted - step.raised[side])
+            step.foot_raise[side] += TICK * _RAISE_RATE * (wanted - step.foot_raise[side])
         else:
-            step.raised[side] *= 1.0 - TICK * _LOWER_RATE
+            step.foot_raise[side] *= 1.0 - TICK * _LOWER_RATE

@@ -8,7 +8,7 @@ from typing import Any
 from controllers.clearance import keep_clearance
 from controllers.estimator import estimate_state
 from controllers.gait.design import design_gait
-from controllers.gait.nominal import INTERVALS, TABLE, NominalGait
+from controllers.gait.nominal import INTERVALS, NominalGait
 from controllers.gait.settings import GAITS, Gait
 from controllers.gait.stepping import (
     advance,
@@ -17,9 +17,9 @@ from controllers.gait.stepping import (
     look_up_nominal,
     nominal_foothold,
 )
-from controllers.planners import PLANNERS
-from controllers.planners.built_in import PlannerSettings
+from controllers.planners.registry import PLANNERS
 from controllers.planners.replan.settings import ReplanSettings
+from controllers.planners.settings import PlannerSettings
 from controllers.plugins.hooks import Hooks
 from controllers.plugins.loader import PlugIn, existing_file, load_plug_in
 from controllers.plugins.names import is_native
@@ -29,14 +29,14 @@ from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.library import Library
 from controllers.plugins.whole.stage import advance_whole, control_whole
 from controllers.plugins.whole.starting import Caller, Source, started
-from controllers.records import Record, as_numbers, blank
 from controllers.servo import command_joints
 from controllers.settings import STABILIZERS, ControllerSettings
 from controllers.stabilizer import stabilize
-from controllers.state import CONTROLLER
+from controllers.state import ControllerState
 from models import build_robot
 from replanner import Problem
 from replanner.compiler.jit import address_of
+from replanner.compiler.records import blank
 
 
 class Controller:
@@ -67,15 +67,15 @@ class Controller:
         """If so, part of a run's state is the plug-in's own, which cannot be saved and restored."""
         return bool(self._whole or self._planner or self._stabilizer)
 
-    def reset(self, state: Record, gait: NominalGait, flexibility: float = 0.0) -> None:
-        """Fill a blank `CONTROLLER` record for the start of the walk. `flexibility` is per kN·m."""
+    def reset(self, state: ControllerState, gait: NominalGait, flexibility: float = 0.0) -> None:
+        """Fill a blank state for the start of the walk. `flexibility` is per kN·m."""
         settings = self._settings
         state.stabilized = settings.stabilizer != "off"
-        state.gains = as_numbers(settings.gains)
+        state["gains"] = tuple(settings.gains.model_dump().values())
         state.gait, state.body = gait.constants, gait.body
         state.body.flexibility, state.extra_clearance = flexibility / 1000.0, self._extra_clearance
         if self._built_in and self._built_in.reset:
-            self._built_in.reset(state[settings.planner], self._own_settings, gait)
+            self._built_in.reset(state, self._own_settings)
         step = state.step
         step.number, step.speed = 1, 1.0
         step.foothold = nominal_foothold(state.gait, step)
@@ -84,7 +84,7 @@ class Controller:
 
     @contextlib.contextmanager
     def attached(
-        self, state: Record, gait: NominalGait, told: Callable[[], RobotInfo]
+        self, state: ControllerState, gait: NominalGait, told: Callable[[], RobotInfo]
     ) -> Iterator[Hooks]:
         """Compile or load the stages, and make the plug-ins, for one run of a record just reset."""
         hooks, addresses = Hooks(state), state.hooks
@@ -149,7 +149,9 @@ class Controller:
 
 
 def _address(stage: Callable[..., None]) -> int:
-    return address_of(stage, *(CONTROLLER, TABLE)[: stage.__code__.co_argcount])
+    """Where the loop can call a stage, compiled for the records that it is declared with."""
+    *records, _ = stage.__annotations__.values()
+    return address_of(stage, *(record.dtype for record in records))
 
 
 def nominal_step(gait: Gait = GAITS["standard"]) -> tuple[Problem, float]:
@@ -172,7 +174,7 @@ def nominal_step(gait: Gait = GAITS["standard"]) -> tuple[Problem, float]:
 
 def cop_box(gait: NominalGait, margin_x: float, margin_y: float) -> tuple[complex, complex]:
     """The least and the greatest CoP that these margins leave a planner on the left sole."""
-    state = blank(CONTROLLER)
+    state = blank(ControllerState)
     state.gait, state.body = gait.constants, gait.body
     return cop_bounds(state, margin_x, margin_y)
 

@@ -4,8 +4,9 @@ Each leg's six joints follow from where its sole is about the pelvis, so the twe
 to three: how far the CoM moves about the pelvis.
 """
 
-from controllers.kinematics import lean, set_lean, update_kinematics
-from controllers.records import TICK, Record
+from controllers.body import Body, Leg
+from controllers.kinematics import pelvis_rotation, set_pelvis_orientation, update_kinematics
+from controllers.timing import TICK
 from controllers.vectors import (
     Vector,
     add,
@@ -31,11 +32,11 @@ SoleTarget = tuple[Vector, Vector]  # m from the CoM; its small turn from level 
 
 
 @compiled
-def track(body: Record, pelvis: Vector, left: SoleTarget, right: SoleTarget) -> None:
+def ik_step(body: Body, pelvis: Vector, left: SoleTarget, right: SoleTarget) -> None:
     """One Newton step. `pelvis` is the vector part of its quaternion."""
-    before = lean(body)
-    set_lean(body, pelvis)
-    turning = scale(2.0, compose(lean(body), (before[0], scale(-1.0, before[1])))[1])
+    before = pelvis_rotation(body)
+    set_pelvis_orientation(body, pelvis)
+    turning = scale(2.0, compose(pelvis_rotation(body), (before[0], scale(-1.0, before[1])))[1])
     targets = (left, right)
     # The CoM's motion m about the pelvis satisfies m = free + (I - columns) m.
     free = (0.0, 0.0, 0.0)
@@ -43,18 +44,18 @@ def track(body: Record, pelvis: Vector, left: SoleTarget, right: SoleTarget) -> 
     for side in range(2):
         leg = body.legs[side]
         _solve_leg(body, leg, targets[side], turning)
-        if leg.may_tuck or leg.tuck:
+        if leg.max_retraction or leg.retraction:
             _tuck(body, leg)
         for joint in range(6):
             link = leg.links[joint]
-            column = load(link.com_column)
-            free = add_scaled(free, link.change, column)
-            x = add_scaled(x, -link.per_motion.x, column)
-            y = add_scaled(y, -link.per_motion.y, column)
-            z = add_scaled(z, -link.per_motion.z, column)
+            column = load(link.com_jacobian)
+            free = add_scaled(free, link.increment, column)
+            x = add_scaled(x, -link.inverse_jacobian.x, column)
+            y = add_scaled(y, -link.inverse_jacobian.y, column)
+            z = add_scaled(z, -link.inverse_jacobian.z, column)
     motion_for = _inverse((x, y, z))
     motion = _times(motion_for, free)
-    if body.least_bend:
+    if body.min_flexion:
         per_sag = motion_for[0][2], motion_for[1][2], motion_for[2][2]
         motion = add_scaled(motion, _sag(body, motion, per_sag), per_sag)
     _move_joints(body, motion)
@@ -62,8 +63,8 @@ def track(body: Record, pelvis: Vector, left: SoleTarget, right: SoleTarget) -> 
 
 
 @inlined
-def _solve_leg(body: Record, leg: Record, target: SoleTarget, turning: Vector) -> None:
-    """Fill in each joint's `change` and `per_motion`.
+def _solve_leg(body: Body, leg: Leg, target: SoleTarget, turning: Vector) -> None:
+    """Fill in each joint's `change` and `inverse_jacobian`.
 
     The hip's three joints undo any turn of the sole, which leaves three equations for the knee and
     the ankle. Two 3 by 3 inverses need no pivoting, whose search would cost as much as the rest.
@@ -72,11 +73,15 @@ def _solve_leg(body: Record, leg: Record, target: SoleTarget, turning: Vector) -
     # The pelvis's turn carries the sole along, before any joint has moved.
     sole = subtract(load(leg.sole), load(body.com))
     miss = subtract(target[0], add(sole, cross(turning, sole)))
-    miss = (miss[0], miss[1], miss[2] + body.sag + leg.tuck)
-    twist = subtract(target[1], add(load(leg.turn), turning))
+    miss = (miss[0], miss[1], miss[2] + body.com_drop + leg.retraction)
+    twist = subtract(target[1], add(load(leg.sole_rotation), turning))
 
     hip_for = _inverse((load(links[0].axis), load(links[1].axis), load(links[2].axis)))
-    by_hip = load(links[0].sole_column), load(links[1].sole_column), load(links[2].sole_column)
+    by_hip = (
+        load(links[0].sole_jacobian),
+        load(links[1].sole_jacobian),
+        load(links[2].sole_jacobian),
+    )
     # How the hip would make the turn of each lower joint, and the sole's motion less the hip's.
     alike = (
         _times(hip_for, load(links[3].axis)),
@@ -85,19 +90,19 @@ def _solve_leg(body: Record, leg: Record, target: SoleTarget, turning: Vector) -
     )
     lower_for = _inverse(
         (
-            subtract(load(links[3].sole_column), _mix(by_hip, alike[0])),
-            subtract(load(links[4].sole_column), _mix(by_hip, alike[1])),
-            subtract(load(links[5].sole_column), _mix(by_hip, alike[2])),
+            subtract(load(links[3].sole_jacobian), _mix(by_hip, alike[0])),
+            subtract(load(links[4].sole_jacobian), _mix(by_hip, alike[1])),
+            subtract(load(links[5].sole_jacobian), _mix(by_hip, alike[2])),
         )
     )
     hip = _times(hip_for, twist)
     lower = _times(lower_for, subtract(miss, _mix(by_hip, hip)))
     hip = subtract(hip, _mix(alike, lower))
     for joint in range(3):
-        links[joint].change, links[3 + joint].change = hip[joint], lower[joint]
+        links[joint].increment, links[3 + joint].increment = hip[joint], lower[joint]
         undone = (-alike[0][joint], -alike[1][joint], -alike[2][joint])
-        store(links[joint].per_motion, _mix(lower_for, undone))
-        store(links[3 + joint].per_motion, lower_for[joint])
+        store(links[joint].inverse_jacobian, _mix(lower_for, undone))
+        store(links[3 + joint].inverse_jacobian, lower_for[joint])
 
 
 @inlined
@@ -121,36 +126,37 @@ def _mix(vectors: Matrix, shares: Vector) -> Vector:
 
 
 @inlined
-def _tuck(body: Record, leg: Record) -> None:
+def _tuck(body: Body, leg: Leg) -> None:
     """Let a foot that is out of reach ride higher, so that the whole body need not sink for it."""
-    raising = _spring_back(leg.tuck, leg.tuck_rate)
+    raising = _spring_back(leg.retraction, leg.retraction_rate)
     knee = leg.links[KNEE]
-    bend_per_tuck = leg.knee_sign * knee.per_motion.z
+    bend_per_tuck = leg.knee_sign * knee.inverse_jacobian.z
     if bend_per_tuck > 0.1:
-        least = _least_bending(leg, max(leg.tuck_bend, body.least_bend))
-        raising = max(raising, min((least - leg.knee_sign * knee.change) / bend_per_tuck, TICK))
-    raising = clip(raising, -leg.tuck, leg.may_tuck - leg.tuck)
-    leg.tuck += raising
-    leg.tuck_rate = raising / TICK
+        least = _least_bending(leg, max(leg.retraction_flexion, body.min_flexion))
+        raising = max(raising, min((least - leg.knee_sign * knee.increment) / bend_per_tuck, TICK))
+    raising = clip(raising, -leg.retraction, leg.max_retraction - leg.retraction)
+    leg.retraction += raising
+    leg.retraction_rate = raising / TICK
     for joint in range(6):
-        leg.links[joint].change += raising * leg.links[joint].per_motion.z
+        leg.links[joint].increment += raising * leg.links[joint].inverse_jacobian.z
 
 
 @inlined
-def _sag(body: Record, motion: Vector, per_sag: Vector) -> float:
+def _sag(body: Body, motion: Vector, per_sag: Vector) -> float:
     """This tick's lowering of the CoM, m: a spring back to full height, unless a knee objects."""
-    lowering = _spring_back(body.sag, body.sag_rate)
+    lowering = _spring_back(body.com_drop, body.com_drop_rate)
     for side in range(2):
         leg = body.legs[side]
         knee = leg.links[KNEE]
-        bending = leg.knee_sign * (knee.change + dot(load(knee.per_motion), motion))
-        bend_per_sag = leg.knee_sign * dot(load(knee.per_motion), per_sag)
-        if bend_per_sag > 0.1 and not leg.tuck < leg.may_tuck:
+        bending = leg.knee_sign * (knee.increment + dot(load(knee.inverse_jacobian), motion))
+        bend_per_sag = leg.knee_sign * dot(load(knee.inverse_jacobian), per_sag)
+        if bend_per_sag > 0.1 and not leg.retraction < leg.max_retraction:
             lowering = max(
-                lowering, min((_least_bending(leg, body.least_bend) - bending) / bend_per_sag, TICK)
+                lowering,
+                min((_least_bending(leg, body.min_flexion) - bending) / bend_per_sag, TICK),
             )
-    body.sag += lowering
-    body.sag_rate = lowering / TICK
+    body.com_drop += lowering
+    body.com_drop_rate = lowering / TICK
     return lowering
 
 
@@ -160,23 +166,23 @@ def _spring_back(offset: float, rate: float) -> float:
 
 
 @inlined
-def _least_bending(leg: Record, least_bend: float) -> float:
+def _least_bending(leg: Leg, min_flexion: float) -> float:
     """rad in this tick. Near straight, a knee must race for the foot to move at all."""
     bend = leg.knee_sign * (leg.links[KNEE].angle - leg.straight_knee)
-    return -_KNEE_BRAKE * TICK * (bend - least_bend)
+    return -_KNEE_BRAKE * TICK * (bend - min_flexion)
 
 
 @inlined
-def _move_joints(body: Record, motion: Vector) -> None:
+def _move_joints(body: Body, motion: Vector) -> None:
     largest = _LARGEST_STEP
     for side in range(2):
         for joint in range(6):
             link = body.legs[side].links[joint]
-            link.change += dot(load(link.per_motion), motion)
-            largest = max(largest, abs(link.change))
+            link.increment += dot(load(link.inverse_jacobian), motion)
+            largest = max(largest, abs(link.increment))
     per_change = _LARGEST_STEP / (largest * TICK)
     for side in range(2):
         for joint in range(6):
             link = body.legs[side].links[joint]
-            link.rate = per_change * link.change
+            link.rate = per_change * link.increment
             link.angle += link.rate * TICK

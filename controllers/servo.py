@@ -1,10 +1,12 @@
 """From the stabilized references to the twelve servos' set-points."""
 
-from controllers.bending import expect_bends
-from controllers.inverse_kinematics import SoleTarget, track
-from controllers.records import TICK, Record
+from controllers.body import Leg
+from controllers.flexibility import predict_deflections
+from controllers.inverse_kinematics import SoleTarget, ik_step
 from controllers.stabilizer import split_cop
-from controllers.vectors import add, clip, dot, load, raised, scale
+from controllers.state import ControllerState
+from controllers.timing import TICK
+from controllers.vectors import add, clip, dot, load, scale, with_height
 from models.robot import GRAVITY, KNEE
 from replanner.compiler.jit import compiled, inlined
 
@@ -16,30 +18,32 @@ _OFF_THE_STOP = 0.01  # rad
 
 
 @compiled
-def command_joints(controller: Record) -> None:
+def command_joints(controller: ControllerState) -> None:
     """Inverse kinematics, with the velocity and the expected torque fed forward."""
     body, reference, correction = controller.body, controller.reference, controller.correction
     _allow_tuck(controller)
-    lean = load(controller.nominal.pose.lean)
-    track(body, lean, _sole_target(controller, 0), _sole_target(controller, 1))
+    lean = load(controller.nominal.pose.pelvis_orientation)
+    ik_step(body, lean, _sole_target(controller, 0), _sole_target(controller, 1))
     # The admittance stages see to the stabilizer's correction; without them it is fed forward too.
     asked = reference.cop if controller.stabilized else correction.cop
     share, on_stance, on_other, cop = split_cop(controller, asked)
     acceleration = reference.acceleration + controller.gait.omega**2 * (reference.cop - cop)
-    net_force = scale(body.mass, raised(acceleration, GRAVITY + reference.rise_acceleration))
+    net_force = scale(
+        body.mass, with_height(acceleration, GRAVITY + reference.vertical_acceleration)
+    )
     for side in range(2):
         stands = side == controller.step.stance
         force = scale(share if stands else 1.0 - share, net_force)
-        moment = raised(-1j * (on_stance if stands else on_other) * force[2], 0.0)
+        moment = with_height(-1j * (on_stance if stands else on_other) * force[2], 0.0)
         leg = body.legs[side]
         _ease_knee(controller, leg, controller.step.single and not stands)
         if body.flexibility:
-            expect_bends(controller, leg, net_force, force, moment)
+            predict_deflections(controller, leg, net_force, force, moment)
         for joint in range(6):
             link = leg.links[joint]
             torque = (
-                dot(load(link.com_column), net_force)
-                - dot(load(link.sole_column), force)
+                dot(load(link.com_jacobian), net_force)
+                - dot(load(link.sole_jacobian), force)
                 - dot(load(link.axis), moment)
             )
             wanted, rate = link.angle, link.rate
@@ -52,7 +56,7 @@ def command_joints(controller: Record) -> None:
 
 
 @inlined
-def _ease_knee(controller: Record, leg: Record, swinging: bool) -> None:
+def _ease_knee(controller: ControllerState, leg: Leg, swinging: bool) -> None:
     """Ask a swinging knee for no more than its motor gives, and make up the lag gently.
 
     After a step in speed, a saturated servo would make it up at nearly twice the rate.
@@ -68,22 +72,24 @@ def _ease_knee(controller: Record, leg: Record, swinging: bool) -> None:
 
 
 @inlined
-def _allow_tuck(controller: Record) -> None:
+def _allow_tuck(controller: ControllerState) -> None:
     """Only the swing foot, and less and less as it comes down to land."""
     step, legs = controller.step, controller.body.legs
     height = controller.gait.clearance if step.phase < 0.5 else controller.reference.other_height
-    legs[step.stance].may_tuck = 0.0
-    legs[1 - step.stance].may_tuck = _MOST_TUCK * max(height, 0.0) if step.single else 0.0
-    legs[1 - step.stance].tuck_bend = _TUCK_BEND * controller.nominal.other_bend
+    legs[step.stance].max_retraction = 0.0
+    legs[1 - step.stance].max_retraction = _MOST_TUCK * max(height, 0.0) if step.single else 0.0
+    legs[1 - step.stance].retraction_flexion = _TUCK_BEND * controller.nominal.other_flexion
 
 
 @inlined
-def _sole_target(controller: Record, side: int) -> SoleTarget:
+def _sole_target(controller: ControllerState, side: int) -> SoleTarget:
     reference, foot = controller.reference, controller.correction.feet[side]
     place = -reference.com - controller.correction.com_offset
     pose = controller.nominal.pose
-    height = foot.lift + controller.step.raised[side] - pose.height
+    height = foot.lift + controller.step.foot_raise[side] - pose.height
     if side == controller.step.stance:
-        return raised(place, height), raised(foot.tilt, controller.gait.stances[side].heading.imag)
-    other = raised(place + reference.other_foot, height + reference.other_height)
-    return other, add(load(pose.turn), raised(foot.tilt, 0.0))
+        return with_height(place, height), with_height(
+            foot.tilt, controller.gait.stances[side].heading.imag
+        )
+    other = with_height(place + reference.other_foot, height + reference.other_height)
+    return other, add(load(pose.sole_rotation), with_height(foot.tilt, 0.0))

@@ -4,32 +4,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, Field, create_model
 
+from controllers.gains import Gains
 from controllers.gait.settings import Gait
-from controllers.planners import PLANNERS
 from controllers.planners.guarded.settings import GuardedSettings
+from controllers.planners.registry import PLANNERS
 from controllers.planners.replan.settings import ReplanSettings
 from controllers.plugins.names import Name
 from models.settings import FrozenDict, Settings
 
 STABILIZERS = ("dcm", "off")
 Options = Annotated[dict[str, Any], AfterValidator(FrozenDict)]
-
-
-class Gains(Settings):
-    """The stabilizer's gains, in units that carry over from one body to another."""
-
-    dcm_feedback: float = Field(10.0, ge=0.0, le=100.0, description="1/s, DCM error decay rate")
-    foot_damping: float = Field(25.0, ge=0.0, le=200.0, description="1/s, foot admittance")
-    force_difference: float = Field(0.13, ge=0.0, le=2.0, description="m/s per body weight")
-    com_admittance: float = Field(5.0, ge=0.0, le=100.0, description="m/s² per m of CoP error")
-    foot_leak: float = Field(2.0, ge=0.0, le=100.0, description="1/s, a sole's return to level")
-    lift_leak: float = Field(2.0, ge=0.0, le=100.0, description="1/s, the feet's return to height")
-    com_leak: float = Field(5.0, ge=0.0, le=100.0, description="1/s, the CoM offset's return")
-    dcm_filter: float = Field(0.01, ge=0.001, le=1.0, description="s, low-pass on the DCM error")
-    force_filter: float = Field(0.02, ge=0.001, le=1.0, description="s, low-pass on wrench errors")
-    sway_filter: float = Field(
-        0.2, ge=0.002, le=5.0, description="s that the accelerometer is trusted, if the hips bend"
-    )
 
 
 class _SharedSettings(Settings):

@@ -1,6 +1,7 @@
 """The admittance DCM stabilizer of Caron, Kheddar and Tempier (2019), a function for each stage."""
 
-from controllers.records import TICK, Record
+from controllers.state import ControllerState
+from controllers.timing import TICK
 from controllers.vectors import clip, clip_to_box, share_along
 from models.robot import GRAVITY
 from replanner.compiler.jit import inlined
@@ -13,14 +14,14 @@ _LEAST_LOAD = 0.3  # body weights; under this the measured CoP is noise
 
 
 @inlined
-def stabilize(controller: Record) -> None:
+def stabilize(controller: ControllerState) -> None:
     """Switched off, it only shares out the reference wrench."""
     on = controller.stabilized
-    bring_about(controller, dcm_feedback(controller) if on else controller.reference.cop)
+    apply_cop(controller, dcm_feedback(controller) if on else controller.reference.cop)
 
 
 @inlined
-def bring_about(controller: Record, cop: complex) -> None:
+def apply_cop(controller: ControllerState, cop: complex) -> None:
     distribute_wrench(controller, cop)
     if controller.stabilized:
         foot_damping(controller)
@@ -29,45 +30,48 @@ def bring_about(controller: Record, cop: complex) -> None:
 
 
 @inlined
-def dcm_feedback(controller: Record) -> complex:
+def dcm_feedback(controller: ControllerState) -> complex:
     """The CoP that makes the DCM error decay at the rate of the gain."""
     gain = 1.0 + controller.gains.dcm_feedback / controller.gait.omega
     return controller.reference.cop + gain * controller.estimate.dcm_error
 
 
 @inlined
-def distribute_wrench(controller: Record, cop: complex) -> None:
+def distribute_wrench(controller: ControllerState, cop: complex) -> None:
     step, correction = controller.step, controller.correction
     share, on_stance, on_other, correction.cop = split_cop(controller, cop)
     miss = correction.cop - cop
     correction.at_edge = abs(miss.real) + abs(miss.imag) > 1e-12
     for side in range(2):
         foot = correction.feet[side]
-        foot.share = share if side == step.stance else 1.0 - share
+        foot.load_share = share if side == step.stance else 1.0 - share
         foot.cop = on_stance if side == step.stance else on_other
 
 
 @inlined
-def split_cop(controller: Record, cop: complex) -> tuple[float, complex, complex, complex]:
+def split_cop(controller: ControllerState, cop: complex) -> tuple[float, complex, complex, complex]:
     """The stance foot's share of the weight, the CoP on it and on the other sole, and their net.
 
     The share keeps each CoP nearest to the gait's own, and no CoP is off its sole.
     """
     step = controller.step
     # The share may stray from the plan's, but not as a foot is about to lift or has just landed.
-    least, most = max(2.0 * step.load - 1.0, 0.0), min(2.0 * step.load, 1.0)
+    least, most = max(2.0 * step.load_share - 1.0, 0.0), min(2.0 * step.load_share, 1.0)
     stances, used = controller.gait.stances, _SOLE_USED * controller.body.half_sole
-    home, other_home = stances[step.stance].home, stances[1 - step.stance].home
-    trailing = step.lift_off + other_home - home
+    home, other_nominal_cop = stances[step.stance].nominal_cop, stances[1 - step.stance].nominal_cop
+    trailing = step.lift_off + other_nominal_cop - home
     share = clip(share_along(cop - home, trailing), least, most)
     miss = cop - home - (1.0 - share) * trailing
-    on_stance, on_other = clip_to_box(home + miss, used), clip_to_box(other_home + miss, used)
+    on_stance, on_other = (
+        clip_to_box(home + miss, used),
+        clip_to_box(other_nominal_cop + miss, used),
+    )
     net = share * on_stance + (1.0 - share) * (step.lift_off + on_other)
     return share, on_stance, on_other, net
 
 
 @inlined
-def foot_damping(controller: Record) -> None:
+def foot_damping(controller: ControllerState) -> None:
     """Tilt each sole away from the side that presses harder than commanded."""
     gains = controller.gains
     admittance = gains.foot_damping / controller.body.ankle_stiffness
@@ -82,12 +86,12 @@ def foot_damping(controller: Record) -> None:
 
 
 @inlined
-def foot_force_difference(controller: Record) -> None:
+def foot_force_difference(controller: ControllerState) -> None:
     """Draw up the foot that carries more than its share, and push the other down."""
     gains, correction = controller.gains, controller.correction
     left, right = correction.feet[0], correction.feet[1]
     sensors = controller.measurement.feet
-    excess = sensors[0].force * right.share - sensors[1].force * left.share
+    excess = sensors[0].force * right.load_share - sensors[1].force * left.load_share
     error = 2.0 * excess / (controller.body.mass * GRAVITY)
     correction.force_error += TICK / gains.force_filter * (error - correction.force_error)
     rate = 0.5 * gains.force_difference * correction.force_error - gains.lift_leak * left.lift
@@ -96,7 +100,7 @@ def foot_force_difference(controller: Record) -> None:
 
 
 @inlined
-def com_admittance(controller: Record) -> None:
+def com_admittance(controller: ControllerState) -> None:
     """Accelerate the CoM toward where the CoP is too far, which pushes the CoP back."""
     gains, step, correction = controller.gains, controller.step, controller.correction
     force, moment = 0.0, 0j
@@ -118,6 +122,6 @@ def com_admittance(controller: Record) -> None:
 
 
 @inlined
-def foot_moment(controller: Record, side: int) -> complex:
+def foot_moment(controller: ControllerState, side: int) -> complex:
     """As measured, in the step frame's axes."""
     return controller.measurement.feet[side].moment * controller.gait.stances[side].heading

@@ -2,25 +2,33 @@
 
 import math
 
-from controllers.records import Record
 from replanner.compiler.jit import inlined
+from replanner.compiler.records import Floats, Record
 
 Vector = tuple[float, float, float]
 Rotation = tuple[float, Vector]  # a unit quaternion: scalar part, vector part
 
 
+class StoredVector(Record):
+    """A `Vector` as a field of a record."""
+
+    x: float
+    y: float
+    z: float
+
+
 @inlined
-def load(field: Record) -> Vector:
+def load(field: StoredVector) -> Vector:
     return field.x, field.y, field.z
 
 
 @inlined
-def store(field: Record, v: Vector) -> None:
+def store(field: StoredVector, v: Vector) -> None:
     field.x, field.y, field.z = v
 
 
 @inlined
-def store_levels(floats: Record, first: int, levels: tuple[complex, ...]) -> None:
+def store_horizontals(floats: Floats, first: int, levels: tuple[complex, ...]) -> None:
     """As x and y in turn, from place `first` on."""
     for index in range(len(levels)):
         place = first + 2 * index
@@ -77,12 +85,12 @@ def scalar_part(v: Vector) -> float:
 
 
 @inlined
-def level(v: Vector) -> complex:
+def horizontal(v: Vector) -> complex:
     return complex(v[0], v[1])
 
 
 @inlined
-def raised(v: complex, z: float) -> Vector:
+def with_height(v: complex, z: float) -> Vector:
     return v.real, v.imag, z
 
 

@@ -4,26 +4,24 @@ import contextlib
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from controllers.controller import Controller
 from controllers.plugins.blame import describe_error
 from controllers.plugins.hooks import Hooks
 from controllers.plugins.whole.commands import fault
 from controllers.plugins.whole.interface import RobotInfo
-from controllers.plugins.whole.telling import tell
-from controllers.records import TICK, Record
+from controllers.plugins.whole.robot_info import robot_info
+from controllers.timing import TICK
 from sim.bodies import Bodies
 from sim.loop import run_loop
+from sim.referee.unmeasured import blank_result
+from sim.referee.verdict import verdict
 from sim.result import Result
 from sim.scenario import Scenario, Setup
 from sim.script import posture_jitter, write_script
-from sim.signals import ROW
-from sim.state import BLEW_UP, HOOK_FAILED, Array
-from sim.unmeasured import blank_result
-from sim.verdict import verdict
+from sim.signals import Rows, empty_log
+from sim.state import BLEW_UP, HOOK_FAILED
 
-NO_LOG = (np.zeros(0, ROW), np.zeros((0, 0)))
+NO_LOG = empty_log(0, 0)
 # With these, trouble can come long after two calm steps.
 _RESTLESS = ("sensor_noise", "patient_torque", "sensor_delay", "command_delay", "flexibility")
 
@@ -47,7 +45,7 @@ class Episode:
         )
 
     def robot_info(self) -> RobotInfo:
-        return tell(*self._nominal, self.scenario.flexibility)
+        return robot_info(*self._nominal, self.scenario.flexibility)
 
     @contextlib.contextmanager
     def begun(self, controller: Controller, *, undisturbed: bool = False) -> Iterator[None]:
@@ -65,7 +63,7 @@ class Episode:
                 plant.run.request_tick = 0
             yield
 
-    def go_on(self, pause: float = math.inf, log: tuple[Record, Array] = NO_LOG) -> int:
+    def go_on(self, pause: float = math.inf, log: Rows = NO_LOG) -> int:
         """To the end or to phase `pause` of the disturbed step. Gives the reason for stopping."""
         self.plant.run.until_settled = self._until_settled  # a saved state has another run's
         ending = run_loop(self.plant.run, self.plant.views, self.script, pause, log)

@@ -1,11 +1,11 @@
 """The closed loop at 1 kHz. Every run, with any controller, goes through it."""
 
 from controllers.plugins.addresses import call_address
-from controllers.records import Record
+from controllers.state import Step
 from replanner.compiler.jit import inlined, kernel
-from sim.referee import is_lagging, judge, keep_tally
+from sim.referee.judging import is_lagging, judge, update_tally
 from sim.sensors import sense
-from sim.signals import log_tick
+from sim.signals import Rows, log_tick
 from sim.state import (
     DISTURBED_STEP,
     FINISHED,
@@ -13,13 +13,14 @@ from sim.state import (
     HOOK_FAILED,
     NOT_YET,
     PAUSED,
+    Run,
     Script,
     Views,
 )
 
 
 @kernel
-def run_loop(run: Record, views: Views, script: Script, pause: float, log: Record) -> int:
+def run_loop(run: Run, views: Views, script: Script, pause: float, log: Rows) -> int:
     """Go on to the end, or to phase `pause` of the disturbed step, and say why it stopped.
 
     The controller's measurement is taken at the end of the tick before, so that `run` and MuJoCo's
@@ -43,7 +44,7 @@ def run_loop(run: Record, views: Views, script: Script, pause: float, log: Recor
                     return HOOK_FAILED if hooks.failed else PAUSED
         _actuate(run, views)
         ending = judge(run, views)
-        keep_tally(run, views, script, in_request)
+        update_tally(run, views, script, in_request)
         if len(log[0]):
             log_tick(run, views, log)
         call_address(hooks.advance, (controller, hooks.table))
@@ -55,14 +56,14 @@ def run_loop(run: Record, views: Views, script: Script, pause: float, log: Recor
 
 
 @inlined
-def _has_reached(step: Record, phase: float) -> bool:
+def _has_reached(step: Step, phase: float) -> bool:
     if step.number == DISTURBED_STEP:
         return step.single and step.phase >= phase - 1e-9
     return step.number > DISTURBED_STEP and phase <= 1.0
 
 
 @inlined
-def _disturb(run: Record, views: Views, script: Script) -> bool:
+def _disturb(run: Run, views: Views, script: Script) -> bool:
     """Apply the request, the push and the patient's torques. True while the request lasts."""
     controller, plant = run.controller, run.plant
     if run.request_tick == NOT_YET and _has_reached(controller.step, script.request_start):
@@ -85,7 +86,7 @@ def _disturb(run: Record, views: Views, script: Script) -> bool:
 
 
 @inlined
-def _actuate(run: Record, views: Views) -> None:
+def _actuate(run: Run, views: Views) -> None:
     plant, whole = run.plant, run.controller.whole
     now = then = 0
     if plant.command_delay:

@@ -6,10 +6,12 @@ import numpy as np
 from controllers.body import configurations
 from controllers.gait.nominal import NominalGait
 from controllers.plugins.addresses import mujoco_function
-from controllers.records import TICK, Record, memory_of
+from controllers.state import ControllerState
+from controllers.timing import TICK
 from models import Robot
 from models.robot import GRAVITY
-from sim.state import NO_WARNING, NOT_YET, RUN, Array, Views
+from replanner.compiler.records import memory_of
+from sim.state import NO_WARNING, NOT_YET, Array, Run, Views
 
 _STATE = mujoco.mjtState.mjSTATE_INTEGRATION  # the solver's warm start is part of it
 
@@ -23,9 +25,11 @@ class Plant:
         self.robot = robot
         self.first_qpos = robot.model.qpos0
         self.data = data = mujoco.MjData(robot.model)
-        self._memory = np.zeros(RUN.itemsize, np.uint8)
-        self.run: Record = self._memory.view(RUN).view(np.recarray)[0]
-        self.controller: Record = self.run.controller  # kept, as Python is slow to find a record
+        self._memory = np.zeros(Run.dtype.itemsize, np.uint8)
+        self.run: Run = self._memory.view(Run.dtype).view(np.recarray)[0]
+        self.controller: ControllerState = (
+            self.run.controller
+        )  # kept, as Python is slow to find a record
         self._hooks = memory_of(self.controller, "hooks")
         self.views = Views(
             measurement=memory_of(self.controller, "measurement").view(float),
@@ -94,10 +98,10 @@ class Plant:
         plant.step_function = mujoco_function("mj_step")
         plant.model, plant.data = model._address, self.data._address
         up = -model.opt.gravity / GRAVITY
-        plant.substeps, plant.up = round(TICK / model.opt.timestep), tuple(up)
+        plant.substeps, plant["up"] = round(TICK / model.opt.timestep), tuple(up)
         slope = np.arctan2(up[0], up[2])
         plant.level_scalar, plant.level_y = np.cos(slope / 2), -np.sin(slope / 2)
-        plant.sensors, plant.imu, plant.soles = tuple(robot.sensors), robot.imu, robot.soles
+        plant.sensors, plant.imu, plant.soles[:] = robot.sensors, robot.imu, robot.soles
         plant.trunk, plant.root = robot.trunk, model.body_rootid[robot.pelvis]
         plant.dofs = model.jnt_dofadr[robot.joints].ravel()
         plant.torque_limit = robot.torque_limit.ravel()
@@ -127,4 +131,4 @@ def _first_place(gait: NominalGait) -> tuple[Array, Array]:
     first = gait.table[0, 0, 0]
     com = first["com"] + 0.5j * gait.constants.stances[1].foothold.imag  # from between the feet
     pelvis = np.array([com.real, com.imag, first["pose"]["height"]]) - gait.body.com.item()
-    return pelvis, np.array(gait.body.lean.item())
+    return pelvis, np.array(gait.body.pelvis_orientation.item())

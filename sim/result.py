@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Outcome = Literal["success", "fall", "stalled", "error"]
-ErrorKind = Literal["", "no_gait", "controller", "physics", "other"]
+ErrorKind = Literal["", "no_gait", "controller", "physics", "worker", "other"]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from controllers.records import TICK
+from controllers.timing import TICK
 from sim.scenario import Scenario
 from sim.sensors import sensor_errors
 from sim.state import Array, Script

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from controllers.records import Record
-from controllers.state import MEASUREMENT
+from controllers.state import Measurement
 from controllers.vectors import (
     Vector,
     add,
@@ -11,14 +10,14 @@ from controllers.vectors import (
     compose,
     cross,
     dot,
-    level,
+    horizontal,
     load,
     store,
     subtract,
 )
 from models.robot import GRAVITY
 from replanner.compiler.jit import compiled, inlined
-from sim.state import CHANNELS, HISTORY, Array, Views
+from sim.state import CHANNELS, HISTORY, Array, Run, Views, Wiring
 
 # One standard deviation at level 1: white noise at 1 kHz, and a bias that lasts the run.
 _NOISE, _BIAS = np.array(
@@ -50,7 +49,7 @@ def sensor_errors(ticks: int, noise: float, bias: float, random: np.random.Gener
 
 def _per_channel(levels: Array) -> Array:
     angle, rate, orientation, gyro, force, moment, acceleration = levels
-    sizes = np.zeros(1, MEASUREMENT)
+    sizes = np.zeros(1, Measurement.dtype)
     sizes["angles"], sizes["rates"], sizes["gyro"] = angle, rate, gyro
     sizes["orientation"][0, 1:] = orientation / 2  # a quaternion holds half angles
     sizes["feet"] = (force, complex(moment, moment))
@@ -59,7 +58,7 @@ def _per_channel(levels: Array) -> Array:
 
 
 @compiled
-def sense(run: Record, views: Views, errors: Array) -> None:
+def sense(run: Run, views: Views, errors: Array) -> None:
     plant, measurement, readings = run.plant, run.controller.measurement, views.sensordata
     at = plant.sensors
     for side in range(2):
@@ -69,7 +68,7 @@ def sense(run: Record, views: Views, errors: Array) -> None:
         # A plate under the sole measures in the sole's axes, about its centre.
         force, moment = sole_wrench(plant, views, side)
         measurement.feet[side].force = _in_axes(views, plant.soles[side], force)[2]
-        measurement.feet[side].moment = level(_in_axes(views, plant.soles[side], moment))
+        measurement.feet[side].moment = horizontal(_in_axes(views, plant.soles[side], moment))
     on_floor = readings[at.orientation], _three(readings, at.orientation + 1)
     q = measurement.orientation
     q[0], (q[1], q[2], q[3]) = compose((plant.level_scalar, (0.0, plant.level_y, 0.0)), on_floor)
@@ -89,12 +88,12 @@ def sense(run: Record, views: Views, errors: Array) -> None:
 
 
 @inlined
-def foot_sensor(plant: Record, side: int) -> int:
+def foot_sensor(plant: Wiring, side: int) -> int:
     return plant.sensors.left_foot if side == 0 else plant.sensors.right_foot
 
 
 @compiled
-def sole_wrench(plant: Record, views: Views, side: int) -> tuple[Vector, Vector]:
+def sole_wrench(plant: Wiring, views: Views, side: int) -> tuple[Vector, Vector]:
     """The floor's true force on a foot, and its moment about the sole's centre, in the world."""
     at, readings = foot_sensor(plant, side), views.sensordata
     force = _three(readings, at + 1)

@@ -1,75 +1,82 @@
 """The signals that a recorded run keeps on every tick, in the world's frame."""
 
+from collections.abc import Iterator
+from typing import Annotated, cast, get_args
+
 import numpy as np
 
-from controllers.records import TICK, Record, layout
-from controllers.vectors import dot, level, load
+from controllers.timing import TICK
+from controllers.vectors import dot, horizontal, load
 from replanner.compiler.jit import compiled
-from sim.referee import to_world
+from replanner.compiler.records import Floats, Record, Records
+from sim.referee.judging import to_world
 from sim.sensors import site_axis, site_position, sole_wrench
-from sim.state import Array, Views
+from sim.state import Array, Run, Views
 
 _LEAST_LOAD = 0.05  # of the weight, for a CoP to mean anything
 _FEET = ("left", "right")
-_JOINTS = [f"{side}_{number}" for side in _FEET for number in range(1, 7)]
-
-_POINTS = {
-    "com": "the true CoM",
-    "dcm": "the true DCM",
-    "dcm_reference": "the reference DCM, laid on the real stance sole",
-    "cop": "the true CoP; empty when the feet carry almost nothing",
-    "cop_reference": "the CoP that the reference motion needs",
-    "cop_command": "the CoP that the stabilizer commands",
-}
-_SCALARS = {
-    "time": "s",
-    "step": "the step's number, from 1",
-    "phase": "0 to 1 in each support",
-    "single_support": "1 in single support, 0 in double",
-    "requested_speed": "1 is nominal",
-    "granted_speed": "of the phase; 1 is nominal",
-    "com_z": "m, the true CoM",
-    "pelvis_tilt": "rad from upright",
-    "push_force": "N",
-}
-_PER_FOOT = {
-    "x": "m, the sole's centre",
-    "y": "m, the sole's centre",
-    "z": "m, the sole's centre",
-    "yaw": "rad, of the sole",
-    "tilt": "rad, of the sole from level",
-    "force": "N, vertical",
-}
-_PER_JOINT = {
-    "angle": "rad",
-    "torque": "N·m",
-    "torque_share": "of the limit, signed",
-    "command": "rad, the servo's set-point",
-}
-
-SIGNALS = {
-    **_SCALARS,
-    **{f"{name}_{axis}": f"m, {text}" for name, text in _POINTS.items() for axis in "xy"},
-    **{f"{side}_{name}": text for side in _FEET for name, text in _PER_FOOT.items()},
-    **{f"{name}_{joint}": text for name, text in _PER_JOINT.items() for joint in _JOINTS},
-}
-
-# Its floats are in the order of SIGNALS.
-ROW = layout(
-    **dict.fromkeys(_SCALARS, float),
-    **dict.fromkeys(_POINTS, complex),
-    feet=(layout(**dict.fromkeys(_PER_FOOT, float)), (2,)),
-    **dict.fromkeys(_PER_JOINT, (float, (12,))),
-)
+_JOINTS = [f"_{side}_{number}" for side in _FEET for number in range(1, 7)]
 
 
-def name_signals(rows: Record) -> dict[str, Array]:
-    columns = np.ascontiguousarray(rows.view(float).reshape(len(rows), len(SIGNALS)).T)
+class FootRow(Record):
+    x: Annotated[float, "m, the sole's centre"]
+    y: Annotated[float, "m, the sole's centre"]
+    z: Annotated[float, "m, the sole's centre"]
+    yaw: Annotated[float, "rad, of the sole"]
+    tilt: Annotated[float, "rad, of the sole from level"]
+    force: Annotated[float, "N, vertical"]
+
+
+class LogRow(Record):
+    time: Annotated[float, "s"]
+    step: Annotated[float, "the step's number, from 1"]
+    phase: Annotated[float, "0 to 1 in each support"]
+    single_support: Annotated[float, "1 in single support, 0 in double"]
+    requested_speed: Annotated[float, "1 is nominal"]
+    granted_speed: Annotated[float, "of the phase; 1 is nominal"]
+    com_z: Annotated[float, "m, the true CoM"]
+    pelvis_tilt: Annotated[float, "rad from upright"]
+    push_force: Annotated[float, "N"]
+    com: Annotated[complex, "m, the true CoM"]
+    dcm: Annotated[complex, "m, the true DCM"]
+    dcm_reference: Annotated[complex, "m, the reference DCM, laid on the real stance sole"]
+    cop: Annotated[complex, "m, the true CoP; empty when the feet carry almost nothing"]
+    cop_reference: Annotated[complex, "m, the CoP that the reference motion needs"]
+    cop_command: Annotated[complex, "m, the CoP that the stabilizer commands"]
+    feet: Annotated[Records[FootRow], (2,)]
+    angle: Annotated[Floats, (12,), "rad"]
+    torque: Annotated[Floats, (12,), "N·m"]
+    torque_share: Annotated[Floats, (12,), "of the limit, signed"]
+    command: Annotated[Floats, (12,), "rad, the servo's set-point"]
+
+
+def _columns(row: type[Record]) -> Iterator[tuple[str, str]]:
+    """The name and the description of each float of a row, in the order of its memory."""
+    for name, annotation in row.__annotations__.items():
+        kind, *_, text = get_args(annotation)
+        if name == "feet":
+            yield from ((f"{s}_{own}", text) for s in _FEET for own, text in _columns(FootRow))
+        else:
+            suffixes = [""] if kind is float else ["_x", "_y"] if kind is complex else _JOINTS
+            yield from ((name + suffix, text) for suffix in suffixes)
+
+
+SIGNALS = dict(_columns(LogRow))
+Rows = tuple[Records[LogRow], Array]  # a run's log by tick: its signals, and MuJoCo's qpos
+
+
+def empty_log(ticks: int, nq: int) -> Rows:
+    return cast(Records[LogRow], np.zeros(ticks, LogRow.dtype)), np.zeros((ticks, nq))
+
+
+def name_signals(rows: Records[LogRow], ticks: int) -> dict[str, Array]:
+    """Each signal over the first so many ticks."""
+    columns = np.ascontiguousarray(np.asarray(rows).view(float).reshape(-1, len(SIGNALS))[:ticks].T)
     return dict(zip(SIGNALS, columns, strict=True))
 
 
 @compiled
-def log_tick(run: Record, views: Views, log: tuple[Record, Array]) -> None:
+def log_tick(run: Run, views: Views, log: Rows) -> None:
     rows, qpos = log
     row, controller, plant = rows[run.tick], run.controller, run.plant
     step, push = controller.step, views.xfrc_applied
@@ -91,7 +98,9 @@ def log_tick(run: Record, views: Views, log: tuple[Record, Array]) -> None:
         foot.yaw, foot.force = np.arctan2(forward[1], forward[0]), force[2]
         foot.tilt = np.arccos(min(site_axis(views, site, 2)[2], 1.0))
         carried += force[2]
-        moment += 1j * level(torque) + force[2] * level(centre) - centre[2] * level(force)
+        moment += (
+            1j * horizontal(torque) + force[2] * horizontal(centre) - centre[2] * horizontal(force)
+        )
     row.cop = (
         moment * (1.0 / carried) if carried > _LEAST_LOAD * plant.weight else np.nan * (1 + 1j)
     )

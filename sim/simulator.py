@@ -1,20 +1,18 @@
 """Running scenarios: the same scenario gives the same bits, whatever ran before it."""
 
-import numpy as np
-
 from controllers.controller import Controller
 from controllers.gait.nominal import NominalGait
 from controllers.plugins.blame import describe_error
-from controllers.records import TICK, Record
+from controllers.timing import TICK
 from models.errors import NoGaitError
 from sim.bodies import Bodies
 from sim.checkpoints import Checkpoints
 from sim.episode import NO_LOG, Episode
+from sim.referee.unmeasured import blank_signals
 from sim.result import Log, Result
 from sim.scenario import Scenario, Setup
-from sim.signals import ROW, name_signals
-from sim.state import PAUSED, Array
-from sim.unmeasured import blank_signals
+from sim.signals import Rows, empty_log, name_signals
+from sim.state import PAUSED
 
 
 class Simulator:
@@ -38,9 +36,8 @@ class Simulator:
         try:
             return self._simulate(Episode(self.setup, self._bodies, scenario or Scenario()), NO_LOG)
         except NoGaitError as error:
-            return Result(
-                "error", cause=f"no gait fits this patient: {error}", error_kind="no_gait"
-            )
+            cause = f"no gait fits this patient: {error}"
+            return Result("error", cause=cause, error_kind="no_gait")
         except (Exception, SystemExit) as error:
             return self._failed(error)
 
@@ -49,17 +46,17 @@ class Simulator:
         episode = Episode(self.setup, self._bodies, scenario or Scenario())
         plant, ticks = episode.plant, round(self.setup.seconds / TICK)
         robot, run = plant.robot, plant.run
-        rows, qpos = np.zeros(ticks, ROW), np.zeros((ticks, robot.model.nq))
+        rows, qpos = empty_log(ticks, robot.model.nq)
         try:
             result = self._simulate(episode, (rows, qpos))
         except (Exception, SystemExit) as error:
             result = self._failed(error)
-        signals, weight = name_signals(rows[: run.tick]), float(run.plant.weight)
+        signals, weight = name_signals(rows, run.tick), float(run.plant.weight)
         blank_signals(signals, run.controller.whole, self.gait.fits)
         first, sole = plant.first_qpos, robot.sole_half_size
         return Log(result, signals, qpos[: run.tick], first, robot.model, sole, weight)
 
-    def _simulate(self, episode: Episode, log: tuple[Record, Array]) -> Result:
+    def _simulate(self, episode: Episode, log: Rows) -> Result:
         tally, calm_error = episode.plant.run.tally, 0.0
         traced = episode.scenario.request == "trace"
         if traced:  # it leaves no undisturbed walk to compare with, so that is measured apart
@@ -68,7 +65,7 @@ class Simulator:
             calm_error = float(tally.calm_error)
         with episode.begun(self._controller):
             tally.calm_error, ending = calm_error, PAUSED
-            if self._checkpoints and not traced and not log[0].size:
+            if self._checkpoints and not traced and not len(log[0]):
                 ending = self._checkpoints.skip(episode)
             if ending == PAUSED:
                 ending = episode.go_on(log=log)

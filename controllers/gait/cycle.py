@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from controllers.gait.limits import nearest_range
 from controllers.gait.pendulum import PHASE, Array
 from controllers.gait.settings import Trajectory
-from controllers.records import TICK
+from controllers.timing import TICK
 from models import Robot
 from models.robot import SIDES
 

@@ -9,17 +9,17 @@ import numpy as np
 from controllers.body import describe_body
 from controllers.gait.dynamics import Dynamics
 from controllers.gait.limits import nearest_range, nearest_torque
-from controllers.gait.nominal import GAIT, TABLE, NominalGait, steady
-from controllers.gait.postures import OutOfReachError, knee_bends, take_posture
+from controllers.gait.nominal import GaitConstants, GaitTable, NominalGait, steady
+from controllers.gait.postures import OutOfReachError, knee_flexions, take_posture
 from controllers.gait.settings import Gait
 from controllers.gait.shape import stride_of, upright_shape
 from controllers.gait.stride import Stride
 from controllers.gait.table import Walk, tabulate
 from controllers.gait.threads import one_thread
-from controllers.records import blank
 from models import Robot
 from models.errors import NoGaitError
 from models.robot import GRAVITY
+from replanner.compiler.records import blank
 
 _CLEAR = 0.02  # rad from a range's end, that the servos' errors need
 _SMALLER = (0.75, 0.5, 0.3, 0.15)  # shares of a gait's size, to offer in its place
@@ -39,8 +39,8 @@ def design_gait(robot: Robot, gait: Gait, *, advise: bool = True) -> NominalGait
 
 def unfitted_gait(robot: Robot, gait: Gait) -> NominalGait:
     """The gait's times and speed alone, to judge a controller that needs none of its postures."""
-    body, constants = describe_body(robot), blank(GAIT)
-    take_posture(body, np.array(body.lean.item()), robot.crouch)
+    body, constants = describe_body(robot), blank(GaitConstants)
+    take_posture(body, np.array(body.pelvis_orientation.item()), robot.crouch)
     constants.height = body.com.z - body.legs[0].sole.z
     constants.omega = np.sqrt(GRAVITY / constants.height)
     constants.speed = gait.step_length / (gait.single_support + gait.double_support)
@@ -48,14 +48,14 @@ def unfitted_gait(robot: Robot, gait: Gait) -> NominalGait:
     stances["double_support"], stances["single_support"] = gait.double_support, gait.single_support
     stances["foothold"] = gait.step_length + 1j * gait.step_width * np.array([-1, 1])
     stances["heading"] = 1.0
-    table, none = np.zeros((), TABLE)["samples"], np.empty((0, 2, 6))
+    table, none = np.zeros((), GaitTable.dtype)["samples"], np.empty((0, 2, 6))
     return NominalGait(body, constants, table, none, none, robot.cautions, fits=False)
 
 
 class _Designer:
     def __init__(self, robot: Robot) -> None:
         self._robot, self._body, self._dynamics = robot, describe_body(robot), Dynamics(robot)
-        take_posture(self._body, np.array(self._body.lean.item()), robot.crouch)
+        take_posture(self._body, np.array(self._body.pelvis_orientation.item()), robot.crouch)
 
     def design(self, gait: Gait) -> NominalGait:
         """The upright gait if it fits, else the better of it and a fitted one."""
@@ -114,7 +114,7 @@ class _Designer:
             found.append(self._tabulate(walk))
             start, walking = found[0].angles, steady(found[0].angles)
             margins = [nearest_range(self._robot, angles).margin for angles in (start, walking)]
-            bends = [knee_bends(self._body, angles).min() for angles in (start, walking)]
+            bends = [knee_flexions(self._body, angles).min() for angles in (start, walking)]
             if margins[0] > min(margins[1] - 0.005, 2 * _CLEAR) and bends[0] > 0.85 * bends[1]:
                 return found[0]
         try:

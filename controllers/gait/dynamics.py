@@ -40,7 +40,9 @@ class Dynamics:
         """For the CoM at `com`, (rows, samples, 3)."""
         model, data, robot = self._model, self._data, self._robot
         dofs = model.jnt_dofadr[robot.joints]
-        qpos = configurations(robot, com + postures.pelvis, postures.lean, postures.angles)
+        qpos = configurations(
+            robot, com + postures.pelvis, postures.pelvis_orientation, postures.angles
+        )
         scalar, vector, change = qpos[..., 3:4], qpos[..., 4:7], rate(qpos)
         qvel = np.zeros((*com.shape[:2], model.nv))
         qvel[..., :3], qvel[..., dofs] = (

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
+from controllers.body import Body
 from controllers.gait.dynamics import Dynamics, joint_torques
 from controllers.gait.pendulum import FADE, PHASE, Array, Level, as_level, raised
-from controllers.gait.postures import OutOfReachError, knee_bends, solve_postures
+from controllers.gait.postures import OutOfReachError, knee_flexions, solve_postures
 from controllers.gait.settings import Gait
-from controllers.gait.shape import SHAPE, STRAIGHT, homes_of, poses_of, stride_of
+from controllers.gait.shape import STRAIGHT, Shape, Shapes, homes_of, poses_of, stride_of
 from controllers.gait.stride import HEIGHT, LEAN, Feet
 from controllers.gait.table import Walk
 from controllers.gait.threads import one_thread
-from controllers.records import Record
 from models import Robot
 
 _SAMPLES = 36  # in a stride
@@ -50,18 +50,18 @@ COSTS = _Costs()
 
 
 @one_thread()
-def fit_shape(robot: Robot, gait: Gait, body: Record, dynamics: Dynamics, start: Record) -> Record:
+def fit_shape(robot: Robot, gait: Gait, body: Body, dynamics: Dynamics, start: Shapes) -> Shapes:
     """The best shape found from `start`. It may still not fit."""
     trial = _Trial(robot, gait, body, dynamics, stride_of(gait, body, dynamics, start).omega)
     # Begin well away from a straight knee, and with the CoP under the ankle.
     start, leg = start.copy(), body.legs[0]
     start["height"][0] *= _LOWER
-    start["home"][0] = np.clip(
+    start["nominal_cop"][0] = np.clip(
         leg.links[4].origin.x - leg.sole.x, *np.array([-0.5, 0.5]) * body.half_sole.real
     )
     first = start.reshape(1).view(float)
-    scale = np.ones((), SHAPE)
-    scale["height"], scale["home"] = 0.1 * start["height"][0], 0.2 * start["height"][0]
+    scale = np.ones((), Shape.dtype)
+    scale["height"], scale["nominal_cop"] = 0.1 * start["height"][0], 0.2 * start["height"][0]
     found = least_squares(
         trial.residuals,
         np.zeros_like(first),
@@ -71,14 +71,14 @@ def fit_shape(robot: Robot, gait: Gait, body: Record, dynamics: Dynamics, start:
         max_nfev=_EVALUATIONS,
         args=(first,),
     )
-    return (first + found.x).view(SHAPE).reshape(())
+    return (first + found.x).view(Shape.dtype).reshape(())
 
 
 class _Trial:
     """A coarse stride for any number of shapes at once, with the CoM shifted to suit each."""
 
     def __init__(
-        self, robot: Robot, gait: Gait, body: Record, dynamics: Dynamics, omega: float
+        self, robot: Robot, gait: Gait, body: Body, dynamics: Dynamics, omega: float
     ) -> None:
         self._robot, self._gait, self._body, self._dynamics = robot, gait, body, dynamics
         self._omega, self._period = omega, 2 * (gait.double_support + gait.single_support)
@@ -115,9 +115,9 @@ class _Trial:
 
     def _evaluate(self, numbers: Array, near: Array | None) -> tuple[Array, Array]:
         """The residuals of each shape, and the first one's angles before and after its shift."""
-        shapes, feet, half = numbers.view(SHAPE)[:, 0], self._feet, self._body.half_sole
+        shapes, feet, half = numbers.view(Shape.dtype)[:, 0], self._feet, self._body.half_sole
         poses = poses_of(self._gait, shapes, self._turn, feet.swing[0])
-        forward, inward = shapes["home"].T[:, :, None]
+        forward, inward = shapes["nominal_cop"].T[:, :, None]
         pendulum, angles = self._centred + forward + inward * self._inward, []
         shift = np.zeros_like(pendulum)
         for passes in range(2):
@@ -177,7 +177,7 @@ class _Trial:
 
 
 @one_thread()
-def fit_start(robot: Robot, body: Record, walk: Walk) -> Array:
+def fit_start(robot: Robot, body: Body, walk: Walk) -> Array:
     """The walk's poses, with the lean and height of its first steps eased to suit the legs."""
     # At rest, at the first lift-off, in mid-swing, and at the first touchdown.
     bumps = np.zeros((4, *walk.poses.shape[:2]))
@@ -219,11 +219,11 @@ def fit_start(robot: Robot, body: Record, walk: Walk) -> Array:
     return eased(found.x, np.s_[:, :])
 
 
-def _crowding(robot: Robot, body: Record, angles: Array) -> tuple[Array, Array]:
+def _crowding(robot: Robot, body: Body, angles: Array) -> tuple[Array, Array]:
     """The cost of joints near their ranges' ends, and of knees near straight."""
     low, high = np.moveaxis(robot.joint_range, -1, 0)
     within = np.minimum(COSTS.clear, (high - low) / 4) - np.minimum(angles - low, high - angles)
-    straightness = COSTS.bent / np.maximum(knee_bends(body, angles), 1e-3) - 1.0
+    straightness = COSTS.bent / np.maximum(knee_flexions(body, angles), 1e-3) - 1.0
     return _over(within, COSTS.range), _over(straightness, COSTS.straight)
 
 

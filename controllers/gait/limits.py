@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from controllers.body import Body
 from controllers.gait.nominal import INTERVALS, NominalGait
 from controllers.gait.postures import Array, Postures, take_posture
-from controllers.records import Record
 from models import Robot
 from models.robot import GRAVITY, KNEE
 
@@ -53,17 +53,19 @@ def nearest_torque(robot: Robot, gait: NominalGait) -> Nearest:
     return Nearest(name, torques[sample, joint], -limit, limit, sample)
 
 
-def knee_reserve(robot: Robot, body: Record, postures: Postures, row: int, side: int) -> float:
+def knee_reserve(robot: Robot, body: Body, postures: Postures, row: int, side: int) -> float:
     """The least share of its torque that the stance knee has left once it carries the weight."""
     knee, lever = body.legs[side].links[KNEE], 0.0
-    for lean, angles in zip(postures.lean[row, ::8], postures.angles[row, ::8], strict=True):
+    for lean, angles in zip(
+        postures.pelvis_orientation[row, ::8], postures.angles[row, ::8], strict=True
+    ):
         take_posture(body, lean, angles)
-        lever = max(lever, abs(knee.sole_column.z - knee.com_column.z))
+        lever = max(lever, abs(knee.sole_jacobian.z - knee.com_jacobian.z))
     return 1.0 - body.mass * GRAVITY * lever / robot.torque_limit[side, KNEE]
 
 
 def ankle_region(
-    robot: Robot, body: Record, postures: Postures, row: int, side: int, soles: Array
+    robot: Robot, body: Body, postures: Postures, row: int, side: int, soles: Array
 ) -> tuple[complex, complex]:
     """The least and greatest CoP from the sole's centre that the ankle holds, in mid-stance.
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from controllers.inverse_kinematics import track
-from controllers.kinematics import set_lean, update_kinematics
-from controllers.records import TICK, Record
+from controllers.body import Body
+from controllers.inverse_kinematics import ik_step
+from controllers.kinematics import set_pelvis_orientation, update_kinematics
+from controllers.timing import TICK
 from controllers.vectors import Vector, load, subtract
 from models.robot import KNEE
 from replanner.compiler.jit import inlined, kernel
@@ -26,7 +27,7 @@ class OutOfReachError(ValueError):
 class Targets(NamedTuple):
     """In the step frame's axes. The arrays may be broadcast against one another."""
 
-    lean: Array  # (..., 3), the vector part of the pelvis's quaternion
+    pelvis_orientation: Array  # (..., 3), the vector part of the pelvis's quaternion
     soles: Array  # m, (..., 2, 3), from the CoM
     turns: Array  # rad, (..., 2, 3), each sole's small turn from level and straight
 
@@ -35,13 +36,13 @@ class Postures(NamedTuple):
     """Places are from the CoM, in the step frame's axes."""
 
     angles: Array  # rad, (..., 2, 6)
-    lean: Array  # (..., 3)
+    pelvis_orientation: Array  # (..., 3)
     pelvis: Array  # m, (..., 3), the IMU
     origins: Array  # m, (..., 2, 6, 3), of the joints
     axes: Array  # (..., 2, 6, 3)
 
 
-def solve_postures(body: Record, targets: Targets, near: Array | None = None) -> Postures:
+def solve_postures(body: Body, targets: Targets, near: Array | None = None) -> Postures:
     """Each is sought from the angles `near` it, or else from the posture before it."""
     shape = targets.soles.shape[:-2]
 
@@ -51,7 +52,7 @@ def solve_postures(body: Record, targets: Targets, near: Array | None = None) ->
     angles = filled(np.nan if near is None else near, 2, 6)
     found = Postures(
         angles,
-        filled(targets.lean, 3),
+        filled(targets.pelvis_orientation, 3),
         *(filled(0.0, *each) for each in ((3,), (2, 6, 3), (2, 6, 3))),
     )
     if not _solve_all(body.copy(), filled(targets.soles, 2, 3), filled(targets.turns, 2, 3), found):
@@ -59,37 +60,37 @@ def solve_postures(body: Record, targets: Targets, near: Array | None = None) ->
     return Postures(*(array.reshape(*shape, *array.shape[1:]) for array in found))
 
 
-def take_posture(body: Record, lean: Array, angles: Array) -> None:
+def take_posture(body: Body, lean: Array, angles: Array) -> None:
     body.legs["links"]["angle"] = angles
     _refresh(body, tuple(lean))
 
 
-def knee_bends(body: Record, angles: Array) -> Array:
+def knee_flexions(body: Body, angles: Array) -> Array:
     """rad from straight, (..., 2)."""
     return body.legs["knee_sign"] * (angles[..., KNEE] - body.legs["straight_knee"])
 
 
 @kernel
-def _refresh(body: Record, lean: Vector) -> None:
-    set_lean(body, lean)
+def _refresh(body: Body, lean: Vector) -> None:
+    set_pelvis_orientation(body, lean)
     update_kinematics(body)
 
 
 @kernel
-def _solve_all(body: Record, soles: Array, turns: Array, found: Postures) -> bool:
+def _solve_all(body: Body, soles: Array, turns: Array, found: Postures) -> bool:
     for index in range(len(soles)):
-        lean = _read(found.lean[index])
+        lean = _read(found.pelvis_orientation[index])
         left = _read(soles[index, 0]), _read(turns[index, 0])
         right = _read(soles[index, 1]), _read(turns[index, 1])
         if math.isfinite(found.angles[index, 0, 0]):
             for side in range(2):
                 for joint in range(6):
                     body.legs[side].links[joint].angle = found.angles[index, side, joint]
-        set_lean(body, lean)
+        set_pelvis_orientation(body, lean)
         update_kinematics(body)
         motion = math.inf
         for _ in range(_NEWTON_STEPS):
-            track(body, lean, left, right)
+            ik_step(body, lean, left, right)
             motion = 0.0
             for side in range(2):
                 for joint in range(6):

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from controllers.body import Body
 from controllers.gait.cycle import Cycle, Soles, find_cycle, find_soles
 from controllers.gait.dynamics import Dynamics
 from controllers.gait.nominal import INTERVALS
@@ -20,7 +21,7 @@ from controllers.gait.pendulum import (
 )
 from controllers.gait.postures import solve_postures
 from controllers.gait.settings import Gait, Trajectory
-from controllers.gait.stepping import swing_way
+from controllers.gait.stepping import minimum_jerk
 from controllers.gait.stride import (
     DETOUR,
     HEIGHT,
@@ -34,7 +35,6 @@ from controllers.gait.stride import (
 )
 from controllers.gait.table import mean_pose
 from controllers.gait.threads import one_thread
-from controllers.records import Record
 from models import Robot
 
 _MOST_TURN = 0.03  # rad in a stride
@@ -61,7 +61,7 @@ def measure_gait(robot: Robot, trajectory: Trajectory, name: str) -> Gait:
 
 
 @one_thread()
-def stride_from(robot: Robot, body: Record, dynamics: Dynamics, trajectory: Trajectory) -> Stride:
+def stride_from(robot: Robot, body: Body, dynamics: Dynamics, trajectory: Trajectory) -> Stride:
     """The CoM keeps the trajectory's own path: what the pendulum does not give is its shift."""
     cycle = find_cycle(robot, trajectory)
     steps, spans = _Steps(robot, cycle), cycle.durations / INTERVALS
@@ -143,7 +143,7 @@ class _Steps:
         leans = Rotation.from_matrix(pelvis.reshape(-1, 3, 3)).as_quat(canonical=True)
         poses[..., LEAN], poses[..., HEIGHT] = leans[:, :3].reshape(2, -1, 3), com[..., 2]
         poses[..., DETOUR] = other - raised(
-            behind + swing_way(self.feet.swing[:2]) * (ahead - behind), 0.0
+            behind + minimum_jerk(self.feet.swing[:2]) * (ahead - behind), 0.0
         )
         poses[..., TURN] = np.stack([-axes[..., 1, 2], axes[..., 0, 2], axes[..., 1, 0]], -1)
         return as_level(com), poses

@@ -3,9 +3,18 @@
 import math
 from typing import Any
 
-from controllers.gait.nominal import FIRST_SUPPORT, INTERVALS, STEPS
-from controllers.records import TICK, Record
-from controllers.vectors import Vector, add_scaled, level, load, scale, store
+from controllers.gait.nominal import (
+    FIRST_SUPPORT,
+    INTERVALS,
+    STEPS,
+    GaitConstants,
+    GaitSample,
+    GaitTable,
+    Pose,
+)
+from controllers.state import ControllerState, Step
+from controllers.timing import TICK
+from controllers.vectors import StoredVector, Vector, add_scaled, horizontal, load, scale, store
 from replanner.compiler.jit import compiled, inlined
 
 PEAK_SWING = 10.0 / math.sqrt(3.0)  # the greatest second derivative of the swing foot's way
@@ -16,7 +25,7 @@ _ROUNDING = 1e-9  # of a phase that is a sum of ticks
 
 
 @inlined
-def support_time(gait: Record, step: Record) -> float:
+def support_time(gait: GaitConstants, step: Step) -> float:
     """The nominal duration of the current support, s."""
     stance = gait.stances[step.stance]
     if step.single:
@@ -25,22 +34,22 @@ def support_time(gait: Record, step: Record) -> float:
 
 
 @inlined
-def inward(step: Record) -> float:
+def inward(step: Step) -> float:
     """The sign of y on the other foot's side."""
     return -1.0 if step.stance == 0 else 1.0
 
 
 @inlined
-def nominal_foothold(gait: Record, step: Record) -> complex:
+def nominal_foothold(gait: GaitConstants, step: Step) -> complex:
     return gait.stances[step.stance].foothold
 
 
 @inlined
-def move_foothold(controller: Record, wanted: complex) -> None:
+def move_foothold(controller: ControllerState, wanted: complex) -> None:
     """A tick's way toward `wanted`, smoothly, since the swing foot's path bends with it."""
     step = controller.step
     pull = _FOOTHOLD_RATE * (wanted - step.foothold)
-    low = controller.nominal.pose.detour.z < 0.1 * controller.gait.clearance
+    low = controller.nominal.pose.swing_offset.z < 0.1 * controller.gait.clearance
     if step.single and step.phase > 0.5 and low:
         pull = 0j  # too near the ground to move sideways
     step.foothold_velocity += TICK * _FOOTHOLD_RATE * (pull - 2.0 * step.foothold_velocity)
@@ -48,18 +57,20 @@ def move_foothold(controller: Record, wanted: complex) -> None:
 
 
 @inlined
-def cop_bounds(controller: Record, margin_x: float, margin_y: float) -> tuple[complex, complex]:
+def cop_bounds(
+    controller: ControllerState, margin_x: float, margin_y: float
+) -> tuple[complex, complex]:
     """The least and the greatest CoP that a planner may ask of the stance sole, from its centre.
 
     It leaves a share of the half sole and of the ankle's torque to the stabilizer, but always
     holds the gait's own CoP, with some room about it.
     """
     stance, half = controller.gait.stances[controller.step.stance], controller.body.half_sole
-    low, high = stance.holds_from, stance.holds_to
+    low, high = stance.ankle_cop_min, stance.ankle_cop_max
     x = _axis_bounds(half.real, margin_x, low.real, high.real)
     y = _axis_bounds(half.imag, margin_y, low.imag, high.imag)
-    least, most = stance.home - _ROOM * half, stance.home + _ROOM * half
-    low, high = stance.needs_from, stance.needs_to
+    least, most = stance.nominal_cop - _ROOM * half, stance.nominal_cop + _ROOM * half
+    low, high = stance.gait_cop_min, stance.gait_cop_max
     return (
         complex(min(x[0], least.real, low.real), min(y[0], least.imag, low.imag)),
         complex(max(x[1], most.real, high.real), max(y[1], most.imag, high.imag)),
@@ -76,20 +87,20 @@ def _axis_bounds(half: float, margin: float, low: float, high: float) -> tuple[f
 
 
 @inlined
-def gait_sample(table: Record, step: Record, index: int) -> Record:
+def gait_sample(table: GaitTable, step: Step, index: int) -> GaitSample:
     """Of the current support; `index` is from 0 to INTERVALS."""
     number = step.number if step.number <= STEPS else STEPS - (step.number - STEPS) % 2
     return table.samples[number - 1, 1 if step.single else 0, index]
 
 
 @inlined
-def swing_way(phase: Any) -> Any:
+def minimum_jerk(phase: Any) -> Any:
     """The share of its way that a least-jerk swing has covered. Also takes an array."""
     return phase * phase * phase * (10.0 + phase * (6.0 * phase - 15.0))
 
 
 @compiled
-def look_up_nominal(controller: Record, table: Record) -> None:
+def look_up_nominal(controller: ControllerState, table: GaitTable) -> None:
     step, nominal = controller.step, controller.nominal
     index = min(int(step.phase * INTERVALS), INTERVALS - 1)
     t = step.phase * INTERVALS - index
@@ -102,11 +113,11 @@ def look_up_nominal(controller: Record, table: Record) -> None:
     nominal.cop = _between(a.cop, b.cop, t)
     nominal.shift_acceleration = _between(a.shift_acceleration, b.shift_acceleration, t)
     nominal.cop_excess = _between(a.cop_excess, b.cop_excess, t)
-    nominal.load = _between(a.load, b.load, t)
-    nominal.rise_acceleration = _between(a.rise_acceleration, b.rise_acceleration, t)
-    nominal.other_bend = _between(a.other_bend, b.other_bend, t)
+    nominal.load_share = _between(a.load_share, b.load_share, t)
+    nominal.vertical_acceleration = _between(a.vertical_acceleration, b.vertical_acceleration, t)
+    nominal.other_flexion = _between(a.other_flexion, b.other_flexion, t)
     _blend_pose(nominal.pose, a, b, t)
-    step.load = nominal.load
+    step.load_share = nominal.load_share
 
 
 @inlined
@@ -115,27 +126,44 @@ def _between(start: Any, end: Any, t: float) -> Any:
 
 
 @inlined
-def _blend_pose(pose: Record, a: Record, b: Record, t: float) -> None:
+def _blend_pose(pose: Pose, a: GaitSample, b: GaitSample, t: float) -> None:
     """A cubic, so that the rates that are fed to the servos have no steps."""
     late = t * t * (3.0 - 2.0 * t)
     weights = (1.0 - late, t * (1.0 - t) * (1.0 - t), late, t * t * (t - 1.0))
     p, dp, q, dq = a.pose, a.pose_slope, b.pose, b.pose_slope
-    store(pose.lean, _blend(weights, p.lean, dp.lean, q.lean, dq.lean))
-    store(pose.detour, _blend(weights, p.detour, dp.detour, q.detour, dq.detour))
-    store(pose.turn, _blend(weights, p.turn, dp.turn, q.turn, dq.turn))
+    store(
+        pose.pelvis_orientation,
+        _blend(
+            weights,
+            p.pelvis_orientation,
+            dp.pelvis_orientation,
+            q.pelvis_orientation,
+            dq.pelvis_orientation,
+        ),
+    )
+    store(
+        pose.swing_offset,
+        _blend(weights, p.swing_offset, dp.swing_offset, q.swing_offset, dq.swing_offset),
+    )
+    store(
+        pose.sole_rotation,
+        _blend(weights, p.sole_rotation, dp.sole_rotation, q.sole_rotation, dq.sole_rotation),
+    )
     pose.height = (
         p.height + late * (q.height - p.height) + weights[1] * dp.height + weights[3] * dq.height
     )
 
 
 @inlined
-def _blend(weights: tuple[float, ...], p: Record, dp: Record, q: Record, dq: Record) -> Vector:
+def _blend(
+    weights: tuple[float, ...], p: StoredVector, dp: StoredVector, q: StoredVector, dq: StoredVector
+) -> Vector:
     ends = add_scaled(scale(weights[0], load(p)), weights[2], load(q))
     return add_scaled(add_scaled(ends, weights[1], load(dp)), weights[3], load(dq))
 
 
 @compiled
-def follow_gait(controller: Record, speed: float) -> None:
+def follow_gait(controller: ControllerState, speed: float) -> None:
     """Put the pendulum on the nominal motion, played at `speed`."""
     step, nominal = controller.step, controller.nominal
     step.speed = speed
@@ -145,7 +173,7 @@ def follow_gait(controller: Record, speed: float) -> None:
 
 
 @compiled
-def compose_reference(controller: Record) -> None:
+def compose_reference(controller: ControllerState) -> None:
     """The whole body's reference: the pendulum, and the limbs at the phase and speed granted."""
     step, nominal, reference = controller.step, controller.nominal, controller.reference
     omega, squared = controller.gait.omega, step.speed * step.speed
@@ -156,14 +184,16 @@ def compose_reference(controller: Record) -> None:
     )
     reference.dcm = reference.com + reference.velocity * (1.0 / omega)
     reference.cop = step.cop + nominal.shift + squared * nominal.cop_excess
-    reference.rise_acceleration = squared * nominal.rise_acceleration
-    way, detour = swing_way(step.phase if step.single else 0.0), load(nominal.pose.detour)
-    reference.other_foot = step.lift_off + way * (step.foothold - step.lift_off) + level(detour)
+    reference.vertical_acceleration = squared * nominal.vertical_acceleration
+    way, detour = minimum_jerk(step.phase if step.single else 0.0), load(nominal.pose.swing_offset)
+    reference.other_foot = (
+        step.lift_off + way * (step.foothold - step.lift_off) + horizontal(detour)
+    )
     reference.other_height = detour[2]
 
 
 @compiled
-def advance(controller: Record) -> None:
+def advance(controller: ControllerState) -> None:
     """Move the pendulum and the phase on by a tick, into the next support if this one is over."""
     step, gait = controller.step, controller.gait
     growth = math.exp(gait.omega * TICK)
@@ -184,7 +214,7 @@ def advance(controller: Record) -> None:
 
 
 @inlined
-def _touch_down(gait: Record, step: Record) -> None:
+def _touch_down(gait: GaitConstants, step: Step) -> None:
     step.com -= step.foothold
     step.cop -= step.foothold
     step.lift_off = -step.foothold

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from controllers.body import Body
 from controllers.gait.dynamics import Dynamics
 from controllers.gait.pendulum import Array, Level, derivative, raised
 from controllers.gait.postures import OutOfReachError, Targets, solve_postures
-from controllers.gait.stepping import swing_way
-from controllers.records import Record
+from controllers.gait.stepping import minimum_jerk
 
-# The parts of a `POSE`, as ten floats along the last axis.
+# The parts of a `Pose`, as ten floats along the last axis.
 LEAN, HEIGHT, DETOUR, TURN = slice(0, 3), 3, slice(4, 7), slice(7, 10)
 POSE_FLOATS = 10
 
@@ -53,7 +53,7 @@ class Feet(NamedTuple):
         return np.stack([np.where(left, stance, other), np.where(left, other, stance)], axis)
 
     def targets(self, com: Array, poses: Array, headings: Array) -> Targets:
-        other = raised(self.behind + swing_way(self.swing) * (self.ahead - self.behind), 0.0)
+        other = raised(self.behind + minimum_jerk(self.swing) * (self.ahead - self.behind), 0.0)
         soles = self.by_side(raised(self.stance, 0.0) - com, other + poses[..., DETOUR] - com)
         planted = raised(np.zeros(1), np.sin(headings)[self.side])
         return Targets(poses[..., LEAN], soles, self.by_side(planted, poses[..., TURN]))
@@ -66,7 +66,7 @@ class Feet(NamedTuple):
         return self.by_side(stance + miss, other + miss), self.by_side(load, 1.0 - load)
 
 
-def natural_frequency(body: Record, dynamics: Dynamics, standing: Targets, height: float) -> float:
+def natural_frequency(body: Body, dynamics: Dynamics, standing: Targets, height: float) -> float:
     """ω from the CoP that a sideways sway needs. A heavy body's is well under √(g/h)."""
     spans = np.array([0.01])
     sway = raised(0.5j * (spans * np.arange(-1.0, 2.0))[None] ** 2, 0.0)  # at 1 m/s²

@@ -11,23 +11,24 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from controllers.body import Body
 from controllers.gait.dynamics import Dynamics, joint_torques
 from controllers.gait.limits import ankle_region, knee_reserve
 from controllers.gait.nominal import (
     FIRST_SUPPORT,
-    GAIT,
     INTERVALS,
-    POSE,
-    SAMPLE,
     STEPS,
+    GaitConstants,
+    GaitSample,
     NominalGait,
+    Pose,
 )
 from controllers.gait.pendulum import FADE, PHASE, Array, Level, bounded_motion, derivative, raised
-from controllers.gait.postures import knee_bends, solve_postures, take_posture
+from controllers.gait.postures import knee_flexions, solve_postures, take_posture
 from controllers.gait.stride import DETOUR, HEIGHT, Feet, Stride
-from controllers.records import Record, blank
 from controllers.vectors import clip_to_box
 from models import Robot
+from replanner.compiler.records import blank
 
 _HORIZON = 2 * (STEPS + 6)  # supports: the DCM of the last one kept depends on those after it
 _KEPT = 2 * STEPS
@@ -84,7 +85,7 @@ def mean_pose(poses: Array, durations: Array) -> Array:
     return durations @ np.trapezoid(poses, PHASE, axis=1) / durations.sum()
 
 
-def tabulate(robot: Robot, body: Record, dynamics: Dynamics, walk: Walk) -> NominalGait:
+def tabulate(robot: Robot, body: Body, dynamics: Dynamics, walk: Walk) -> NominalGait:
     """Raises OutOfReachError."""
     stride, feet, poses, omega = walk.stride, walk.kept, walk.poses, walk.stride.omega
     pendulum, velocity, cop, load = (array[:_KEPT] for array in walk.pendulum())
@@ -102,19 +103,19 @@ def tabulate(robot: Robot, body: Record, dynamics: Dynamics, walk: Walk) -> Nomi
         miss = np.vstack([miss, np.tile(miss[-4:], ((_HORIZON - _KEPT) // 4, 1))])
         correction = correction + bounded_motion(-miss, walk.spans, omega)[0][:_KEPT]
 
-    table = np.zeros(cop.shape, SAMPLE).view(np.recarray)
+    table = np.zeros(cop.shape, GaitSample.dtype).view(np.recarray)
     table.com, table.velocity, table.cop = pendulum - feet.stance, velocity, cop - feet.stance
     table.shift, table.shift_velocity, table.shift_acceleration = (
         shift,
         rate(shift),
         rate(rate(shift)),
     )
-    table.cop_excess, table.load = effort.cop - cop - shift, load
-    table.rise_acceleration = rate(rate(poses[..., HEIGHT]))
-    bends = knee_bends(body, postures.angles)
-    table.other_bend = np.where(feet.side, bends[..., 0], bends[..., 1])
+    table.cop_excess, table.load_share = effort.cop - cop - shift, load
+    table.vertical_acceleration = rate(rate(poses[..., HEIGHT]))
+    bends = knee_flexions(body, postures.angles)
+    table.other_flexion = np.where(feet.side, bends[..., 0], bends[..., 1])
     table.pose, table.pose_slope = (
-        np.ascontiguousarray(floats).view(POSE)[..., 0]
+        np.ascontiguousarray(floats).view(Pose.dtype)[..., 0]
         for floats in (poses, np.gradient(poses, axis=1, edge_order=2))
     )
     torques = joint_torques(
@@ -126,19 +127,21 @@ def tabulate(robot: Robot, body: Record, dynamics: Dynamics, walk: Walk) -> Nomi
 
     constants, body = _constants(walk), body.copy()
     constants.knee_rate = max(abs(rate(bends)[1::2]).max(), _SLOWEST_KNEE)
-    constants.bobbing = max(-table.rise_acceleration[-3::2, 4:-4].min(), 0.0)
+    constants.peak_unloading = max(-table.vertical_acceleration[-3::2, 4:-4].min(), 0.0)
     swings = (_KEPT - 1, _KEPT - 3)  # steady, on the left foot and on the right
     constants.knee_reserve = min(
         knee_reserve(robot, body, postures, row, side) for side, row in enumerate(swings)
     )
     for side, (row, stance) in enumerate(zip(swings, constants.stances, strict=True)):
         own, half = (effort.cop - feet.stance)[row, 4:-4], _ON_THE_SOLE * body.half_sole
-        stance.needs_from = clip_to_box(complex(own.real.min(), own.imag.min()), half)
-        stance.needs_to = clip_to_box(complex(own.real.max(), own.imag.max()), half)
+        stance.gait_cop_min = clip_to_box(complex(own.real.min(), own.imag.min()), half)
+        stance.gait_cop_max = clip_to_box(complex(own.real.max(), own.imag.max()), half)
         sole = raised(feet.stance[row, 0], 0.0) - com[row]
-        stance.holds_from, stance.holds_to = ankle_region(robot, body, postures, row, side, sole)
-    take_posture(body, postures.lean[0, 0], postures.angles[0, 0])
-    body.least_bend = _LEAST_BEND * bends.min()
+        stance.ankle_cop_min, stance.ankle_cop_max = ankle_region(
+            robot, body, postures, row, side, sole
+        )
+    take_posture(body, postures.pelvis_orientation[0, 0], postures.angles[0, 0])
+    body.min_flexion = _LEAST_BEND * bends.min()
     body.half_sole = _upright_box(body.half_sole, abs(stride.headings).max())
     samples, angles, torques = (
         cast(NDArray, np.asarray(rows)).reshape(STEPS, 2, *rows.shape[1:])
@@ -147,15 +150,15 @@ def tabulate(robot: Robot, body: Record, dynamics: Dynamics, walk: Walk) -> Nomi
     return NominalGait(body, constants, samples, angles, torques)
 
 
-def _constants(walk: Walk) -> Record:
-    stride, constants = walk.stride, blank(GAIT)
+def _constants(walk: Walk) -> GaitConstants:
+    stride, constants = walk.stride, blank(GaitConstants)
     constants.omega = stride.omega
     constants.height = mean_pose(stride.poses, stride.durations)[HEIGHT]
     constants.speed = stride.footholds.real.sum() / stride.durations.sum()
     constants.clearance = stride.poses[..., DETOUR][..., 2].max()
     stances = constants.stances
     stances["double_support"], stances["single_support"] = stride.durations.reshape(2, 2).T
-    stances["foothold"], stances["home"] = stride.footholds, stride.homes
+    stances["foothold"], stances["nominal_cop"] = stride.footholds, stride.homes
     stances["heading"] = np.exp(1j * stride.headings)
     return constants
 

@@ -1,10 +1,1 @@
-"""The built-in planners. A new one is a module with a `BuiltIn`, and its line here."""
-
-from controllers.planners import guarded, ignore, naive, replan
-
-PLANNERS = {
-    "naive": naive.PLANNER,
-    "replan": replan.PLANNER,
-    "guarded": guarded.PLANNER,
-    "ignore": ignore.PLANNER,
-}
+"""The built-in planners. Each turns the speed request into a phase, a CoM and a CoP."""

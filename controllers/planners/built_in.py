@@ -3,31 +3,23 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-from pydantic import Field
-
-from controllers.gait.nominal import NominalGait
+from controllers.gait.nominal import GaitTable
+from controllers.planners.settings import PlannerSettings
 from controllers.plugins.hooks import Hooks
-from controllers.records import Record
-from models.settings import Settings
-
-
-class PlannerSettings(Settings):
-    """What every planner can be told."""
-
-    extra_clearance: float = Field(
-        0.0, ge=0.0, le=2.0, description="share of the clearance that a low foot may be raised"
-    )
+from controllers.state import ControllerState
 
 
 class BuiltIn(NamedTuple):
-    """A planner. Its config section and its field of the controller take its registered name."""
+    """A planner. Its config section takes the name that it is registered under.
 
-    # Compiled, and called on every tick with the controller and the gait's table.
-    plan: Callable[[Record, Record], None]
+    Attributes:
+        plan: The compiled stage, which is called on every tick.
+        settings: The class of its config section.
+        reset: Fills its field of the controller's state from its settings, before a run.
+        attach: Registers any Python that the stage calls back.
+    """
+
+    plan: Callable[[ControllerState, GaitTable], None]
     settings: type[PlannerSettings] = PlannerSettings
-    record: np.dtype | None = None
-    # Fills the record at the start of a run, from the settings.
-    reset: Callable[[Record, Any, NominalGait], None] | None = None
-    # Gives the controller any Python that the planner calls back.
-    attach: Callable[[Record, Any, Hooks], None] | None = None
+    reset: Callable[[ControllerState, Any], None] | None = None
+    attach: Callable[[ControllerState, Any, Hooks], None] | None = None

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from controllers.records import Record
+from controllers.state import HookAddresses
 from replanner.compiler.jit import inlined
 
 
@@ -34,7 +34,7 @@ call_address: Any = intrinsic(_call_address)
 
 
 @inlined
-def call_hook(hooks: Record, address: int) -> None:
+def call_hook(hooks: HookAddresses, address: int) -> None:
     """Call back into Python. The caller uses no answer once `hooks.failed`."""
     hooks.failed = True  # until the callback has run to its end
     call_address(address, ())

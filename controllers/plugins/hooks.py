@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from controllers.plugins.imports import Imports
-from controllers.records import Record, memory_of
+from controllers.state import ControllerState
+from replanner.compiler.records import memory_of
 
 _CALLBACK = ctypes.CFUNCTYPE(None)
 
@@ -13,7 +14,7 @@ _CALLBACK = ctypes.CFUNCTYPE(None)
 class Hooks:
     """Keeps a run's callbacks alive, and the exception that ended it: none can cross the loop."""
 
-    def __init__(self, controller: Record) -> None:
+    def __init__(self, controller: ControllerState) -> None:
         self.failure: BaseException | None = None
         self.posture: Any = None  # rad, (2, 6), if the controller has its own to start from
         self._failed = memory_of(controller.hooks, "failed").data

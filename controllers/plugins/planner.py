@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Callable
 
-from controllers.gait.nominal import INTERVALS
+from controllers.gait.nominal import INTERVALS, GaitTable
 from controllers.gait.stepping import (
     follow_gait,
     gait_sample,
@@ -15,8 +15,9 @@ from controllers.gait.stepping import (
 from controllers.plugins.addresses import call_hook
 from controllers.plugins.answers import numbers
 from controllers.plugins.interface import Pace, Planner, StepState
-from controllers.records import TICK, Record
-from controllers.vectors import store_levels
+from controllers.state import ControllerState
+from controllers.timing import TICK
+from controllers.vectors import store_horizontals
 from replanner.compiler.jit import compiled
 
 _FASTEST = 1e3  # times nominal
@@ -27,9 +28,9 @@ _NONE = (math.nan, math.nan)
 
 
 @compiled
-def plan_by_plug_in(controller: Record, table: Record) -> None:
-    step, gait, mail = controller.step, controller.gait, controller.mail
-    final, question = gait_sample(table, step, INTERVALS), mail.question
+def plan_by_plug_in(controller: ControllerState, table: GaitTable) -> None:
+    step, gait, mail = controller.step, controller.gait, controller.callback_buffer
+    final, question = gait_sample(table, step, INTERVALS), mail.inputs
     question[0], question[1], question[2] = step.number, step.single, step.stance
     question[3], question[4] = step.phase, support_time(gait, step)
     question[5], question[6] = controller.request, gait.omega
@@ -43,16 +44,16 @@ def plan_by_plug_in(controller: Record, table: Record) -> None:
         step.foothold,
         nominal_foothold(gait, step),
     )
-    store_levels(question, _SCALARS, pairs)
+    store_horizontals(question, _SCALARS, pairs)
     call_hook(controller.hooks, controller.hooks.planner)
-    step.speed = mail.answer[0]
-    if math.isfinite(mail.answer[3]):
-        move_foothold(controller, complex(mail.answer[3], mail.answer[4]))
+    step.speed = mail.outputs[0]
+    if math.isfinite(mail.outputs[3]):
+        move_foothold(controller, complex(mail.outputs[3], mail.outputs[4]))
     if not step.single and step.elapsed == 0.0 and step.number > 1:
         mail.lag += 0.5 * (step.lift_off + gait.stances[1 - step.stance].foothold)
     mail.lag *= math.exp(-gait.omega * TICK)
-    if math.isfinite(mail.answer[1]):
-        step.cop = complex(mail.answer[1], mail.answer[2])
+    if math.isfinite(mail.outputs[1]):
+        step.cop = complex(mail.outputs[1], mail.outputs[2])
         return
     # The pendulum's own answer to a foothold off the gait's: half before the landing, half after.
     follow_gait(controller, step.speed)
@@ -63,8 +64,11 @@ def plan_by_plug_in(controller: Record, table: Record) -> None:
     step.velocity += gait.omega * (lead - mail.lag)
 
 
-def planner_callback(planner: Planner, controller: Record) -> Callable[[], None]:
-    question, answer = controller.mail.question[: _SCALARS + 2 * _PAIRS], controller.mail.answer
+def planner_callback(planner: Planner, controller: ControllerState) -> Callable[[], None]:
+    question, answer = (
+        controller.callback_buffer.inputs[: _SCALARS + 2 * _PAIRS],
+        controller.callback_buffer.outputs.data,
+    )
     plan, pack = planner.plan, _ANSWER.pack_into
 
     def ask() -> None:

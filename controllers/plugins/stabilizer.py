@@ -6,9 +6,9 @@ from collections.abc import Callable
 from controllers.plugins.addresses import call_hook
 from controllers.plugins.answers import numbers
 from controllers.plugins.interface import BalanceState, Correction, Stabilizer
-from controllers.records import Record
-from controllers.stabilizer import bring_about
-from controllers.vectors import store_levels
+from controllers.stabilizer import apply_cop
+from controllers.state import ControllerState
+from controllers.vectors import store_horizontals
 from models.robot import GRAVITY
 from replanner.compiler.jit import compiled
 
@@ -18,15 +18,15 @@ _OFFSETS = struct.Struct("8d")  # the CoM's, the feet's tilts, and their lifts
 
 
 @compiled
-def stabilize_by_plug_in(controller: Record) -> None:
+def stabilize_by_plug_in(controller: ControllerState) -> None:
     reference, estimate, feet = (
         controller.reference,
         controller.estimate,
         controller.measurement.feet,
     )
     question, answer, omega = (
-        controller.mail.question,
-        controller.mail.answer,
+        controller.callback_buffer.inputs,
+        controller.callback_buffer.outputs,
         controller.gait.omega,
     )
     question[0], question[1] = controller.step.single, controller.step.stance
@@ -43,7 +43,7 @@ def stabilize_by_plug_in(controller: Record) -> None:
         feet[0].moment,
         feet[1].moment,
     )
-    store_levels(question, _SCALARS, pairs)
+    store_horizontals(question, _SCALARS, pairs)
     call_hook(controller.hooks, controller.hooks.stabilizer)
     controller.stabilized = answer[0] != 0.0
     if not controller.stabilized:
@@ -52,11 +52,14 @@ def stabilize_by_plug_in(controller: Record) -> None:
             foot = controller.correction.feet[side]
             foot.tilt = complex(answer[5 + 2 * side], answer[6 + 2 * side])
             foot.lift = answer[9 + side]
-    bring_about(controller, complex(answer[1], answer[2]))
+    apply_cop(controller, complex(answer[1], answer[2]))
 
 
-def stabilizer_callback(stabilizer: Stabilizer, controller: Record) -> Callable[[], None]:
-    question, answer = controller.mail.question[: _SCALARS + 2 * _PAIRS], controller.mail.answer
+def stabilizer_callback(stabilizer: Stabilizer, controller: ControllerState) -> Callable[[], None]:
+    question, answer = (
+        controller.callback_buffer.inputs[: _SCALARS + 2 * _PAIRS],
+        controller.callback_buffer.outputs.data,
+    )
 
     def ask() -> None:
         values = question.copy()  # the plug-in may keep what it is handed

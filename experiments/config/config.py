@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import Field, ValidationError, create_model, field_validator, model_validator
 
 from controllers.gait.settings import GAITS, Gait
-from controllers.planners import PLANNERS
+from controllers.planners.registry import PLANNERS
 from controllers.plugins.names import Name, name_of
 from experiments.config.axes import GRIDS, Draws, Grid
 from experiments.config.config_file import ConfigFile

@@ -13,7 +13,7 @@ from pydantic import (
     model_serializer,
 )
 
-from controllers.planners import PLANNERS
+from controllers.planners.registry import PLANNERS
 from controllers.plugins.names import Name
 from controllers.settings import PLANNER_SECTIONS, Gains
 from models.settings import FrozenDict, Settings

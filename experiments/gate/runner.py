@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from controllers.planners import PLANNERS
+from controllers.planners.registry import PLANNERS
 from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.run.parallel.job import Task, make_job

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from controllers import Command, Readings, RobotInfo
-from controllers.plugins.whole.records import PER_JOINT, READINGS
+from controllers.plugins.whole.records import PER_JOINT, ReadingsStruct
 from experiments.config.config import Config, load_config
 from experiments.config.preflight import extremes_of, refuse_bad_scenarios
 from experiments.store.rows import make_row
@@ -80,7 +80,7 @@ class WalkEnv(gymnasium.Env):
         low, high = _bounds(self.robot, self._actions)
         self.action_space = gymnasium.spaces.Box(low, high, dtype=np.float64)
         self.observation_space = gymnasium.spaces.Box(
-            -_LARGEST_READING, _LARGEST_READING, (READINGS.itemsize // 8,), np.float64
+            -_LARGEST_READING, _LARGEST_READING, (ReadingsStruct.dtype.itemsize // 8,), np.float64
         )
 
     @property

@@ -96,7 +96,7 @@ def describe_gait(config: Config | None = None) -> GaitDescription:
         "pelvis_roll": stride["roll"].abs().max(),
         "pelvis_yaw": stride["yaw"].abs().max(),
         "sole": [2 * half for half in robot.sole_half_size],
-        "cop": [left.home.real, left.home.imag],
+        "cop": [left.nominal_cop.real, left.nominal_cop.imag],
         "cop_box": {
             name: {"x": [low.real, high.real], "y": [low.imag, high.imag]}
             for name, (low, high) in boxes.items()
@@ -124,9 +124,9 @@ def _stride(robot: Robot, gait: NominalGait) -> pd.DataFrame:
         "cop_x": cop.real,  # from the stance sole
         "cop_y": cop.imag,
         "com_z": pose["height"],
-        "swing_z": pose["detour"]["z"],
+        "swing_z": pose["swing_offset"]["z"],
         **{
-            name: 2 * np.arcsin(pose["lean"][axis])
+            name: 2 * np.arcsin(pose["pelvis_orientation"][axis])
             for name, axis in zip(("roll", "pitch", "yaw"), "xyz", strict=True)
         },
         **{f"angle_{number}": values for number, values in enumerate(angles)},

@@ -16,7 +16,19 @@ is what numba compiles for; the class tells mypy and an editor what that element
 
 import inspect
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol, TypeVar, get_args, get_origin
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    ClassVar,
+    Protocol,
+    Self,
+    TypeVar,
+    cast,
+    get_args,
+    get_origin,
+    overload,
+)
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,13 +47,13 @@ class Record:
     dtype: ClassVar[np.dtype]
 
     def __init_subclass__(cls) -> None:
-        fields = {name: _format(kind) for name, kind in inspect.get_annotations(cls).items()}
-        cls.dtype = np.dtype(list(fields.items()), align=True)
+        cls.dtype = _format(cls)
 
     if TYPE_CHECKING:  # as NumPy's records: a field by its name, and a copy of the whole
 
         def __getitem__(self, field: str) -> Any: ...
         def __setitem__(self, field: str, value: Any) -> None: ...
+        def copy(self) -> Self: ...
         def item(self) -> tuple[Any, ...]: ...
 
 
@@ -50,9 +62,13 @@ Declared = TypeVar("Declared", bound=Record)
 
 
 class Records(Protocol[Element]):
-    """An array of records. To read one field of them all, see `column`."""
+    """An array of records. Indexed with a field's name, it gives that field of them all."""
 
+    @overload
+    def __getitem__(self, index: str) -> Any: ...
+    @overload
     def __getitem__(self, index: int | tuple[int, ...]) -> Element: ...
+    def __setitem__(self, field: str, values: Any) -> None: ...
     def __iter__(self) -> Iterator[Element]: ...
     def __len__(self) -> int: ...
 
@@ -62,26 +78,22 @@ def blank(kind: type[Declared]) -> Declared:
     return np.zeros(1, kind.dtype).view(np.recarray)[0]
 
 
-def column(records: Records[Record], field: str) -> Any:
-    """One field of every record, as an array that shares their memory."""
-    return np.asarray(records)[field]
-
-
 def memory_of(record: Record, field: str) -> Bytes:
     """A field's own bytes, which Python reaches many times faster than it does the field."""
-    kind, offset = (record.dtype.fields or {})[field][:2]
-    whole = np.asarray(record).reshape(1).view(np.uint8)
-    return whole[offset : offset + kind.itemsize]
+    kind, offset = cast(Any, record.dtype.fields)[field][:2]
+    return np.asarray(record).reshape(1).view(np.uint8)[offset : offset + kind.itemsize]
 
 
 def _format(kind: Any) -> Any:
     """NumPy's description of a field with this annotation."""
     if get_origin(kind) is Annotated:
-        kind, detail = get_args(kind)
+        kind, detail = get_args(kind)[:2]  # a shape, a NumPy type or a description
         if not isinstance(detail, tuple):
-            return detail
+            return _format(kind) if isinstance(detail, str) else detail
         element = get_args(kind)[-1]  # of `Records`, or the `np.dtype[...]` of an array
         return _format(get_args(element)[0] if get_origin(element) else element), detail
     if hasattr(kind, "model_fields"):  # a settings class: each setting is held as a float
         return np.dtype([(name, float) for name in kind.model_fields], align=True)
-    return kind.dtype if issubclass(kind, Record) else np.int64 if kind is int else kind
+    if fields := inspect.get_annotations(kind):  # a record, or a named tuple
+        return np.dtype([(name, _format(own)) for name, own in fields.items()], align=True)
+    return np.int64 if kind is int else kind

@@ -6,16 +6,16 @@ import pytest
 from controllers import Gait, stabilizer
 from controllers.controller import Controller
 from controllers.gait.design import design_gait
-from controllers.records import blank
 from controllers.settings import ControllerSettings
-from controllers.state import CONTROLLER
+from controllers.state import ControllerState
+from replanner.compiler.records import blank
 
 
 @pytest.fixture
 def controller(robot):
-    state = blank(CONTROLLER)
+    state = blank(ControllerState)
     Controller(ControllerSettings()).reset(state, design_gait(robot, Gait()))
-    state.step.load = 0.5
+    state.step.load_share = 0.5
     return state
 
 
@@ -29,12 +29,12 @@ def test_the_feet_add_up_to_the_commanded_cop_and_keep_to_their_soles(controller
     random, half = np.random.default_rng(0), controller.body.half_sole
     edges = 0
     for _ in range(200):
-        controller.step.load = random.uniform()
+        controller.step.load_share = random.uniform()
         wanted = complex(random.uniform(-0.2, 0.2), random.uniform(-0.4, 0.1))
         stabilizer.distribute_wrench(controller, wanted)
         left, right = controller.correction.feet
-        net = left.share * left.cop + right.share * (controller.step.lift_off + right.cop)
-        assert 0 <= left.share <= 1 and left.share + right.share == pytest.approx(1)
+        net = left.load_share * left.cop + right.load_share * (controller.step.lift_off + right.cop)
+        assert 0 <= left.load_share <= 1 and left.load_share + right.load_share == pytest.approx(1)
         assert abs(left.cop.real) < half.real and abs(left.cop.imag) < half.imag
         assert net == pytest.approx(controller.correction.cop)
         assert controller.correction.at_edge == (abs(net - wanted) > 1e-9)
@@ -51,7 +51,7 @@ def test_a_foot_that_presses_too_hard_with_its_toe_lifts_it(controller):
 
 
 def test_an_overloaded_foot_is_drawn_up(controller):
-    controller.correction.feet["share"] = 0.5
+    controller.correction.feet["load_share"] = 0.5
     controller.measurement.feet["force"] = 900.0, 400.0
     stabilizer.foot_force_difference(controller)
     left, right = controller.correction.feet["lift"]

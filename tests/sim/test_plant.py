@@ -6,7 +6,7 @@ import mujoco
 import numpy as np
 import pytest
 
-from controllers.planners import PLANNERS
+from controllers.planners.registry import PLANNERS
 from exowalk import Command, Config, Mismatch, Scenario, Setup, Simulator, build_robot, load_config
 from sim.driven import DrivenRun
 

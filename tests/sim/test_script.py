@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from controllers.state import MEASUREMENT
+from controllers.state import Measurement
 from sim import Scenario, Trace
 from sim.script import write_script
 
@@ -37,7 +37,7 @@ def test_the_patients_torque_has_the_size_asked_for():
 
 
 def test_noise_has_its_documented_size_on_each_sensor():
-    errors = script(sensor_noise=2).sensor_errors.view(MEASUREMENT)
+    errors = script(sensor_noise=2).sensor_errors.view(Measurement.dtype)
     assert errors["angles"].std() == pytest.approx(2e-4, rel=0.03)
     assert errors["gyro"]["y"].std() == pytest.approx(1e-2, rel=0.03)
     assert errors["feet"]["force"].std() == pytest.approx(10, rel=0.03)

@@ -2,8 +2,9 @@
 
 import math
 
+from controllers.gait.nominal import Stance
 from controllers.gait.stepping import cop_bounds, inward
-from controllers.records import Record
+from controllers.state import ControllerState, Step
 from controllers.vectors import clip, clip_to_box
 from replanner.compiler.jit import compiled, inlined
 
@@ -15,11 +16,14 @@ _SPENT_IN_ALARM = 0.4  # of the error margin, since the plan then carries most o
 
 
 @compiled
-def cop_box(controller: Record, dcm: complex) -> Box:
+def cop_box(controller: ControllerState, dcm: complex) -> Box:
     """The CoP's bounds about the gait's own, less what the stabilizer needs on each side."""
-    limits, home = controller.guarded, controller.gait.stances[controller.step.stance].home
+    limits, home = (
+        controller.guarded.settings,
+        controller.gait.stances[controller.step.stance].nominal_cop,
+    )
     box = cop_bounds(controller, limits.margin_x, limits.margin_y)
-    kept = limits.error_margin * (1.0 - _SPENT_IN_ALARM * min(limits.alarm, 1.0))
+    kept = limits.error_margin * (1.0 - _SPENT_IN_ALARM * min(controller.guarded.alarm, 1.0))
     error = clip_to_box(kept * controller.estimate.dcm_error, 0.5 * (box[1] - box[0]))
     low, high = clip_between(box[0] - error, box) - home, clip_between(box[1] - error, box) - home
     # A step hardly catches a DCM that escapes backward or outward, so there the margins are spent.
@@ -33,7 +37,7 @@ def cop_box(controller: Record, dcm: complex) -> Box:
 
 
 @inlined
-def quickest_shift(stance: Record) -> float:
+def quickest_shift(stance: Stance) -> float:
     """The least time that the weight is given to pass from one foot to the other, s."""
     return min(0.5 * stance.double_support, 0.05)
 
@@ -45,16 +49,16 @@ def clip_between(v: complex, box: Box) -> complex:
 
 
 @inlined
-def mirrored(step: Record, v: complex) -> complex:
+def mirrored(step: Step, v: complex) -> complex:
     """To or from axes whose y points at the other foot."""
     return complex(v.real, inward(step) * v.imag)
 
 
 @inlined
-def other_home(controller: Record, sole: complex) -> complex:
+def other_nominal_cop(controller: ControllerState, sole: complex) -> complex:
     """The gait's CoP on the other foot if that is at `sole`, from the gait's CoP on this one."""
     stances, side = controller.gait.stances, controller.step.stance
-    return sole + stances[1 - side].home - stances[side].home
+    return sole + stances[1 - side].nominal_cop - stances[side].nominal_cop
 
 
 @inlined

@@ -9,7 +9,8 @@ import math
 
 from controllers.gait.stepping import nominal_foothold, support_time
 from controllers.planners.guarded.bounds import Box, clip_between, growth_allowed, mirrored
-from controllers.records import TICK, Record
+from controllers.state import ControllerState
+from controllers.timing import TICK
 from controllers.vectors import clip, clip_to_box
 from replanner.compiler.jit import inlined
 
@@ -27,10 +28,10 @@ _NARROWEST = 2.6  # between the soles' centres
 
 
 @inlined
-def adopt_error(controller: Record) -> None:
+def adopt_error(controller: ControllerState) -> None:
     """Move the reference toward the estimated DCM, so that the steps are planned from there."""
     step, estimate, own = controller.step, controller.estimate, controller.guarded
-    half, error = own.step_threshold * controller.body.half_sole, estimate.dcm_error
+    half, error = own.settings.step_threshold * controller.body.half_sole, estimate.dcm_error
     beyond = error - clip_to_box(error, complex(half.real, _SIDEWAYS * half.imag))
     taken = TICK * _ADOPTION * beyond
     step.com -= _HOLD_BACK * taken
@@ -39,12 +40,12 @@ def adopt_error(controller: Record) -> None:
     rise = (abs(taken.real) + abs(taken.imag)) / _FULL_ALARM
     own.alarm = min(own.alarm * (1.0 - TICK * _CALMING) + rise, 2.0)
     # A foot that is held up cannot catch a body that topples.
-    controller.extra_clearance = own.extra_clearance * max(1.0 - own.alarm, 0.0)
+    controller.extra_clearance = own.settings.extra_clearance * max(1.0 - own.alarm, 0.0)
 
 
 @inlined
 def recovery_step(
-    controller: Record, dcm: complex, aim: complex, box: Box, catch: complex
+    controller: ControllerState, dcm: complex, aim: complex, box: Box, catch: complex
 ) -> tuple[complex, float]:
     """How much further than the gait's the foot should land, and the speed that lands it in time.
 
@@ -56,14 +57,14 @@ def recovery_step(
     ends = mirrored(step, box[0]).imag, mirrored(step, box[1]).imag
     low, high = complex(box[0].real, min(ends)), complex(box[1].real, max(ends))
     usual = mirrored(step, nominal_foothold(gait, step))
-    reach = controller.guarded.step_reach * gait.height
+    reach = controller.guarded.settings.step_reach * gait.height
 
     growth = min(
         growth_allowed(dcm.real, high.real, usual.real + _UNHURRIED * reach),
         growth_allowed(dcm.imag, high.imag, usual.imag + _UNHURRIED * _OUT * reach),
         growth_allowed(-dcm.real, -low.real, -low.real + _UNHURRIED * _BACK * reach),
     )
-    hurry = min(remaining * gait.omega / math.log(growth), controller.guarded.step_speed)
+    hurry = min(remaining * gait.omega / math.log(growth), controller.guarded.settings.step_speed)
     speed = max(step.speed, 1.0, hurry)
     # The nearest to its aim that the CoP can bring the DCM by then.
     grown = math.exp(gait.omega * remaining / speed)
@@ -81,9 +82,9 @@ def recovery_step(
 
 
 @inlined
-def is_escaping(controller: Record, dcm: complex, trailing: complex) -> bool:
+def is_escaping(controller: ControllerState, dcm: complex, trailing: complex) -> bool:
     """Whether the DCM has left the strip between the feet, so that only a step can catch it."""
     across = clip(dcm.imag / trailing.imag, 0.0, 1.0)
-    home = controller.gait.stances[controller.step.stance].home
+    home = controller.gait.stances[controller.step.stance].nominal_cop
     astray = abs(dcm.real + home.real - across * trailing.real)
     return controller.guarded.alarm > 0.5 and astray > 1.1 * controller.body.half_sole.real

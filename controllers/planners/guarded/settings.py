@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from controllers.planners.built_in import PlannerSettings
+from controllers.planners.settings import PlannerSettings
 
 
 class GuardedSettings(PlannerSettings):

@@ -9,12 +9,12 @@ from controllers.planners.guarded.bounds import (
     cop_box,
     growth_allowed,
     mirrored,
-    other_home,
+    other_nominal_cop,
     quickest_shift,
 )
 from controllers.planners.guarded.legs import knee_to_spare, least_speed_for_the_legs, top_speed
 from controllers.planners.guarded.recovery import recovery_step
-from controllers.records import Record
+from controllers.state import ControllerState
 from controllers.vectors import clip
 from replanner.compiler.jit import inlined
 
@@ -28,8 +28,8 @@ _CATCH_SLACK = 0.002 + 0.002j  # m, so that the gait's own DCM is inside the sma
 
 
 @inlined
-def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
-    step, gait, limits = controller.step, controller.gait, controller.guarded
+def plan_swing(controller: ControllerState, dcm: complex, aim: complex) -> None:
+    step, gait, limits = controller.step, controller.gait, controller.guarded.settings
     box = cop_box(controller, dcm)
     remaining = (1.0 - step.phase) * support_time(gait, step)  # s at nominal speed
 
@@ -49,7 +49,7 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
     rush = clip(top / _OVERRUN, 1.0, limits.rush_speed)
     least = min((needed - _ONSET * rush) / (1.0 - _ONSET), _OVERRUN * rush)
     step.speed = min(max(asked, least, least_speed_for_the_legs(controller)), top)
-    alarm, recovery = min(limits.alarm, 1.0), 0j
+    alarm, recovery = min(controller.guarded.alarm, 1.0), 0j
     if alarm > _CALM:
         recovery, speed = recovery_step(controller, dcm, aim, box, catch)
         urgency = alarm * min(abs(recovery) / _URGENT, 1.0)
@@ -74,12 +74,12 @@ def plan_swing(controller: Record, dcm: complex, aim: complex) -> None:
 
 
 @inlined
-def _catch_limit(controller: Record, usual: complex) -> complex:
+def _catch_limit(controller: ControllerState, usual: complex) -> complex:
     """The furthest DCM at touchdown, forward and inward, on the gait's own foothold."""
     gait, step = controller.gait, controller.step
     # The quickest shift of weight still carries the DCM on; it must not pass the next CoP.
     short = 1.0 - 0.5 * gait.omega * quickest_shift(gait.stances[1 - step.stance])
-    furthest = short * mirrored(step, other_home(controller, nominal_foothold(gait, step)))
+    furthest = short * mirrored(step, other_nominal_cop(controller, nominal_foothold(gait, step)))
     furthest += 0.3 * controller.body.half_sole.real  # a sole is long enough to allow a little
-    region = controller.guarded.touchdown_region * knee_to_spare(controller)
+    region = controller.guarded.settings.touchdown_region * knee_to_spare(controller)
     return usual + region * (furthest - usual) + _CATCH_SLACK

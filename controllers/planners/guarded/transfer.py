@@ -7,12 +7,12 @@ from controllers.planners.guarded.bounds import (
     clip_between,
     cop_box,
     mirrored,
-    other_home,
+    other_nominal_cop,
     quickest_shift,
 )
 from controllers.planners.guarded.legs import knee_to_spare, least_speed_for_the_legs, top_speed
 from controllers.planners.guarded.recovery import is_escaping
-from controllers.records import Record
+from controllers.state import ControllerState
 from controllers.vectors import share_along
 from replanner.compiler.jit import inlined
 
@@ -24,13 +24,13 @@ _REST_PLACE = 0.3  # of the way back to the trailing foot
 
 
 @inlined
-def plan_transfer(controller: Record, dcm: complex, aim: complex) -> None:
+def plan_transfer(controller: ControllerState, dcm: complex, aim: complex) -> None:
     step, gait = controller.step, controller.gait
-    stance, trailing = gait.stances[step.stance], other_home(controller, step.lift_off)
+    stance, trailing = gait.stances[step.stance], other_nominal_cop(controller, step.lift_off)
     remaining = (1.0 - step.phase) * stance.double_support  # s at nominal speed
     shortest = _shortest_transfer(controller, dcm, aim)
     step.speed = 1.0
-    if controller.guarded.free_double_support:
+    if controller.guarded.settings.free_double_support:
         asked = controller.request
         if knee_to_spare(controller) < 1.0:
             asked = min(asked, top_speed(controller))
@@ -49,23 +49,23 @@ def plan_transfer(controller: Record, dcm: complex, aim: complex) -> None:
     cop = usual + miss * (1.0 / max(lever, _LEAST_LEVER))
     # With time to spare, wait between the feet: over the new one the trailing leg is at full reach.
     idle = lever * lever * max(1.0 - step.speed, 0.0) * max(1.0 - 2.0 * shortest / time_left, 0.0)
-    cop += controller.guarded.rest_gain * idle * (dcm - _REST_PLACE * trailing)
+    cop += controller.guarded.settings.rest_gain * idle * (dcm - _REST_PLACE * trailing)
 
     # The weight takes time to come onto one foot and to leave the other.
     quickest = quickest_shift(stance)
     least, most = max(1.0 - time_left / quickest, 0.0), min(step.elapsed / quickest, 1.0)
-    step.load = max(min(share_along(cop, trailing), most), least)
-    between = (1.0 - step.load) * trailing
+    step.load_share = max(min(share_along(cop, trailing), most), least)
+    between = (1.0 - step.load_share) * trailing
     step.cop = between + clip_between(cop - between, cop_box(controller, dcm))
 
 
 @inlined
-def _shortest_transfer(controller: Record, dcm: complex, aim: complex) -> float:
+def _shortest_transfer(controller: ControllerState, dcm: complex, aim: complex) -> float:
     """The least time in which the DCM can be brought over the stance sole, s."""
     step, half = controller.step, controller.body.half_sole
-    trailing = mirrored(step, other_home(controller, step.lift_off))
+    trailing = mirrored(step, other_nominal_cop(controller, step.lift_off))
     dcm, aim = mirrored(step, dcm), mirrored(step, aim)
-    home = mirrored(step, controller.gait.stances[step.stance].home)
+    home = mirrored(step, controller.gait.stances[step.stance].nominal_cop)
     # A DCM that lifts off near the last CoP behind it can never be brought up to the pace again.
     heel = max(half.real + _BEHIND * home.real, 0.1 * half.real)
     forward = _ramp_span(-dcm.real, -aim.real, -trailing.real, heel)

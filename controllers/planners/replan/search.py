@@ -1,9 +1,10 @@
 """One tick of replanning: pose the rest of the step, solve it, and follow the plan."""
 
-from controllers.gait.nominal import INTERVALS
+from controllers.gait.nominal import INTERVALS, GaitTable
 from controllers.gait.stepping import cop_bounds, follow_gait, gait_sample, support_time
 from controllers.plugins.addresses import call_hook
-from controllers.records import TICK, Record
+from controllers.state import ControllerState
+from controllers.timing import TICK
 from replanner.compiler.jit import compiled, inlined
 from replanner.kernels import Axis, plan_state, solve_bisection, solve_exact
 
@@ -14,7 +15,7 @@ _SLOWEST_BISECTED, _SLOWEST_EXACT = 0.05, 1e-3
 
 
 @compiled
-def plan_replan(controller: Record, table: Record) -> None:
+def plan_replan(controller: ControllerState, table: GaitTable) -> None:
     step, replan = controller.step, controller.replan
     if step.elapsed == 0.0:  # a new support
         replan.planned = False
@@ -42,12 +43,12 @@ def plan_replan(controller: Record, table: Record) -> None:
 
 
 @inlined
-def pose_axes(controller: Record) -> tuple[Axis, Axis]:
+def pose_axes(controller: ControllerState) -> tuple[Axis, Axis]:
     """The replanning problem, from the reference state rather than the measured one."""
     com, velocity, replan = controller.step.com, controller.step.velocity, controller.replan
     end, end_velocity = replan.final_com, replan.final_velocity
     low, high = cop_bounds(controller, replan.margin_x, replan.margin_y)
-    home = controller.gait.stances[controller.step.stance].home
+    home = controller.gait.stances[controller.step.stance].nominal_cop
     return (
         Axis(com.real, velocity.real, end.real, end_velocity.real, low.real, high.real, home.real),
         Axis(com.imag, velocity.imag, end.imag, end_velocity.imag, low.imag, high.imag, home.imag),
@@ -55,7 +56,7 @@ def pose_axes(controller: Record) -> tuple[Axis, Axis]:
 
 
 @inlined
-def _solve(controller: Record) -> bool:
+def _solve(controller: ControllerState) -> bool:
     replan, omega = controller.replan, controller.gait.omega
     if controller.hooks.solver:
         call_hook(controller.hooks, controller.hooks.solver)
@@ -69,7 +70,7 @@ def _solve(controller: Record) -> bool:
 
 
 @compiled
-def _read_plan(controller: Record) -> None:
+def _read_plan(controller: ControllerState) -> None:
     step, replan = controller.step, controller.replan
     x, y = plan_state(replan.plan, 0, replan.age), plan_state(replan.plan, 1, replan.age)
     step.cop = complex(x[0], y[0])

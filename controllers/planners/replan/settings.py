@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from controllers.planners.built_in import PlannerSettings
+from controllers.planners.settings import PlannerSettings
 
 
 class ReplanSettings(PlannerSettings):

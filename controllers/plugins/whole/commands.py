@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from controllers.plugins.whole.interface import Array, Command, Readings, RobotInfo
-from controllers.plugins.whole.records import PER_JOINT, SUPPORTS
-from controllers.records import TICK, Record, memory_of
+from controllers.plugins.whole.records import PER_JOINT, SUPPORTS, WholeState
+from controllers.timing import TICK
+from replanner.compiler.records import memory_of
 
 _REPORT = struct.Struct("iidd")
 _LONGEST_PERIOD = 1.0  # s
@@ -20,7 +21,7 @@ _SUPPORTS = {name: number for number, name in enumerate(SUPPORTS)}
 class Exchange:
     """One run's readings and commands."""
 
-    def __init__(self, whole: Record, robot: RobotInfo) -> None:
+    def __init__(self, whole: WholeState, robot: RobotInfo) -> None:
         self._readings = memory_of(whole, "readings").view(float)
         command = memory_of(whole, "command")
         self._command = command.data
@@ -81,7 +82,7 @@ def checked_posture(angles: Any, robot: RobotInfo) -> Array:
     return posture.reshape(2, 6).copy()
 
 
-def fault(whole: Record) -> str:
+def fault(whole: WholeState) -> str:
     """Why the loop refused the last command; nothing if it has no cause to."""
     command = whole.command
     if whole.status:

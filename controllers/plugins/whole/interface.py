@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from controllers.plugins.whole.records import SUPPORTS
-from controllers.records import TICK, Record
+from controllers.timing import TICK
 
 Array = NDArray[np.float64]
 Support = Literal["double", "left", "right"]  # the feet that carry the body
@@ -74,9 +74,12 @@ class GaitPoint:
 class GaitTrack:
     """The nominal gait by time: a start from rest, then a stride that repeats."""
 
-    def __init__(self, points: Record, stride: int) -> None:
-        self.points, self.stride = points, stride  # GAIT_POINT by tick; the last so many repeat
-        self._columns = [points[name] for name in points.dtype.names]
+    def __init__(self, points: NDArray[np.void], stride: int) -> None:
+        self.points, self.stride = (
+            points,
+            stride,
+        )  # by tick; the last `stride` of them repeat
+        self._columns = [points[name] for name in points.dtype.names or ()]
 
     def at(self, time: float) -> GaitPoint:
         """So many s into the walk at nominal speed, with arrays by the millisecond."""

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from controllers.plugins.whole.interface import Array, RobotInfo
-from controllers.plugins.whole.records import OPTION, ROBOT, START
-from controllers.records import TICK, Record
+from controllers.plugins.whole.records import OptionStruct, RobotStruct, SetupStruct
+from controllers.state import HookAddresses
+from controllers.timing import TICK
 
 VERSION = 1  # the header's EXOWALK_VERSION
 _close = getattr(_ctypes, "dlclose", None) or _ctypes.FreeLibrary  # type: ignore[attr-defined]
@@ -29,10 +30,10 @@ class Library:
 
     @contextlib.contextmanager
     def started(
-        self, hooks: Record, robot: RobotInfo, options: Mapping[str, Any], posture: Array
+        self, hooks: HookAddresses, robot: RobotInfo, options: Mapping[str, Any], posture: Array
     ) -> Iterator[tuple[float, Array]]:
         """Start it for one run. Gives its period, and its first posture in place of `posture`."""
-        start = np.array((0, TICK, posture.ravel(), 0), START)
+        start = np.array((0, TICK, posture.ravel(), 0), SetupStruct.dtype)
         described = _Described(robot, options)
         with self._opened() as library:
             if hasattr(library, "exowalk_start"):
@@ -41,7 +42,7 @@ class Library:
                     why = ctypes.c_char_p(int(start["error"])).value or b"no reason given"
                     text = why.decode(errors="replace")
                     raise RuntimeError(f"exowalk_start returned {status}: {text}")
-            hooks.native = ctypes.cast(library.exowalk_control, ctypes.c_void_p).value
+            hooks.native = ctypes.cast(library.exowalk_control, ctypes.c_void_p).value or 0
             hooks.native_state = int(start["state"])
             try:
                 yield float(start["period"]), start["angles"]
@@ -78,9 +79,11 @@ class _Described:
 
     def __init__(self, info: RobotInfo, options: Mapping[str, Any]) -> None:
         self._texts: list[Any] = []
-        self._options = np.array([self._option(*pair) for pair in options.items()], OPTION)
-        self.robot = robot = np.zeros((), ROBOT)
-        for name in (ROBOT.names or ())[1:8]:
+        self._options = np.array(
+            [self._option(*pair) for pair in options.items()], OptionStruct.dtype
+        )
+        self.robot = robot = np.zeros((), RobotStruct.dtype)
+        for name in (RobotStruct.dtype.names or ())[1:8]:
             robot[name] = getattr(info, name)
         robot["joint_names"] = [self._text(name) for name in info.joint_names]
         robot["model"] = info.model._address

@@ -1,83 +1,97 @@
-"""What passes to and from a whole controller. The capitalised layouts are `exowalk.h`'s structs."""
+"""What passes to and from a whole controller. Each `Struct` mirrors one of `exowalk.h`."""
 
-import numpy as np
+from typing import Annotated
 
-from controllers.records import layout
+from replanner.compiler.records import Address, Addresses, Floats, Int32, Record
 
 DOUBLE, LEFT, RIGHT = range(3)  # which feet support the body
 SUPPORTS = ("double", "left", "right")
-_JOINTS = (float, (12,))
+PER_JOINT = ("angles", "rates", "torques", "stiffness", "damping")  # the arrays of a command
 
-READINGS = layout(
-    time=float,
-    request=float,
-    angles=_JOINTS,
-    rates=_JOINTS,
-    orientation=(float, (4,)),
-    gyro=(float, (3,)),
-    acceleration=(float, (3,)),
-    foot_forces=(float, (2,)),
-    foot_moments=(float, (2, 2)),
-)
+PerJoint = Annotated[Floats, (12,)]  # the left leg from hip to ankle, then the right
 
-PER_JOINT = ("angles", "rates", "torques", "stiffness", "damping")
-COMMAND = layout(
-    **dict.fromkeys(PER_JOINT, _JOINTS),
-    step=np.int32,  # 0 if it is not reported
-    support=np.int32,
-    phase=float,
-    speed=float,  # negative if it is not reported
-)
 
-GAIT_POINT = layout(
-    angles=_JOINTS,
-    rates=_JOINTS,
-    torques=_JOINTS,
-    orientation=(float, (4,)),
-    gyro=(float, (3,)),
-    loads=(float, (2,)),
-    step=np.int32,
-    support=np.int32,
-    phase=float,
-    duration=float,
-)
+class ReadingsStruct(Record):
+    time: float
+    request: float
+    angles: PerJoint
+    rates: PerJoint
+    orientation: Annotated[Floats, (4,)]
+    gyro: Annotated[Floats, (3,)]
+    acceleration: Annotated[Floats, (3,)]
+    foot_forces: Annotated[Floats, (2,)]
+    foot_moments: Annotated[Floats, (2, 2)]
 
-OPTION = layout(name=np.uintp, text=np.uintp, number=float)
 
-ROBOT = layout(
-    joint_names=(np.uintp, (12,)),
-    joint_ranges=(float, (12, 2)),
-    torque_limits=_JOINTS,
-    stiffness=_JOINTS,
-    damping=_JOINTS,
-    mass=float,
-    half_sole=(float, (2,)),
-    flexibility=float,
-    model=np.uintp,
-    gait=np.uintp,
-    gait_size=np.int32,
-    gait_stride=np.int32,
-    options=np.uintp,
-    option_count=np.int32,
-)
+class CommandStruct(Record):
+    angles: PerJoint
+    rates: PerJoint
+    torques: PerJoint
+    stiffness: PerJoint
+    damping: PerJoint
+    step: Int32  # 0 if it is not reported
+    support: Int32
+    phase: float
+    speed: float  # negative if it is not reported
 
-START = layout(state=np.uintp, period=float, angles=_JOINTS, error=np.uintp)
 
-WHOLE = layout(
-    present=np.bool_,
-    period=float,  # s
-    tick=np.int64,
-    calls=np.int64,
-    given=np.bool_,  # the caller has put this tick's command in place
-    status=np.int64,  # of a native call
-    readings=READINGS,
-    command=COMMAND,
+class GaitPointStruct(Record):
+    angles: PerJoint
+    rates: PerJoint
+    torques: PerJoint
+    orientation: Annotated[Floats, (4,)]
+    gyro: Annotated[Floats, (3,)]
+    loads: Annotated[Floats, (2,)]
+    step: Int32
+    support: Int32
+    phase: float
+    duration: float
+
+
+class OptionStruct(Record):
+    name: Address
+    text: Address
+    number: float
+
+
+class RobotStruct(Record):
+    joint_names: Annotated[Addresses, (12,)]
+    joint_ranges: Annotated[Floats, (12, 2)]
+    torque_limits: PerJoint
+    stiffness: PerJoint
+    damping: PerJoint
+    mass: float
+    half_sole: Annotated[Floats, (2,)]
+    flexibility: float
+    model: Address
+    gait: Address
+    gait_size: Int32
+    gait_stride: Int32
+    options: Address
+    option_count: Int32
+
+
+class SetupStruct(Record):
+    state: Address
+    period: float
+    angles: PerJoint
+    error: Address
+
+
+class WholeState(Record):
+    present: bool  # whether this run has a whole controller
+    period: float  # s
+    tick: int
+    calls: int
+    given: bool  # the caller has put this tick's command in place
+    status: int  # of a native call
+    readings: ReadingsStruct
+    command: CommandStruct
     # Its reports:
-    reports=np.bool_,
-    mirrored=np.bool_,  # its odd steps are on the right foot, unlike the gait's
-    last_step=np.int64,
-    last_single=np.bool_,
-    last_phase=float,
-    last_duration=float,  # s, of that support in the nominal gait
-    last_tick=np.int64,
-)
+    reports: bool
+    mirrored: bool  # its odd steps are on the right foot, unlike the gait's
+    last_step: int
+    last_single: bool
+    last_phase: float
+    last_duration: float  # s, of that support in the nominal gait
+    last_tick: int

@@ -2,6 +2,7 @@
 
 import math
 
+from controllers.gait.nominal import GaitTable
 from controllers.gait.stepping import (
     advance,
     compose_reference,
@@ -10,14 +11,15 @@ from controllers.gait.stepping import (
     support_time,
 )
 from controllers.plugins.addresses import call_address, call_hook
-from controllers.plugins.whole.records import DOUBLE, LEFT, RIGHT
-from controllers.records import TICK, Record
+from controllers.plugins.whole.records import DOUBLE, LEFT, RIGHT, CommandStruct
+from controllers.state import ControllerState
+from controllers.timing import TICK
 from controllers.vectors import load
 from replanner.compiler.jit import compiled, inlined
 
 
 @compiled
-def control_whole(controller: Record, table: Record) -> None:
+def control_whole(controller: ControllerState, table: GaitTable) -> None:
     whole, hooks = controller.whole, controller.hooks
     if whole.tick * TICK >= whole.calls * whole.period - 1e-9:
         read_sensors(controller)
@@ -41,7 +43,7 @@ def control_whole(controller: Record, table: Record) -> None:
 
 
 @compiled
-def advance_whole(controller: Record) -> None:
+def advance_whole(controller: ControllerState) -> None:
     """Without reports, the nominal gait's clock says when the disturbance begins."""
     step = controller.step
     controller.whole.tick += 1
@@ -52,7 +54,7 @@ def advance_whole(controller: Record) -> None:
 
 
 @inlined
-def read_sensors(controller: Record) -> None:
+def read_sensors(controller: ControllerState) -> None:
     readings, measured = controller.whole.readings, controller.measurement
     readings.time, readings.request = controller.whole.tick * TICK, controller.request
     for side in range(2):
@@ -70,7 +72,7 @@ def read_sensors(controller: Record) -> None:
 
 
 @inlined
-def _is_sound(command: Record) -> bool:
+def _is_sound(command: CommandStruct) -> bool:
     """`commands.fault` puts the same rules into words."""
     total, least = command.phase + command.speed, 0.0
     for joint in range(12):
@@ -82,7 +84,7 @@ def _is_sound(command: Record) -> bool:
 
 
 @inlined
-def _take_command(controller: Record) -> None:
+def _take_command(controller: ControllerState) -> None:
     whole, step, command = controller.whole, controller.step, controller.whole.command
     for joint in range(12):
         controller.command[joint // 6, joint % 6] = (

@@ -9,7 +9,8 @@ from controllers.plugins.loader import PlugIn
 from controllers.plugins.whole.commands import Exchange, checked_period, checked_posture
 from controllers.plugins.whole.interface import Array, RobotInfo
 from controllers.plugins.whole.library import Library
-from controllers.records import TICK, Record
+from controllers.state import ControllerState
+from controllers.timing import TICK
 
 
 class Caller:
@@ -24,7 +25,11 @@ Source = PlugIn | Library | Caller
 
 @contextlib.contextmanager
 def started(
-    source: Source, options: Mapping[str, Any], state: Record, robot: RobotInfo, hooks: Hooks
+    source: Source,
+    options: Mapping[str, Any],
+    state: ControllerState,
+    robot: RobotInfo,
+    hooks: Hooks,
 ) -> Iterator[None]:
     """Sets `hooks.posture` if the controller does not start from the gait's own."""
     whole, usual = state.whole, _usual_posture(state, robot)
@@ -53,6 +58,6 @@ def started(
         yield
 
 
-def _usual_posture(state: Record, robot: RobotInfo) -> Array:
+def _usual_posture(state: ControllerState, robot: RobotInfo) -> Array:
     """The gait's first, or with no gait a crouch."""
     return state.body.legs["links"]["angle"].clip(*robot.joint_ranges.T.reshape(2, 2, 6))

@@ -69,8 +69,8 @@ def test_where_the_upright_gait_fits_it_is_kept(robot):
     gait = design_gait(robot, Gait())
     pose = gait.table["pose"]
     assert np.ptp(pose["height"]) == pytest.approx(0, abs=1e-12)
-    assert abs(pose["lean"]["x"]).max() == pytest.approx(0, abs=1e-12)
-    assert not gait.constants.stances["home"].any()
+    assert abs(pose["pelvis_orientation"]["x"]).max() == pytest.approx(0, abs=1e-12)
+    assert not gait.constants.stances["nominal_cop"].any()
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_the_faithful_machine_walks_clear_of_its_stops(gait, height, mass):
 def test_a_fitted_gait_is_dynamically_consistent():
     """MuJoCo's floor, which knows nothing of the design, finds the CoP where the design put it."""
     simulator = Simulator(Setup(machine="faithful", planner="ignore", seconds=5.5))
-    signals, home = simulator.record().signals, simulator.gait.constants.stances[0].home
+    signals, home = simulator.record().signals, simulator.gait.constants.stances[0].nominal_cop
     assert home.real < -0.03  # toward the ankle
     swinging = (signals["single_support"] == 1) & (abs(signals["phase"] - 0.5) < 0.35)
     for axis, place in ("x", home.real), ("y", home.imag):

@@ -3,7 +3,7 @@ import pytest
 
 from controllers import GAITS
 from controllers.controller import cop_box
-from controllers.planners import PLANNERS
+from controllers.planners.registry import PLANNERS
 from sim import Scenario, Setup, Simulator
 
 LONG_PAUSE = Scenario(magnitude=0.1, duration=1.0, start=0.0)
@@ -134,7 +134,7 @@ def test_guarded_does_not_wait_where_the_faithful_legs_cannot():
 @pytest.mark.parametrize("margin", [0.0, 0.9])
 def test_the_cop_box_holds_the_gaits_own_cop(margin):
     gait = Simulator(Setup(machine="faithful")).gait
-    (low, high), home = cop_box(gait, margin, margin), gait.constants.stances[0].home
+    (low, high), home = cop_box(gait, margin, margin), gait.constants.stances[0].nominal_cop
     assert low.real < home.real < high.real and low.imag < home.imag < high.imag
 
 

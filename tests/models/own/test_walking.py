@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from controllers.planners import PLANNERS
+from controllers.planners.registry import PLANNERS
 from experiments import load_config
 from sim import Scenario, Simulator
 

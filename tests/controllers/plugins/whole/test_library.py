@@ -17,12 +17,12 @@ int32_t exowalk_control(void *s, const exowalk_readings *r, exowalk_command *c) 
 return 0; }}
 """
 STRUCTS = {
-    "readings": records.READINGS,
-    "command": records.COMMAND,
-    "gait_point": records.GAIT_POINT,
-    "option": records.OPTION,
-    "robot": records.ROBOT,
-    "setup": records.START,
+    "readings": records.ReadingsStruct.dtype,
+    "command": records.CommandStruct.dtype,
+    "gait_point": records.GaitPointStruct.dtype,
+    "option": records.OptionStruct.dtype,
+    "robot": records.RobotStruct.dtype,
+    "setup": records.SetupStruct.dtype,
 }
 
 

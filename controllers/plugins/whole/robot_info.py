@@ -7,14 +7,14 @@ import numpy as np
 from controllers.gait.nominal import FIRST_SUPPORT, INTERVALS, STEPS, NominalGait
 from controllers.gait.pendulum import PHASE, derivative
 from controllers.plugins.whole.interface import GaitTrack, RobotInfo
-from controllers.plugins.whole.records import DOUBLE, GAIT_POINT, LEFT
-from controllers.records import TICK
+from controllers.plugins.whole.records import DOUBLE, LEFT, GaitPointStruct
+from controllers.timing import TICK
 from models import Robot
 
 _INNER = np.arange(INTERVALS + 1).clip(2, INTERVALS - 2)  # at a support's ends, torques are rough
 
 
-def tell(robot: Robot, gait: NominalGait, flexibility: float) -> RobotInfo:
+def robot_info(robot: Robot, gait: NominalGait, flexibility: float) -> RobotInfo:
     return RobotInfo(
         joint_names=tuple(robot.joint_names),
         joint_ranges=robot.joint_range.reshape(12, 2).copy(),
@@ -34,10 +34,12 @@ def _by_tick(gait: NominalGait) -> tuple[np.ndarray, int]:
     durations = np.r_[FIRST_SUPPORT, np.resize(gait.durations, 2 * STEPS)[1:]]
     table, spans = gait.table.reshape(2 * STEPS, -1), durations / INTERVALS
     angles = gait.angles.reshape(2 * STEPS, -1, 12)
-    vector = np.stack([table["pose"]["lean"][axis] for axis in "xyz"], -1)
+    vector = np.stack([table["pose"]["pelvis_orientation"][axis] for axis in "xyz"], -1)
     scalar = np.sqrt(1.0 - np.square(vector).sum(-1, keepdims=True))
     change = derivative(vector, spans)
-    left = np.where(np.arange(2 * STEPS)[:, None] // 2 % 2, 1.0 - table["load"], table["load"])
+    left = np.where(
+        np.arange(2 * STEPS)[:, None] // 2 % 2, 1.0 - table["load_share"], table["load_share"]
+    )
     by_phase = {
         "angles": angles,
         "rates": derivative(angles, spans),
@@ -49,7 +51,7 @@ def _by_tick(gait: NominalGait) -> tuple[np.ndarray, int]:
     }
     ends = np.r_[0, (durations.cumsum() / TICK).round().astype(int)]
     row = np.repeat(np.arange(2 * STEPS), np.diff(ends))
-    points = np.zeros(len(row), GAIT_POINT)
+    points = np.zeros(len(row), GaitPointStruct.dtype)
     points["step"], points["support"] = row // 2 + 1, np.where(row % 2, LEFT + row // 2 % 2, DOUBLE)
     points["phase"] = phase = (np.arange(len(row)) - ends[row]) / np.diff(ends)[row]
     points["duration"] = TICK * np.diff(ends)[row]

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from math import nan
 
-from controllers.records import TICK, Record
-from sim.referee import (
+from controllers.timing import TICK
+from sim.referee.judging import (
     FALL_HEIGHT,
     FALL_TILT,
     ROCK_TILT,
@@ -24,6 +24,7 @@ from sim.state import (
     SCUFFED,
     TILTED,
     TOUCHED,
+    Run,
     Script,
     Views,
 )
@@ -41,7 +42,7 @@ _STUMBLES = {
 
 
 def verdict(
-    run: Record, views: Views, script: Script, ending: int, error: str, joints: Sequence[str]
+    run: Run, views: Views, script: Script, ending: int, error: str, joints: Sequence[str]
 ) -> Result:
     tally, seconds = run.tally, _seconds(run.tick)
     stumbled_at = _seconds(tally.stumble_tick) if tally.stumble else nan
@@ -80,7 +81,7 @@ def verdict(
         peak_joint_speed=float(tally.peak_joint_speed),
         peak_foot_force=float(tally.peak_foot_force / run.plant.weight),
         saturated_time=_seconds(tally.saturated_ticks),
-        saturated_joint=joints[tally.ticks_at_limit.argmax()] if tally.saturated_ticks else "",
+        saturated_joint=joints[int(tally.ticks_at_limit.argmax())] if tally.saturated_ticks else "",
         overruled_time=_seconds(tally.overruled_ticks),
     )
 
@@ -89,12 +90,12 @@ def _seconds(ticks: int) -> float:
     return round(int(ticks) * TICK, 3)
 
 
-def _never_began(run: Record, script: Script) -> bool:
+def _never_began(run: Run, script: Script) -> bool:
     asked = script.unusual_ticks and run.request_tick == NOT_YET
     return bool(asked or (script.push and run.push_tick == NOT_YET))
 
 
-def _settled(run: Record, script: Script, outcome: Outcome, endless: bool) -> int | None:
+def _settled(run: Run, script: Script, outcome: Outcome, endless: bool) -> int | None:
     if outcome == "success":
         return None if is_disturbed(run, script) else int(run.tally.settled)
     return None if endless else 0

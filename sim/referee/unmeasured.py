@@ -3,7 +3,7 @@
 import dataclasses
 from math import nan
 
-from controllers.records import Record
+from controllers.plugins.whole.records import WholeState
 from sim.result import Result
 from sim.state import Array
 
@@ -16,7 +16,7 @@ _A_PHASE = (
 )
 
 
-def blank_result(result: Result, whole: Record, gait_fits: bool) -> Result:
+def blank_result(result: Result, whole: WholeState, gait_fits: bool) -> Result:
     empty = {name: nan for names, _ in _lacking(whole, gait_fits) for name in names}
     changes: dict = empty | ({"settled": None} if "settled" in empty else {})
     if whole.present and not whole.reports and result.outcome == "success":
@@ -24,14 +24,14 @@ def blank_result(result: Result, whole: Record, gait_fits: bool) -> Result:
     return dataclasses.replace(result, **changes)
 
 
-def blank_signals(signals: dict[str, Array], whole: Record, gait_fits: bool) -> None:
+def blank_signals(signals: dict[str, Array], whole: WholeState, gait_fits: bool) -> None:
     starts = tuple(start for _, starts in _lacking(whole, gait_fits) for start in starts)
     for name, values in signals.items():
         if name.startswith(starts):
             values[:] = nan
 
 
-def _lacking(whole: Record, gait_fits: bool) -> list[tuple[tuple[str, ...], tuple[str, ...]]]:
+def _lacking(whole: WholeState, gait_fits: bool) -> list[tuple[tuple[str, ...], tuple[str, ...]]]:
     if not whole.present:
         return []
     if not whole.reports:

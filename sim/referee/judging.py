@@ -3,8 +3,8 @@
 import math
 
 from controllers.gait.nominal import FIRST_SUPPORT
-from controllers.records import TICK, Record
-from controllers.vectors import dot, level, load
+from controllers.timing import TICK
+from controllers.vectors import dot, horizontal, load
 from replanner.compiler.jit import inlined
 from sim.sensors import foot_sensor, site_axis, site_position
 from sim.state import (
@@ -18,6 +18,7 @@ from sim.state import (
     SCUFFED,
     TILTED,
     TOUCHED,
+    Run,
     Script,
     Views,
 )
@@ -33,7 +34,7 @@ NEAR_FACTOR, NEAR_SLACK = 1.5, 0.005  # times the undisturbed peak DCM error, pl
 
 
 @inlined
-def judge(run: Record, views: Views) -> int:
+def judge(run: Run, views: Views) -> int:
     """Why the run ends with this tick, or 0."""
     plant, readings = run.plant, views.sensordata
     for kind in range(len(views.warnings)):
@@ -50,7 +51,7 @@ def judge(run: Record, views: Views) -> int:
 
 
 @inlined
-def keep_tally(run: Record, views: Views, script: Script, in_request: bool) -> None:
+def update_tally(run: Run, views: Views, script: Script, in_request: bool) -> None:
     tally, controller = run.tally, run.controller
     asked, granted = controller.request, controller.step.speed
     tally.gait_time += asked * TICK
@@ -71,7 +72,7 @@ def keep_tally(run: Record, views: Views, script: Script, in_request: bool) -> N
 
 
 @inlined
-def _watch_joints(run: Record, views: Views) -> None:
+def _watch_joints(run: Run, views: Views) -> None:
     tally, plant, readings = run.tally, run.plant, views.sensordata
     most, fastest, room = 0.0, tally.peak_joint_speed, tally.joint_margin
     for joint in range(12):
@@ -87,7 +88,7 @@ def _watch_joints(run: Record, views: Views) -> None:
 
 
 @inlined
-def _watch_feet(run: Record, views: Views) -> None:
+def _watch_feet(run: Run, views: Views) -> None:
     tally = run.tally
     for side in range(2):
         force = views.sensordata[foot_sensor(run.plant, side) + 3]
@@ -99,7 +100,7 @@ def _watch_feet(run: Record, views: Views) -> None:
 
 
 @inlined
-def is_disturbed(run: Record, script: Script) -> bool:
+def is_disturbed(run: Run, script: Script) -> bool:
     """Whether the request or the push is still going on, or is yet to come."""
     asking = run.request_tick == NOT_YET or run.tick - run.request_tick < script.unusual_ticks
     pushing = run.push_tick == NOT_YET or run.tick - run.push_tick < script.push_ticks
@@ -107,7 +108,7 @@ def is_disturbed(run: Record, script: Script) -> bool:
 
 
 @inlined
-def _watch_settling(run: Record, script: Script, error: float, stumble: int) -> None:
+def _watch_settling(run: Run, script: Script, error: float, stumble: int) -> None:
     tally, number = run.tally, run.controller.step.number
     if number < DISTURBED_STEP and run.request_tick == NOT_YET:
         tally.calm_error = tally.peak_dcm_error
@@ -117,14 +118,14 @@ def _watch_settling(run: Record, script: Script, error: float, stumble: int) -> 
 
 
 @inlined
-def to_world(run: Record, views: Views, point: complex) -> complex:
+def to_world(run: Run, views: Views, point: complex) -> complex:
     """From the step frame, laid on the real stance sole."""
     sole = run.plant.soles[run.controller.step.stance]
-    return level(site_position(views, sole)) + run.tally.heading * point
+    return horizontal(site_position(views, sole)) + run.tally.heading * point
 
 
 @inlined
-def _track_dcm(run: Record, views: Views) -> float:
+def _track_dcm(run: Run, views: Views) -> float:
     """The true DCM's distance from its reference, m."""
     tally, controller, root = run.tally, run.controller, run.plant.root
     com = complex(views.subtree_com[root, 0], views.subtree_com[root, 1])
@@ -132,7 +133,7 @@ def _track_dcm(run: Record, views: Views) -> float:
     tally.dcm = com + (com - tally.com) * (1.0 / (TICK * controller.gait.omega))
     tally.com = com
     side = controller.step.stance
-    forward = level(site_axis(views, run.plant.soles[side], 0))
+    forward = horizontal(site_axis(views, run.plant.soles[side], 0))
     forward *= controller.gait.stances[side].heading.conjugate()
     tally.heading = forward * (1.0 / _length(forward))
     error = _length(tally.dcm - to_world(run, views, controller.reference.dcm))
@@ -141,7 +142,7 @@ def _track_dcm(run: Record, views: Views) -> float:
 
 
 @inlined
-def _stumble(run: Record, views: Views) -> int:
+def _stumble(run: Run, views: Views) -> int:
     """In double support the stance sole is the one that carries more of the weight."""
     step, plant, whole = run.controller.step, run.plant, run.controller.whole
     if whole.present and not whole.reports:
@@ -163,7 +164,7 @@ def _length(v: complex) -> float:
 
 
 @inlined
-def distances(run: Record, views: Views) -> tuple[float, float]:
+def distances(run: Run, views: Views) -> tuple[float, float]:
     """m that the pelvis has gone, and that the steady gait gives from halfway through a swing."""
     gait = run.controller.gait
     walking = run.tally.gait_time - FIRST_SUPPORT - gait.stances[0].single_support / 2
@@ -171,7 +172,7 @@ def distances(run: Record, views: Views) -> tuple[float, float]:
 
 
 @inlined
-def is_lagging(run: Record, views: Views) -> bool:
+def is_lagging(run: Run, views: Views) -> bool:
     """Whether it would count as stalled if the run ended now."""
     gone, due = distances(run, views)
     return due > 0.0 and gone < due / 2

@@ -1,0 +1,3 @@
+"""The control period."""
+
+TICK = 0.001  # s
