@@ -1,8 +1,8 @@
 """Every public name of exowalk's packages, in one place. Each is imported on first use."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
+from runpy import run_path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 # Quickest to import first: a name is sought in each in turn.
 _PACKAGES = ("experiments", "replanner", "models", "controllers", "sim")
+# Loaded by its path, since `experiments` may itself be the package that is hidden.
+_shadowing = run_path(str(Path(__file__).resolve().parents[1] / "experiments/shadowing.py"))
 
 
 def __getattr__(name: str) -> Any:
@@ -31,11 +33,5 @@ def __dir__() -> list[str]:
 
 
 def _package(name: str) -> Any:
-    """A script's own folder comes first on the path, and our packages have common names."""
-    spec = find_spec(name)
-    ours = Path(__file__).resolve().parents[1] / name
-    if spec and spec.origin and Path(spec.origin).resolve().parent != ours:
-        raise ImportError(
-            f"{spec.origin} hides exowalk's package {name!r}; rename it, or use `python -P`"
-        )
+    _shadowing["refuse_shadowed"](name)
     return import_module(name)

@@ -5,9 +5,9 @@ The names below are imported on first use, so that `exowalk --help` and the work
 
 from importlib import import_module
 from importlib.util import find_spec
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from experiments.shadowing import refuse_shadowed
 from experiments.version import __version__
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ __all__ = [
     "update_baseline",
     "write_report",
 ]
-OPTIONAL = ["WalkEnv"]  # public too, but `import *` must work without its library
+OPTIONAL = ["WalkEnv"]  # public too, but `import *` must work where Gymnasium is not installed
 __all__ += OPTIONAL if find_spec("gymnasium") else []
 
 _MODULES = {
@@ -68,17 +68,6 @@ _MODULES = {
 def __getattr__(name: str) -> Any:
     for module, names in _MODULES.items():
         if name in names:
-            _refuse_hidden_packages()
+            refuse_shadowed("replanner", "models", "controllers", "sim")
             return getattr(import_module(f"{__name__}.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def _refuse_hidden_packages() -> None:
-    """A script's own folder comes first on the path, and our packages have common names."""
-    top = Path(__file__).resolve().parent.parent
-    for package in ("replanner", "models", "controllers", "sim"):
-        spec = find_spec(package)
-        if spec and spec.origin and Path(spec.origin).resolve().parent != top / package:
-            raise ImportError(
-                f"{spec.origin} hides exowalk's package {package!r}; rename it, or use `python -P`"
-            )

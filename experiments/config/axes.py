@@ -6,7 +6,7 @@ Both take any field of `Scenario` as a key.
 import functools
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, create_model
 
@@ -21,7 +21,7 @@ Values = tuple[Any, ...]
 
 
 def _steps(low: float, high: float, step: float) -> Values:
-    """From `low` up to `high`, as the decimals that a person would type."""
+    """From `low` up to `high`, rounded so that 0.1 + 0.2 is the 0.3 that a person would type."""
     count = (high - low) / step + 1e-9
     _refuse_long_axis(count)
     return tuple(round(low + i * step, 12) for i in range(math.floor(count) + 1))
@@ -52,16 +52,22 @@ GRIDS: dict[str, dict[str, Values]] = {
         "push_direction": _steps(0.0, 270.0, 90.0),
         "push_start": (0.2, 0.7),
     },
-    "realistic": {},  # it has draws instead
+    "realistic": {},  # its scenarios are draws: see `presets.py`
     "none": {},
 }
+
+
+def _known_grid(name: Any) -> Any:
+    if isinstance(name, str) and name not in GRIDS:
+        raise ValueError(unknown_name("grid", name, GRIDS))
+    return name
 
 
 class Range(Settings):
     """Any number from `low` to `high`."""
 
-    low: int | float
-    high: int | float
+    low: int | float = Field(description="the least value, in the field's unit")
+    high: int | float = Field(description="the greatest value")
 
 
 def _grid_axis(name: str, given: Any) -> Values:
@@ -100,7 +106,7 @@ def _range(name: str, given: dict[str, Any], keys: tuple[str, ...]) -> Range:
 
 
 def _listed(name: str, given: Any) -> Values:
-    given = given.tolist() if hasattr(given, "tolist") else given  # NumPy's
+    given = given.tolist() if hasattr(given, "tolist") else given  # a NumPy array or number
     values = given if isinstance(given, list | tuple | range) else [given]
     if not values:
         raise ValueError("the list is empty")
@@ -152,8 +158,8 @@ _WITHIN_STEP = "keep only start + magnitude × duration / single support ≤ 1"
 class Grid(_GridAxes):
     """Every combination of its axes. An axis is a value, a list, or {low, high, step}."""
 
-    name: Literal["paper", "quick", "pushes", "realistic", "none"] = Field(
-        "paper", description="the axes to start from; with [random], none unless given"
+    name: Annotated[str, BeforeValidator(_known_grid)] = Field(
+        "paper", description=f"{', '.join(GRIDS)}: the axes to start from; with [random], none"
     )
     within_step: bool = Field(True, description=_WITHIN_STEP)
     one_at_a_time: bool = Field(
@@ -161,7 +167,7 @@ class Grid(_GridAxes):
     )
 
     def axes(self) -> dict[str, Values]:
-        """The named grid's axes, with this one's own in place of them or beside them."""
+        """The values of each field: those set here, and else the named grid's."""
         own = {name: getattr(self, name) for name in Scenario.model_fields}
         return GRIDS[self.name] | {name: values for name, values in own.items() if values}
 
@@ -174,6 +180,6 @@ class Draws(_DrawnAxes):
     within_step: bool = Field(False, description=_WITHIN_STEP)
 
     def axes(self) -> dict[str, Range | Values]:
-        """What is drawn, by field."""
+        """The range or the choices of each field that is drawn."""
         own = {name: getattr(self, name) for name in Scenario.model_fields if name != "seed"}
         return {name: values for name, values in own.items() if values}

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,15 +11,17 @@ from pydantic import Field, ValidationError, create_model, field_validator, mode
 from controllers.gait.settings import GAITS, Gait
 from controllers.planners.registry import PLANNERS
 from controllers.plugins.names import Name, name_of
-from experiments.config.axes import GRIDS, Draws, Grid
+from experiments.config.axes import Draws, Grid
 from experiments.config.config_file import ConfigFile
 from experiments.config.gait_files import GaitFile, gait_of_section
-from experiments.config.realistic import with_realistic
+from experiments.config.merging import long_form, merged, set_keys
+from experiments.config.presets import with_preset
 from experiments.config.scenarios import Scenarios, refuse_too_many
 from experiments.config.setup_paths import move_files
 from experiments.config.traces import TraceFile, trace_of_section
 from experiments.config.variants import Variants
 from experiments.text.messages import describe_field_error, one_line, unknown_name
+from models.errors import ConfigError
 from models.settings import FrozenDict, Settings
 from sim.scenario import Setup
 from sim.trace import Trace
@@ -36,10 +38,21 @@ else:
 
 
 class Config(_SharedSettings):
-    """A `Setup` for several planners, and the scenarios to run them on.
+    """A study: the planners to compare, the settings that they share, and the scenarios to run.
 
-    Sections may be given as dicts, `gait` and `grid` also by name, and `gait` and `trace` as
-    CSV files.
+    It takes the keys of a TOML config as keyword arguments, and cannot be changed once it is made.
+    A section, such as `gains`, may be a dict. `grid` and `gait` may also be names, and `gait` and
+    `trace` may be the paths of CSV files.
+
+    Raises:
+        pydantic.ValidationError: A key is unknown or a value is not valid. It is a `ValueError`.
+
+    Examples:
+        >>> config = Config(planners=["replan"], grid="quick", gains={"dcm_feedback": 8})
+        >>> len(config.scenarios())
+        103
+        >>> config.setup("replan").gains.dcm_feedback
+        8.0
     """
 
     planners: tuple[Name, ...] = Field(
@@ -47,48 +60,81 @@ class Config(_SharedSettings):
         min_length=1,
         description="built-in, a variant, file.py:Class, module:Class or lib.so",
     )
-    variants: Variants = FrozenDict()
+    variants: Variants = Field(FrozenDict(), description="named planners with their own settings")
     timeout: float = Field(
         60.0, ge=0.1, le=86400.0, description="s of wall time after which a run counts as hung"
     )
-    grid: Grid = Grid()
-    random: Draws | None = None
+    grid: Grid = Field(Grid(), description="the scenarios, as every combination of some axes")
+    random: Draws | None = Field(None, description="seeded random scenarios")
     folder: Path = Field(
         default_factory=Path.cwd, exclude=True, description="where relative paths start"
     )
 
     def setup(self, planner: str) -> Setup:
-        """What a `Simulator` needs to run one planner, with files found from `folder`."""
+        """Gather what a `Simulator` needs to run one planner.
+
+        Args:
+            planner: A variant's name, a built-in planner, `file.py:Class`, `module:Class` or the
+                path of a shared library. It need not be among `planners`.
+
+        Returns:
+            The shared settings with the variant's own laid over them, and every path absolute.
+
+        Raises:
+            ConfigError: The config has variants, and the name is none of the above.
+        """
         shared = {name: getattr(self, name) for name in _SHARED}
         own: dict[str, Any] = {"planner": planner}
         if variant := self.variants.get(planner):
             own = variant.changes_to(self) | {"options": self._with_paths(variant.options)}
         elif self.variants and not (planner in PLANNERS or re.search(r"[:.]", name_of(planner))):
-            raise ValueError(unknown_name("planner", planner, [*self.variants, *PLANNERS]))
+            raise ConfigError(unknown_name("planner", planner, [*self.variants, *PLANNERS]))
         return move_files(Setup(**shared | own), self._find)
 
     def scenarios(self) -> Scenarios:
-        """What each planner is run on: a lazy sequence."""
+        """List what each planner is run on.
+
+        Returns:
+            A sequence of `Scenario`, in the order of the rows. Each is built when it is asked for.
+        """
         return Scenarios(self.grid, self.random, self.gait.single_support)
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with other values for some fields."""
-        # A grid's name may yet decide these.
-        unset = {"machine", "gait"} - self.model_fields_set
-        kept = {name: value for name, value in self if name not in unset}
-        if "variants" in changes and "planners" not in self.model_fields_set:
-            del kept["planners"]
-        return type(self)(**kept | changes)
+        """Copy the config with other values for some top-level keys.
 
-    def stored(self) -> dict[str, Any]:
-        """As JSON, complete but for `folder`."""
-        return self.model_dump(mode="json", exclude_none=True)
+        The result is what `Config` would make of the keys given so far with these in their place.
+
+        Args:
+            **changes: Top-level keys. A section replaces the whole of the old one.
+
+        Returns:
+            The new config.
+
+        Raises:
+            pydantic.ValidationError: A key is unknown or a value is not valid.
+
+        Examples:
+            >>> Config(seconds=5).replace(grid="pushes").seconds
+            5.0
+        """
+        return type(self)(**set_keys(self) | {"folder": self.folder} | changes)
+
+    def stored(self, without: Collection[str] = ()) -> dict[str, Any]:
+        """Give the settings as `summary.json` holds them.
+
+        Args:
+            without: Top-level keys to leave out. `folder` always is.
+
+        Returns:
+            Every other key, defaults included, in JSON's types. `Config(**stored)` reads it back.
+        """
+        return self.model_dump(mode="json", exclude=set(without), exclude_none=True)
 
     def _find(self, path: Path) -> Path:
         return Path(os.path.abspath(self.folder / os.path.expanduser(path)))
 
     def _with_paths(self, options: dict[str, Any]) -> dict[str, Any]:
-        """An option that names a file, such as a policy's, is then tracked and sent like code."""
+        """Mark the options that name a file, so that they are fingerprinted and sent like code."""
         texts = {key: Path(value) for key, value in options.items() if isinstance(value, str)}
         return options | {
             key: path
@@ -101,26 +147,18 @@ class Config(_SharedSettings):
     def _expand(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        given, grid = dict(given), given.get("grid", {})
-        axes = {"name": grid} if isinstance(grid, str) else grid
-        axes = dict(axes) if isinstance(axes, Grid) else axes
-        if isinstance(axes, dict) and axes.get("name") == "realistic":
-            given = with_realistic(given, axes)
+        given = long_form(given)
+        if isinstance(grid := set_keys(given.get("grid", {})), dict):
+            given = with_preset(given, grid)
+            if given.get("random") is not None:
+                given["grid"] = {"name": "none"} | grid
         if isinstance(given.get("variants"), dict) and given["variants"]:
             given.setdefault("planners", list(given["variants"]))
-        trace = given.get("trace")
-        trace = {"file": trace} if isinstance(trace, str | Path) else trace
+        gait, trace = given.get("gait"), given.get("trace")
         if isinstance(trace, dict) and not trace.keys() <= Trace.model_fields.keys():
             given["trace"] = trace_of_section(trace, Path(given.get("folder", "")))
-        gait = given.get("gait")
-        if isinstance(gait, str | Path) and gait not in GAITS and Path(gait).suffix:
-            gait = {"file": gait}
         if isinstance(gait, dict) and gait.keys() & GaitFile.model_fields.keys():
             given["gait"] = gait_of_section(gait, given)
-        if isinstance(grid, Grid):
-            grid = {name: getattr(grid, name) for name in grid.model_fields_set}
-        if given.get("random") is not None and isinstance(grid, dict):
-            given["grid"] = {"name": "none"} | grid
         return given
 
     @field_validator("planners", mode="before")
@@ -135,17 +173,9 @@ class Config(_SharedSettings):
             raise ValueError("a planner is listed twice")
         return planners
 
-    @field_validator("grid", mode="before")
-    @classmethod
-    def _named_grid(cls, given: Any) -> Any:
-        if isinstance(given, str) and given not in GRIDS:
-            raise ValueError(unknown_name("grid", given, GRIDS))
-        return {"name": given} if isinstance(given, str) else given
-
     @field_validator("gait", mode="before")
     @classmethod
     def _named_gait(cls, given: Any) -> Any:
-        given = {"name": given} if isinstance(given, str) else given
         if not isinstance(given, dict) or not isinstance(name := given.get("name"), str):
             return given
         if name in GAITS:
@@ -157,7 +187,7 @@ class Config(_SharedSettings):
     @field_validator("gait")
     @classmethod
     def _label_gait(cls, gait: Gait) -> Gait:
-        """A row that says `standard` must mean the protocol's."""
+        """Rename a changed built-in gait, so that a row saying `standard` means the protocol's."""
         if not gait.name.isprintable() or gait.name != gait.name.strip():
             raise ValueError(f"the name {gait.name!r} has a hidden character or a space at an end")
         if gait == GAITS.get(gait.name, gait):
@@ -168,19 +198,50 @@ class Config(_SharedSettings):
     def _check_scenarios(self) -> Self:
         scenarios = self.scenarios()
         refuse_too_many(len(scenarios) * len(self.planners))
-        if "trace" in scenarios.requests() and not self.trace:
+        if "trace" in scenarios.extremes("request") and not self.trace:
             raise ValueError('request = "trace" needs trace = "FILE.csv"')
         return self
 
 
 def load_config(path: str | Path, **changes: Any) -> Config:
-    """Read a TOML file, with `changes` in place of its keys. Its paths start from its folder."""
-    path = Path(path)
+    """Read a config from a TOML file.
+
+    Args:
+        path: The file. Relative paths in it start from its folder.
+        **changes: Top-level keys to use in place of the file's, as in `Config.replace`.
+
+    Returns:
+        The validated config.
+
+    Raises:
+        ConfigError: The file is not valid. The message names the line and the cause.
+        OSError: The file cannot be read.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "study.toml")
+        ...     _ = path.write_text('gait = "brisk"')
+        ...     config = load_config(path, seconds=5)
+        >>> config.gait.name, config.seconds
+        ('brisk', 5.0)
+    """
+    return _from_file(Path(path), lambda table: table | changes)
+
+
+def read_config(path: Path | None, overrides: Mapping[str, Any]) -> Config:
+    """A file's config, or else the default one, with `overrides` merged in before it is checked."""
+    if path is None:
+        return Config(**overrides)
+    return _from_file(path, lambda table: merged(table, overrides))
+
+
+def _from_file(path: Path, change: Callable[[dict[str, Any]], dict[str, Any]]) -> Config:
     file = ConfigFile(
         path, Config, {"trace": TraceFile.model_fields, "gait": GaitFile.model_fields}
     )
     try:
-        return Config.model_validate(file.table | changes | {"folder": path.absolute().parent})
+        return Config.model_validate(change(file.table) | {"folder": path.absolute().parent})
     except ValidationError as error:
         first = error.errors()[0]
         raise file.error(first["loc"], describe_field_error(first)) from None
@@ -189,5 +250,5 @@ def load_config(path: str | Path, **changes: Any) -> Config:
 
 
 def split_names(names: str) -> list[str]:
-    """The names in a list with commas."""
+    """The names in a comma-separated list."""
     return [name.strip() for name in names.split(",") if name.strip()]

@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from experiments.text.decoding import decode_text
 from experiments.text.messages import unknown_name
+from models.errors import ConfigError
 
 MAX_BYTES = 10**6
 
@@ -20,31 +21,32 @@ class ConfigFile:
     """A TOML file's contents, with every key known to `model`."""
 
     def __init__(
-        self, path: Path, model: type[BaseModel], more: Mapping[str, Mapping[str, FieldInfo]]
+        self, path: Path, model: type[BaseModel], extra: Mapping[str, Mapping[str, FieldInfo]]
     ) -> None:
-        """`more` has the keys that a section takes in a file, beside those of its model."""
-        self._more = more
+        """`extra` has, by section, the keys that it takes beside those of its model."""
+        self._extra = extra
         self._path = path
         self._model = model
         self._text = decode_text(path, max_bytes=MAX_BYTES)
         if not self._text.strip():
-            raise ValueError(f"{path} is empty; `exowalk init` writes a config to start from")
+            raise ConfigError(f"{path} is empty; `exowalk init` writes a config to start from")
         try:
             self.table = tomllib.loads(self._text)
         except tomllib.TOMLDecodeError as error:
-            raise ValueError(f"{path} is not valid TOML: {error}{self._hint(error)}") from None
+            raise ConfigError(f"{path} is not valid TOML: {error}{self._hint(error)}") from None
         self._check_keys(self.table, model, ())
 
-    def error(self, keys: Sequence[str | int], message: str) -> ValueError:
+    def error(self, keys: Sequence[str | int], message: str) -> ConfigError:
         """An error that names this file and the line that sets `keys`, or their section."""
         names = [key for key in keys if isinstance(key, str)]
         while names and not _has(self.table, names):
             names.pop()
         line = self._line(names) if names else None
-        return ValueError(f"{self._path}{f', line {line}' if line else ''}: {message}")
+        return ConfigError(f"{self._path}{f', line {line}' if line else ''}: {message}")
 
     def _line(self, keys: Sequence[str]) -> int | None:
-        # tomllib keeps no positions. A key is set where renaming it makes it vanish.
+        # tomllib keeps no positions. So rename each occurrence of the key's name in turn: the one
+        # that sets the key is the one whose renaming removes it from the table.
         for match in re.finditer(rf"(?<![\w-]){re.escape(keys[-1])}(?=\W)", self._text):
             renamed = f"{self._text[: match.end()]}_{self._text[match.end() :]}"
             with contextlib.suppress(tomllib.TOMLDecodeError):
@@ -68,7 +70,7 @@ class ConfigFile:
         self, table: dict[str, Any], model: type[BaseModel], section: tuple[str, ...]
     ) -> None:
         fields = {name: field for name, field in model.model_fields.items() if not field.exclude}
-        fields |= self._more.get(".".join(section), {})
+        fields |= self._extra.get(".".join(section), {})
         inner = dict(sections(model))
         for key, value in table.items():
             keys = (*section, key)

@@ -8,23 +8,25 @@ import numpy as np
 
 from controllers.controller import Controller
 from controllers.gait.nominal import FIRST_SUPPORT, NominalGait
+from experiments.config.presets import PATIENT
+from experiments.config.scenarios import extremes_among
 from models import Mismatch, build_robot
-from models.errors import caution
+from models.errors import ConfigError, NoGaitError, caution
 from sim import Scenario, Setup, Simulator, Trace
 from sim.state import DISTURBED_STEP
 
-Extremes = Callable[[str], Sequence[Any]]  # a scenario field's least and greatest value, if set
+Extremes = Callable[[str], Sequence[Any]]  # from a scenario field to its extreme values
 
 
 def refuse_bad_runs(setups: Sequence[Setup], extremes: Extremes) -> None:
-    """Raise ValueError unless the scenarios can run. The set-ups share a body and a gait."""
+    """Raise InputError unless the scenarios can run. The set-ups share a body and a gait."""
     gaits = [Simulator(setup).gait for setup in setups]
-    # A whole controller needs no gait to fit, so a planner's demands are the greater.
+    # A planner needs a gait that fits the body and a whole controller does not, so check a planner.
     setup = next((s for s in setups if not Controller(s).is_whole), setups[0])
     refuse_bad_scenarios(setup, gaits[0], extremes)
     if setup.robot:
         build_robot(setup.robot, mismatch=Mismatch(trunk_sway=_most(extremes, "trunk_sway")))
-    heights, masses = (extremes(name) or [None] for name in ("patient_height", "patient_mass"))
+    heights, masses = (extremes(name) or [None] for name in PATIENT)
     for height, mass in itertools.product(heights, masses):
         body = setup.body(Scenario(patient_height=height, patient_mass=mass))
         if body not in (setup.patient, setup.robot):
@@ -32,24 +34,21 @@ def refuse_bad_runs(setups: Sequence[Setup], extremes: Extremes) -> None:
                 Simulator(setup.model_copy(update={"patient": body}))
             except ValueError as error:
                 size = "{height:g} m and {mass:g} kg".format(**dict(body))
-                raise ValueError(f"for a patient of {size}: {error}") from None
+                raise NoGaitError(f"for a patient of {size}: {error}") from None
 
 
 def refuse_bad_scenarios(setup: Setup, gait: NominalGait, extremes: Extremes) -> None:
-    """The part of `refuse_bad_runs` that builds nothing."""
+    """The checks of `refuse_bad_runs` that need no model to be built."""
     for text in gait.cautions:
         caution(text)
     _refuse_short_run(setup, extremes)
-    if setup.trace and "trace" in extremes("request"):  # it is the last in the alphabet
+    if setup.trace and "trace" in extremes("request"):
         _check_trace(setup.trace, gait, setup.seconds)
 
 
 def extremes_of(scenarios: Sequence[Scenario]) -> Extremes:
-    def extremes(name: str) -> list[Any]:
-        values = {getattr(scenario, name) for scenario in scenarios} - {None}
-        return sorted({min(values), max(values)}) if values else []
-
-    return extremes
+    """`Scenarios.extremes`, for scenarios that are listed one by one."""
+    return lambda name: extremes_among(getattr(scenario, name) for scenario in scenarios)
 
 
 def _refuse_short_run(setup: Setup, extremes: Extremes) -> None:
@@ -64,7 +63,7 @@ def _refuse_short_run(setup: Setup, extremes: Extremes) -> None:
     if starts:
         latest = FIRST_SUPPORT + (DISTURBED_STEP - 1) * step + max(starts) * gait.single_support
         if setup.seconds <= latest + 1e-9:
-            raise ValueError(
+            raise ConfigError(
                 f"a run of {setup.seconds:g} s ends before its disturbance begins, at {latest:g} s"
             )
 

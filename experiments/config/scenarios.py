@@ -5,26 +5,28 @@ import hashlib
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from experiments.config.axes import MAX_RUNS, Draws, Grid, Range, Values
+from models.errors import ConfigError
 from sim.scenario import Scenario
 
 WAVE = ("magnitude", "duration", "start")
 
-_TOLERANCE = 1e-9  # the protocol's, on its rule
-_TRIAL_DRAWS = 2000  # of which a hundredth must keep the rule, so that redrawing ends soon
+_TOLERANCE = 1e-9  # by which the protocol lets a wave pass the end of its step
+_TRIAL_DRAWS = 2000  # a hundredth of them must end within the step, or redrawing takes too long
 _DEFAULT = Scenario().model_dump()
+# The fields that a kind of request ignores are fixed, so that no two rows describe the same run.
 _UNUSED = {"stop": {"magnitude": 0.0}, "trace": {name: _DEFAULT[name] for name in WAVE}}
 
 _Fields = dict[str, Any]
 
 
-class _Points(NamedTuple):
+class _LazyList(NamedTuple):
     """A lazy list of partial scenarios."""
 
     size: int
@@ -38,15 +40,17 @@ class Scenarios:
         axes = grid.axes()
         drawn = draws.axes() if draws else {}
         if both := [name for name in axes if name in drawn]:
-            raise ValueError(f"{both[0]} is in both the grid and [random]; keep one")
+            raise ConfigError(f"{both[0]} is in both the grid and [random]; keep one")
         if draws and draws.within_step and axes.keys() & set(WAVE):
-            raise ValueError("random.within_step needs a grid without magnitude, duration or start")
+            raise ConfigError(
+                "random.within_step needs a grid without magnitude, duration or start"
+            )
         self._axes: dict[str, Range | Values] = {**axes, **drawn}
 
         support = single_support if grid.within_step else math.inf
         waves = _chain([_waves(kind, axes, support) for kind in axes.get("request", [None])])
         if not waves.size:
-            raise ValueError(
+            raise ConfigError(
                 "the grid has no scenario with start + magnitude × duration / single support ≤ 1; "
                 "set within_step = false to lift that rule"
             )
@@ -54,40 +58,39 @@ class Scenarios:
         others = dict(sorted(others.items(), key=lambda axis: axis[0].startswith("push")))
         combine = _one_at_a_time if grid.one_at_a_time else _all_combinations
         factors = [_draws(draws, single_support)] if draws else []
-        self._points = _product([*factors, combine(others), waves])
-        refuse_too_many(self._points.size)
+        self._fields = _product([*factors, combine(others), waves])
+        refuse_too_many(self._fields.size)
 
     def __len__(self) -> int:
-        return self._points.size
+        return self._fields.size
 
     def __getitem__(self, index: int) -> Scenario:
-        fields = self._points.at(range(len(self))[index])
+        fields = self._fields.at(range(len(self))[index])
         return Scenario(**fields | _UNUSED.get(fields.get("request", ""), {}))
 
     def __iter__(self) -> Iterator[Scenario]:
         return (self[index] for index in range(len(self)))
 
     def extremes(self, name: str) -> Values:
-        """The least and the greatest value that a field can take; none if it is not set."""
+        """The values of a field that the checks before a run must try; none if it is not set."""
         axis = self._axes.get(name, ())
-        values = (axis.low, axis.high) if isinstance(axis, Range) else axis
-        return tuple(sorted({min(values), max(values)})) if values else ()
+        return extremes_among((axis.low, axis.high) if isinstance(axis, Range) else axis)
 
-    def requests(self) -> Values:
-        """The kinds of request that can occur."""
-        kinds = self._axes.get("request", (_DEFAULT["request"],))
-        assert not isinstance(kinds, Range)
-        return kinds
+
+def extremes_among(values: Iterable[Any]) -> Values:
+    """The least and the greatest of some numbers, or each of some names. None is left out."""
+    ordered = sorted(set(values) - {None})
+    return tuple(v for v in ordered if isinstance(v, str) or v in (ordered[0], ordered[-1]))
 
 
 def refuse_too_many(runs: int) -> None:
-    """Raise ValueError for a sweep past the limit."""
+    """Raise ConfigError for a sweep past the limit."""
     if runs > MAX_RUNS:
-        raise ValueError(f"the sweep has at least {runs:,} runs; the limit is {MAX_RUNS:,}")
+        raise ConfigError(f"the sweep has at least {runs:,} runs; the limit is {MAX_RUNS:,}")
 
 
-def _product(factors: list[_Points]) -> _Points:
-    """The last factor changes fastest, and has the last word on a field."""
+def _product(factors: list[_LazyList]) -> _LazyList:
+    """Every combination. The last factor changes fastest, and wins where two set one field."""
 
     def at(index: int) -> _Fields:
         fields: _Fields = {}
@@ -96,35 +99,35 @@ def _product(factors: list[_Points]) -> _Points:
             fields = factor.at(own) | fields
         return fields
 
-    return _Points(math.prod(factor.size for factor in factors), at)
+    return _LazyList(math.prod(factor.size for factor in factors), at)
 
 
-def _chain(parts: list[_Points]) -> _Points:
+def _chain(parts: list[_LazyList]) -> _LazyList:
     firsts = [0, *itertools.accumulate(part.size for part in parts)]
 
     def at(index: int) -> _Fields:
         part = bisect_right(firsts, index) - 1
         return parts[part].at(index - firsts[part])
 
-    return _Points(firsts[-1], at)
+    return _LazyList(firsts[-1], at)
 
 
-def _axis(name: str, values: Values) -> _Points:
-    return _Points(len(values), lambda index: {name: values[index]})
+def _axis(name: str, values: Values) -> _LazyList:
+    return _LazyList(len(values), lambda index: {name: values[index]})
 
 
-def _all_combinations(axes: Mapping[str, Values]) -> _Points:
+def _all_combinations(axes: Mapping[str, Values]) -> _LazyList:
     return _product([_axis(name, values) for name, values in axes.items()])
 
 
-def _one_at_a_time(axes: Mapping[str, Values]) -> _Points:
+def _one_at_a_time(axes: Mapping[str, Values]) -> _LazyList:
     first = _all_combinations({name: values[:1] for name, values in axes.items()})
     changes = [_product([first, _axis(name, values[1:])]) for name, values in axes.items()]
     return _chain([first, *changes])
 
 
-def _waves(kind: str | None, axes: Mapping[str, Values], single_support: float) -> _Points:
-    """One kind of request's magnitudes, durations and starts that keep the protocol's rule."""
+def _waves(kind: str | None, axes: Mapping[str, Values], single_support: float) -> _LazyList:
+    """One kind of request's magnitudes, durations and starts whose wave ends within the step."""
     unused = _UNUSED.get(kind or "", {})
     magnitudes, durations, starts = (
         np.sort([unused[name]] if name in unused else axes.get(name, [_DEFAULT[name]]))
@@ -151,34 +154,34 @@ def _waves(kind: str | None, axes: Mapping[str, Values], single_support: float) 
         fields: _Fields = {n: float(v) for n, v in zip(WAVE, values, strict=True) if n in axes}
         return fields | ({"request": kind} if kind else {})
 
-    return _Points(firsts[-1], at)
+    return _LazyList(firsts[-1], at)
 
 
-def _draws(draws: Draws, single_support: float) -> _Points:
+def _draws(draws: Draws, single_support: float) -> _LazyList:
     axes = draws.axes()
-    redrawn = {name: axes.pop(name) for name in WAVE if name in axes}  # until the rule is kept
+    redrawn = {name: axes.pop(name) for name in WAVE if name in axes}  # until it ends in the step
     axes["seed"] = Range(low=0, high=2**31 - 1)
 
     def draw(which: Mapping[str, Range | Values], index: int, attempt: int = 0) -> _Fields:
         return {n: _pick(axis, f"{draws.seed} {index} {attempt} {n}") for n, axis in which.items()}
 
-    def kept(wave: _Fields) -> bool:
+    def fits_step(wave: _Fields) -> bool:
         magnitude, duration, start = (wave.get(name, _DEFAULT[name]) for name in WAVE)
         fits = start + magnitude * duration / single_support <= 1 + _TOLERANCE
         return fits or not draws.within_step
 
     def at(index: int) -> _Fields:
         waves = (draw(redrawn, index, attempt) for attempt in itertools.count())
-        return draw(axes, index) | next(filter(kept, waves))
+        return draw(axes, index) | next(filter(fits_step, waves))
 
-    trials = filter(kept, (draw(redrawn, index) for index in range(_TRIAL_DRAWS)))
+    trials = filter(fits_step, (draw(redrawn, index) for index in range(_TRIAL_DRAWS)))
     if next(itertools.islice(trials, _TRIAL_DRAWS // 100, None), None) is None:
-        raise ValueError("under 1% of the random draws keep within_step; narrow their ranges")
-    return _Points(draws.count, at)
+        raise ConfigError("under 1% of the random draws keep within_step; narrow their ranges")
+    return _LazyList(draws.count, at)
 
 
 def _pick(axis: Range | Values, key: str) -> Any:
-    """A uniform draw that depends on `key` alone: not on other fields, nor on a NumPy release."""
+    """A uniform draw that depends on `key` alone, and not on other fields or NumPy's version."""
     digest = hashlib.blake2b(key.encode(), digest_size=6).digest()
     share = int.from_bytes(digest) / 2**48
     if not isinstance(axis, Range):

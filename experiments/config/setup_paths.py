@@ -10,14 +10,14 @@ from sim.scenario import Setup
 
 
 def with_file(name: str, move: Callable[[Path], Path]) -> str:
-    """`file.py:Class` or a library with its file moved; any other name as it is."""
+    """A plug-in's name with `move` applied to its file, if it names one."""
     if not (file := named_file(name)):
         return name
     return move(file).as_posix() + ("" if is_native(name) else f":{name.rpartition(':')[2]}")
 
 
 def move_files(setup: Setup, move: Callable[[Path], Path]) -> Setup:
-    """The set-up with each of its paths moved."""
+    """The set-up with `move` applied to each of its paths."""
     robot = setup.robot and setup.robot.model_copy(update={"mjcf": move(setup.robot.mjcf)})
     names = {role: with_file(getattr(setup, role), move) for role in ("planner", "stabilizer")}
     options = {k: move(v) if isinstance(v, Path) else v for k, v in setup.options.items()}
@@ -25,7 +25,7 @@ def move_files(setup: Setup, move: Callable[[Path], Path]) -> Setup:
 
 
 def relative_path(path: Path, start: Path) -> Path:
-    """The way from `start` to `path`, so that what is stored names no machine's folders."""
+    """`path` relative to `start`, so that stored results can be moved to another machine."""
     try:
         return Path(os.path.relpath(path.resolve(), start.resolve()))
     except ValueError:  # on another Windows drive

@@ -43,7 +43,10 @@ class _Parts(Settings):
 if TYPE_CHECKING:
     _WithSections = _Parts
 else:
-    _optional = {name: (kind | None, None) for name, kind in _SECTIONS.items()}
+    _optional = {
+        name: (kind | None, Field(None, description=f"keys of [{name}] for this variant alone"))
+        for name, kind in _SECTIONS.items()
+    }
     _WithSections = create_model("VariantSections", __base__=_Parts, **_optional)
 
 

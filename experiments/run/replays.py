@@ -1,7 +1,5 @@
 """A stored row, run again with every signal kept."""
 
-import dataclasses
-import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,13 +14,15 @@ from controllers.plugins.names import is_native
 from experiments.config.config import Config
 from experiments.figures.run import run_figure
 from experiments.figures.style import save_figure, short
-from experiments.run.parallel.process import FATAL
-from experiments.run.walk import run_apart
+from experiments.run.walk import run_in_worker
 from experiments.store.fingerprint import mismatches, versions
-from experiments.store.rows import columns_of, make_row
-from experiments.store.storage import load_results, replacing
+from experiments.store.migrations import columns_of
+from experiments.store.rows import RESULT, make_row
+from experiments.store.storage import load_results, replacing, write_json
+from experiments.text.wording import scenario_text
 from models import build_robot
-from sim import Log, Result, Scenario, Setup, Simulator
+from models.errors import PluginError
+from sim import Log, Scenario, Setup, Simulator
 from sim.film.clip import Clip
 from sim.film.film import write_film
 from sim.film.viewer import view
@@ -30,23 +30,32 @@ from sim.signals import SIGNALS
 
 FORMAT = 1  # of `replay.json` and the signals files that it lists
 _SIGNAL_FILES = ("signals.csv", "signals-beside.csv")
-_SPREADSHEET_ROUNDING = 1e-14  # they keep 15 digits
+_SPREADSHEET_ROUNDING = 1e-14  # relative; a spreadsheet keeps 15 digits
 
 
 @dataclass(frozen=True)
 class Run:
-    """One planner's run of the scenario."""
+    """One planner's run of a replayed scenario.
+
+    Attributes:
+        planner: Its name in the config.
+        log: The result, and every signal on every tick.
+    """
 
     planner: str
     log: Log
 
     @property
     def signals(self) -> pd.DataFrame:
-        """A row per tick."""
+        """The signals, with a row for each 1 ms tick."""
         return pd.DataFrame(self.log.signals)
 
     def describe(self) -> str:
-        """The outcome and its cause, in a line."""
+        """Say how the run ended.
+
+        Returns:
+            One line with the outcome, its time and cause, and the compliance.
+        """
         result = self.log.result
         parts = [f"{short(self.planner)}: {result.outcome}"]
         if math.isfinite(result.fall_time):
@@ -66,17 +75,30 @@ class Run:
 
 @dataclass(frozen=True)
 class Replay:
-    """The row's own run first, then any that is shown beside it."""
+    """A stored row that was run again, as `replay` gives it.
+
+    Attributes:
+        row: The row's number in `runs.csv`, counted from 0.
+        setup: The settings of the row's planner.
+        scenario: The row's scenario.
+        runs: The row's own run, and then that of any planner that is shown beside it.
+        differences: For each column that came out differently, its stored and its new value.
+        changes: What has changed since the sweep, of the code, MuJoCo, plug-ins and robot files.
+    """
 
     row: int
     setup: Setup
     scenario: Scenario
     runs: tuple[Run, ...]
-    differences: dict[str, tuple[Any, Any]]  # column: stored value, value now; empty if exact
-    changes: list[str]  # to the code, MuJoCo, plug-ins or robot files since the sweep
+    differences: dict[str, tuple[Any, Any]]
+    changes: list[str]
 
     def warning(self) -> str:
-        """What to tell the user if there are `differences`."""
+        """Explain the `differences`.
+
+        Returns:
+            A paragraph with each differing column, and what may have caused it.
+        """
         lines = [f"WARNING: THIS IS NOT THE STORED RUN. Row {self.row} came out differently:"]
         lines += [f"  {key}: was {was}, now {now}" for key, (was, now) in self.differences.items()]
         if self.changes:
@@ -86,18 +108,31 @@ class Replay:
         return "\n".join(lines)
 
     def figure(self, clip: Clip | None = None) -> Figure:
-        """The plots, a column per run."""
-        given = self.scenario.model_dump(exclude_defaults=True)
-        settings = [
-            f"{k} {v:.4g}" if isinstance(v, float) else f"{k} {v}" for k, v in given.items()
-        ]
-        title = ", ".join([f"Row {self.row}: {short(self.setup.gait.name)} gait", *settings])
+        """Plot the signals.
+
+        Args:
+            clip: The span of time to show; by default the whole run.
+
+        Returns:
+            A figure with a column of plots for each run.
+        """
+        scenario = scenario_text(self.scenario.model_dump(exclude_defaults=True), digits=4)
+        title = f"Row {self.row}: {short(self.setup.gait.name)} gait, {scenario}"
         if self.differences:
             title += "\nNOT THE STORED RUN: the result differs from the row"
         return run_figure([(run.describe(), run.log) for run in self.runs], clip or Clip(), title)
 
     def save(self, folder: str | Path, clip: Clip | None = None, form: str = "png") -> list[Path]:
-        """Write the whole run's signals, their description and the plot. Returns the paths."""
+        """Write the signals as CSV, their description as `replay.json`, and the plot.
+
+        Args:
+            folder: Where to write. It is made if need be.
+            clip: The span of time to plot. The CSV files always hold the whole run.
+            form: The plot's format: png, pdf or svg.
+
+        Returns:
+            The paths that were written.
+        """
         folder = Path(folder)
         figure = self.figure(clip) if any(len(run.log.qpos) > 1 for run in self.runs) else None
         folder.mkdir(parents=True, exist_ok=True)
@@ -105,20 +140,34 @@ class Replay:
         for run, path in zip(self.runs, paths, strict=True):
             with replacing(path) as file:
                 run.signals.to_csv(file, index=False, lineterminator="\n")
-        with replacing(folder / "replay.json") as file:
-            print(json.dumps(self._description(), indent=1, ensure_ascii=False), file=file)
         paths.append(folder / "replay.json")
+        write_json(paths[-1], self._description())
         if figure:  # a run that failed at once has nothing to plot
             paths.append(save_figure(figure, folder / f"plot.{form}"))
         return paths
 
     def film(self, path: str | Path, clip: Clip | None = None) -> None:
-        """Write an MP4 or GIF of the runs side by side. Raises OSError without OpenGL."""
+        """Film the runs side by side.
+
+        Args:
+            path: The file to write, ending in .mp4 or .gif.
+            clip: The span of time and the playback speed; by default all of it in real time.
+
+        Raises:
+            OSError: There is no OpenGL.
+        """
         runs = [(run.planner, run.log) for run in self.runs]
         write_film(Path(path), self._model_with_looks(), runs, clip or Clip())
 
     def view(self, clip: Clip | None = None) -> None:
-        """Play the row's own run in MuJoCo's viewer. Raises OSError without a screen."""
+        """Play the row's own run in MuJoCo's viewer.
+
+        Args:
+            clip: The span of time and the playback speed; by default all of it in real time.
+
+        Raises:
+            OSError: There is no screen.
+        """
         view(self._model_with_looks(), self.runs[0].log, clip or Clip())
 
     def _model_with_looks(self) -> mujoco.MjModel:
@@ -147,7 +196,29 @@ class Replay:
 
 
 def replay(folder: str | Path, row: int, beside: str | None = None) -> Replay:
-    """Run a row of a results folder again; `beside` names another planner to give its scenario."""
+    """Run a stored row again, keeping every signal.
+
+    Args:
+        folder: A sweep's results folder.
+        row: The row's number in `runs.csv`, counted from 0.
+        beside: Another planner to run on the same scenario, for comparison.
+
+    Returns:
+        The runs, which can be plotted, saved or filmed, and how they differ from the stored row.
+
+    Raises:
+        ResultsError: The folder cannot be read, or has no such row.
+        PluginError: A plug-in cannot be loaded, or a shared library crashes or hangs.
+
+    Examples:
+        >>> import tempfile
+        >>> from exowalk import Config, run_sweep
+        >>> with tempfile.TemporaryDirectory() as out:
+        ...     _ = run_sweep(Config(planners=["naive"], grid="none", seconds=1), out, jobs=1)
+        ...     again = replay(out, 0)
+        >>> again.differences, len(again.runs[0].signals)
+        ({}, 1000)
+    """
     results = load_results(folder)
     scenario, stored = results.scenario(row), results.runs.iloc[row].to_dict()
     planners = [stored["planner"], *([beside] if beside else [])]
@@ -158,9 +229,9 @@ def replay(folder: str | Path, row: int, beside: str | None = None) -> Replay:
         setups[1] = setups[1].model_copy(update={"planner": here.setup(beside).planner})
     simulators = [Simulator(setup) for setup in setups]
     for setup in (setup for setup in setups if is_native(setup.planner)):
-        cause = run_apart(setup, scenario, results.config.timeout).cause
-        if cause.startswith(FATAL):
-            raise ValueError(f"{Path(setup.planner).name} leaves nothing to replay: {cause}")
+        trial = run_in_worker(setup, scenario, results.config.timeout)  # a crash would end us too
+        if trial.error_kind == "worker":
+            raise PluginError(f"{Path(setup.planner).name} leaves nothing to replay: {trial.cause}")
     runs = tuple(
         Run(planner, simulator.record(scenario))
         for planner, simulator in zip(planners, simulators, strict=True)
@@ -182,13 +253,12 @@ def _differences(
     stored: Mapping[str, Any], now: Mapping[str, Any], version: int
 ) -> dict[str, tuple[Any, Any]]:
     differences = {}
-    for field in dataclasses.fields(Result):
-        was, new = stored[field.name], now[field.name]
-        was = None if pd.isna(was) else was
+    for name in RESULT:
+        was, new = None if pd.isna(stored[name]) else stored[name], now[name]
         if isinstance(was, float) and isinstance(new, float):
             same = math.isclose(was, new, rel_tol=_SPREADSHEET_ROUNDING)
         else:
             same = was == new
-        if not same and field.name in columns_of(version):
-            differences[field.name] = (was, new)
+        if not same and name in columns_of(version):
+            differences[name] = (was, new)
     return differences

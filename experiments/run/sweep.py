@@ -1,13 +1,14 @@
 """Run many scenarios in parallel: into a data frame, or durably into a results folder."""
 
 import contextlib
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
+from experiments.config.presets import PATIENT, preset_of
 from experiments.run.parallel.job import Job, Task, make_job
 from experiments.run.parallel.pool import run_locally, worker_count
 from experiments.store import claim
@@ -16,9 +17,9 @@ from experiments.store.journal import Journal
 from experiments.store.rows import FORMAT, make_row
 from experiments.store.storage import JOURNAL, RUNS, load_results, write_results
 from experiments.text.messages import one_line
+from models.errors import ConfigError, ResultsError
 from sim import Result, Scenario, Setup
 
-_PATIENT = {"patient_height", "patient_mass"}
 Progress = Callable[[int, int], None]  # rows done, rows in all
 Runner = Callable[[Job, Iterable[Task]], Generator[tuple[Task, Result]]]
 
@@ -31,26 +32,65 @@ def run_sweep(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Run each of the config's planners on each of its scenarios, and store the results in `out`.
+    """Run each of a config's planners on each of its scenarios, and store the results.
 
-    Called again, it goes on from the rows that `out` holds. It uses `jobs` processes (default:
-    one for each core), or the Dask cluster whose `scheduler` has this address.
+    Rows are stored as they finish. After an interruption the same call goes on from them, and on a
+    finished folder it runs nothing.
+
+    Args:
+        config: The planners, their settings and the scenarios.
+        out: The folder for `runs.csv`, `summary.json`, `heatmaps.png` and `report.html`.
+        jobs: The number of worker processes; by default one for each core.
+        scheduler: The address of a Dask scheduler whose cluster runs the sweep, in place of `jobs`.
+        progress: Called with the number of finished rows and the total, at first and after each.
+
+    Returns:
+        The rows of `runs.csv`: the first planner's scenarios, then the next one's.
+
+    Raises:
+        InputError: A plug-in, robot, gait or scenario cannot be used. Nothing has been run.
+        ResultsError: `out` holds rows of other settings or code, or another sweep is writing to it.
+        OSError: The disk is full or the cluster is lost. The finished rows are kept.
+
+    Examples:
+        >>> import tempfile
+        >>> from exowalk import Config
+        >>> pushes = {"name": "none", "push_force": [50, 2000]}
+        >>> with tempfile.TemporaryDirectory() as out:
+        ...     runs = run_sweep(Config(planners=["naive"], grid=pushes, seconds=4), out, jobs=1)
+        >>> runs["outcome"].tolist()
+        ['success', 'fall']
     """
-    out = Path(out)
-    runner = make_runner(jobs, scheduler)
+    out, runner = Path(out), make_runner(jobs, scheduler)
     setups = tuple(config.setup(planner) for planner in config.planners)
     extremes = config.scenarios().extremes
-    if config.grid.name == "realistic":  # there a patient whom no gait fits is counted apart
-        refuse_bad_runs(setups, lambda name: () if name in _PATIENT else extremes(name))
-    else:
-        refuse_bad_runs(setups, extremes)
+    unchecked = PATIENT if preset_of(config.grid.name).allows_unfitted else ()
+    refuse_bad_runs(setups, lambda name: () if name in unchecked else extremes(name))
     return store_job(make_job(setups, config.timeout), config, out, runner, progress)
 
 
 def run_scenarios(
     setup: Setup, scenarios: Iterable[Scenario], jobs: int | None = None, *, timeout: float = 60.0
 ) -> pd.DataFrame:
-    """The rows of these scenarios, in their order. Nothing is stored."""
+    """Run one set-up on any list of scenarios, in parallel, and store nothing.
+
+    Args:
+        setup: The planner and its settings, as `Config.setup` gives them.
+        scenarios: What to run.
+        jobs: The number of worker processes; by default one for each core.
+        timeout: The wall time in s after which a run counts as hung, and gets an `error` row.
+
+    Returns:
+        A row for each scenario, in their order, with the columns of `runs.csv`.
+
+    Raises:
+        InputError: A plug-in, robot, gait or scenario cannot be used. Nothing has been run.
+
+    Examples:
+        >>> from exowalk import Scenario, Setup
+        >>> run_scenarios(Setup(planner="naive", seconds=1), [Scenario()], jobs=1).outcome[0]
+        'success'
+    """
     runner = make_runner(jobs)
     tasks = [Task(row, 0, scenario) for row, scenario in enumerate(scenarios)]
     refuse_bad_runs([setup], extremes_of([task.scenario for task in tasks]))
@@ -68,7 +108,7 @@ def make_runner(jobs: int | None, scheduler: str | None = None) -> Runner:
         count = worker_count(jobs)
         return lambda job, tasks: run_locally(job, tasks, count)
     if jobs is not None:
-        raise ValueError("give jobs or a scheduler, not both: a cluster has its own workers")
+        raise ConfigError("give jobs or a scheduler, not both: a cluster has its own workers")
     from experiments.run.parallel.cluster import run_on_cluster  # Dask is optional
 
     return lambda job, tasks: run_on_cluster(job, tasks, scheduler)
@@ -85,7 +125,7 @@ def store_job(
         claim.remove_lock(out)
         return _stored_runs(out, total)
     with claim.locked(out):
-        claim.refuse_other_results(out, header)  # another sweep may just have let go
+        claim.refuse_other_results(out, header)  # another sweep may just have finished
         try:
             with contextlib.closing(Journal(out / JOURNAL, header, total)) as journal:
                 _run_missing(job, config, journal, runner, progress)
@@ -104,29 +144,40 @@ def _run_missing(
     job: Job, config: Config, journal: Journal, runner: Runner, progress: Progress | None
 ) -> None:
     scenarios = config.scenarios()
-    count = len(scenarios)
-    total = count * len(config.planners)
+    count, total = len(scenarios), journal.total
     if journal.done == total:
         return
     if progress:
         progress(journal.done, total)
     rows: Iterable[int] = range(total)
-    if config.random and config.random.axes().keys() & _PATIENT:
+    if config.random and config.random.axes().keys() & set(PATIENT):
         # All planners in turn on each patient, whose gait is then designed only once.
         rows = (row for first in range(count) for row in range(first, total, count))
     tasks = (Task(row, row // count, scenarios[row % count]) for row in journal.missing(rows))
-    with contextlib.closing(runner(job, tasks)) as results:
+    run_into(journal, runner(job, tasks), config.planners, config.gait.name, progress)
+
+
+def run_into(
+    journal: Journal,
+    results: Generator[tuple[Task, Result]],
+    planners: Sequence[str],
+    gait: str,
+    progress: Progress | None,
+) -> None:
+    """Store each result as a row when it arrives. `planners` names the job's set-ups."""
+    with contextlib.closing(results):
         for task, result in results:
-            planner = config.planners[task.setup]
-            journal.add(task.row, make_row(planner, config.gait.name, task.scenario, result))
+            journal.add(task.row, make_row(planners[task.setup], gait, task.scenario, result))
             if progress:
-                progress(journal.done, total)
+                progress(journal.done, journal.total)
 
 
 def _stored_runs(out: Path, total: int) -> pd.DataFrame:
     runs = load_results(out).runs
     if len(runs) != total:
-        raise ValueError(f"{out / RUNS} has {len(runs):,} rows, not {total:,}; delete it to rerun")
+        raise ResultsError(
+            f"{out / RUNS} has {len(runs):,} rows, not {total:,}; delete it to rerun"
+        )
     return runs
 
 

@@ -7,24 +7,45 @@ from controllers.plugins.names import is_native, name_of
 from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.store.rows import make_row
+from models.errors import ConfigError
 from sim import Result, Scenario, Setup, Simulator
 
 
 def run_walk(
     scenario: Scenario | None = None, planner: str | type = "replan", config: Config | None = None
 ) -> dict[str, Any]:
-    """The row that a sweep would store for this scenario; by default, an undisturbed walk."""
+    """Simulate one run, and give the row that a sweep would store for it.
+
+    Args:
+        scenario: The request, push and mismatch; by default an undisturbed walk.
+        planner: A built-in planner, a variant of `config`, a class, `file.py:Class`,
+            `module:Class`, or the path of a shared library.
+        config: The gait, machine, gains and length of the run. Its grid and draws are not used.
+
+    Returns:
+        The columns of `runs.csv`, with None where there is no value.
+
+    Raises:
+        InputError: The planner, robot, gait or scenario cannot be used. An exception in the user's
+            code during the run is not raised, but gives the outcome `error`.
+
+    Examples:
+        >>> from exowalk import Scenario
+        >>> row = run_walk(Scenario(magnitude=0.8, duration=0.3), "naive")
+        >>> row["outcome"], row["compliance"]
+        ('success', 1.0)
+    """
     return walk_once(scenario or Scenario(), name_of(planner), config or Config())[0]
 
 
 def walk_once(scenario: Scenario, planner: str, config: Config) -> tuple[dict[str, Any], str]:
     """The row, and the traceback of any exception in the user's code."""
     if scenario.request == "trace" and not config.trace:
-        raise ValueError("a trace request needs a trace: give its CSV file")
+        raise ConfigError("a trace request needs a trace: give its CSV file")
     setup, traceback = config.setup(planner), ""
     refuse_bad_runs([setup], extremes_of([scenario]))
     if is_native(setup.planner):
-        result = run_apart(setup, scenario, config.timeout)
+        result = run_in_worker(setup, scenario, config.timeout)
     else:
         simulator = Simulator(setup)
         result = simulator.run(scenario)
@@ -32,8 +53,8 @@ def walk_once(scenario: Scenario, planner: str, config: Config) -> tuple[dict[st
     return make_row(planner, config.gait.name, scenario, result), traceback
 
 
-def run_apart(setup: Setup, scenario: Scenario, timeout: float) -> Result:
-    """In a worker, where a crash or a hang is an `error`."""
+def run_in_worker(setup: Setup, scenario: Scenario, timeout: float) -> Result:
+    """Run one scenario in another process, so that a crash or a hang is only an `error` row."""
     from experiments.run.parallel.job import Task, make_job
     from experiments.run.parallel.pool import run_locally
 

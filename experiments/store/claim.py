@@ -11,29 +11,32 @@ from experiments.store.fingerprint import mismatches
 from experiments.store.journal import read_header
 from experiments.store.storage import JOURNAL, RUNS, SUMMARY, read_summary
 from experiments.text.differences import differences
+from models.errors import ResultsError
 
 _LOCK = "sweep.lock"
 _SHOWN = 3  # differences that a refusal names
 
 
 def refuse_other_results(folder: Path, header: Mapping[str, Any]) -> None:
-    """Raise ValueError if the folder holds rows of other settings or code than `header` gives."""
+    """Raise ResultsError if the folder holds rows of other settings or code than `header` gives."""
     if folder.exists() and not folder.is_dir():
-        raise ValueError(f"{folder} is a file, not a folder")
+        raise ResultsError(f"{folder} is a file, not a folder")
     unfinished = read_header(folder / JOURNAL)
     finished = read_summary(folder) if (folder / SUMMARY).exists() else None
     if (folder / RUNS).exists() and not (unfinished or finished):
-        raise ValueError(f"{folder} already has a {RUNS}, of unknown settings; use another folder")
+        raise ResultsError(
+            f"{folder} already has a {RUNS}, of unknown settings; use another folder"
+        )
     for stored in filter(None, (unfinished, finished)):
         if different := what_differs(stored, header):
             named = ", ".join(different[:_SHOWN]) + (", ..." if different[_SHOWN:] else "")
-            raise ValueError(
+            raise ResultsError(
                 f"{folder} holds rows that differ in {named}; use another --out, or delete it"
             )
 
 
 def what_differs(stored: Mapping[str, Any], header: Mapping[str, Any]) -> list[str]:
-    """In format, settings and code, between what is stored and what would be."""
+    """Name each difference in format, settings or code between two sweeps' headers."""
     different = ["format"] if stored["format"] != header["format"] else []
     different += differences(stored["settings"], header["settings"])
     return different + mismatches(stored["versions"], header["versions"])
@@ -47,12 +50,12 @@ def is_finished(folder: Path) -> bool:
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder. With `flock`, the system lets go of the lock when its holder dies."""
+    """Keep other sweeps out of the folder. With `flock`, the lock ends when its holder dies."""
     folder.mkdir(parents=True, exist_ok=True)
     try:
         lock = filelock.FileLock(folder / _LOCK).acquire(timeout=0)
     except filelock.Timeout:
-        raise ValueError(
+        raise ResultsError(
             f"another sweep is writing to {folder}; if none is, as after its machine went down, "
             f"delete {folder / _LOCK} and run the same command again"
         ) from None

@@ -1,6 +1,7 @@
 """Which of a sweep's drawn factors go with its failures."""
 
-from collections.abc import Iterator, Sequence
+import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,33 +10,32 @@ from scipy.special import bdtrc
 
 from experiments.store.statistics import CONFIDENCE, events
 
-_GROUPS = 4
+_GROUPS = 4  # a factor with more values is cut into so many groups of equal size
 _COLUMNS = ("planner", "event", "factor", "worst", "rate_there", "rate_elsewhere", "p_value")
 
 
 def drivers(runs: pd.DataFrame, factors: Sequence[str]) -> pd.DataFrame:
     """For each planner, for falls and for unsafe runs, each factor's worst group; strongest first.
 
-    `p_value` is the chance that so many of the failures would land in one group, if they fell on
-    any run alike, times the number of groups that were tried. `stands_out` is where it is small.
+    `p_value` is the chance that so many of the failures would land in one group if every run were
+    as likely to fail, times the number of groups tried (Bonferroni). `stands_out` marks small ones.
     """
-    rows = []
+    rows, known = [], _tests_of(int(pd.util.hash_pandas_object(runs, index=False).sum()))
     for planner, own in runs[runs["outcome"] != "error"].groupby("planner", sort=False):
-        happened, groups = events(own), {name: _groups(own[name]) for name in factors}
-        tried = sum(group.nunique() for group in groups.values())
-        for event in ["fall"] if happened["unjudged"].any() else ["fall", "unsafe"]:
-            found = [
-                (planner, event, name, *worst[:-1], worst[-1] * tried)
-                for name, group in groups.items()
-                for worst in _worst(happened[event], group)
-            ]
+        happened = events(own)
+        failed = happened[["fall"] if happened["unjudged"].any() else ["fall", "unsafe"]]
+        known |= {(planner, n): _test(own[n], failed) for n in factors if (planner, n) not in known}
+        tried = sum(known[planner, name][0] for name in factors)
+        for event in failed:
+            worst = {name: known[planner, name][1].get(event) for name in factors}
+            found = [(planner, event, n, *w[:-1], w[-1] * tried) for n, w in worst.items() if w]
             rows += sorted(found, key=lambda row: row[-1])
     table = pd.DataFrame(rows, columns=list(_COLUMNS))
     return table.assign(stands_out=table["p_value"] < 1 - CONFIDENCE)
 
 
 def strongest(runs: pd.DataFrame, factors: Sequence[str]) -> list[str]:
-    """The factors by their evidence over all planners; with none, as they are given."""
+    """The factors, sorted by their evidence over all planners. Ties keep their order."""
     table = drivers(runs, factors)
     surprise = -np.log(table["p_value"].astype(float).clip(1e-300, 1.0))
     evidence = surprise.groupby(table["factor"]).sum()
@@ -51,10 +51,20 @@ def _groups(values: pd.Series) -> pd.Series:
     return quarter.map(spans)
 
 
-def _worst(failed: pd.Series, group: pd.Series) -> Iterator[tuple[Any, ...]]:
-    counts, total = failed.groupby(group).agg(["sum", "size"]), int(failed.sum())
-    if len(counts) > 1 and total:
-        chances = bdtrc(counts["sum"] - 1, total, counts["size"] / len(failed))
-        name = counts.index[np.argmin(chances)]
-        there, size = counts.loc[name]
-        yield name, there / size, (total - there) / (len(failed) - size), float(np.min(chances))
+def _test(values: pd.Series, failed: pd.DataFrame) -> tuple[int, dict[Any, tuple[Any, ...]]]:
+    """A factor's number of groups, and by event its worst group, both rates and the chance."""
+    grouped, worst = failed.groupby(_groups(values)), {}
+    sizes = grouped.size()
+    for event, counts in grouped.sum().items():
+        if len(sizes) > 1 and (total := int(failed[event].sum())):
+            chances = bdtrc(counts.to_numpy() - 1, total, sizes.to_numpy() / len(failed))
+            name = sizes.index[np.argmin(chances)]
+            elsewhere = (total - counts[name]) / (len(failed) - sizes[name])
+            worst[event] = name, counts[name] / sizes[name], elsewhere, float(np.min(chances))
+    return len(sizes), worst
+
+
+@functools.lru_cache(maxsize=1)
+def _tests_of(rows_hash: int) -> dict[tuple[Any, str], Any]:
+    """Keeps each planner's and factor's `_test`: a report's table, maps and curves all ask."""
+    return {}

@@ -11,7 +11,7 @@ from typing import Any
 
 import mujoco
 
-from experiments.store.plugin_files import Plugin, plugins
+from experiments.store.plugin_files import Dependencies, dependencies
 from experiments.version import __version__
 from models.own.files import robot_digest
 from sim.scenario import Setup
@@ -51,8 +51,8 @@ def versions(setups: Sequence[Setup]) -> dict[str, str]:
         "numpy": version("numpy"),
         "code": digest(code_files()),
     }
-    if each := [_of_plugin(p) for p in plugins(setups) if p.files or p.script_class]:
-        # In their order: two versions that changed places are not the same sweep.
+    if each := [_of_plugin(p) for p in dependencies(setups) if p.files or p.script_class]:
+        # Joined in order: if two plug-ins swap their files, it is another sweep.
         found["plugins"] = each[0] if len(each) == 1 else _joined(each)
     if robot := setups[0].robot:  # a sweep's set-ups share their robot
         found["robot"] = robot_digest(robot)[:16]
@@ -76,29 +76,29 @@ def code_files() -> set[Path]:
 
 
 def digest(files: Iterable[Path]) -> str:
-    """Of the files' names and meanings: not their folder, line ends, comments or docstrings."""
-    each = sorted(hashlib.sha256(file.name.encode() + _meaning(file)).digest() for file in files)
+    """A hash of the files' names and contents, but not of folders, layout or comments."""
+    each = sorted(hashlib.sha256(file.name.encode() + _normalized(file)).digest() for file in files)
     return hashlib.sha256(b"".join(each)).hexdigest()[:16]
 
 
-def _of_plugin(plugin: Plugin) -> str:
+def _of_plugin(plugin: Dependencies) -> str:
     files = digest(plugin.files)
-    return _joined([files, plugin.script_meaning()]) if plugin.script_class else files
+    return _joined([files, plugin.script_hash()]) if plugin.script_class else files
 
 
 def _joined(digests: Iterable[str]) -> str:
     return hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
 
 
-def _meaning(file: Path) -> bytes:
+def _normalized(file: Path) -> bytes:
     content = file.read_bytes()
     if file.suffix == ".py":
-        return _code_meaning(content)
+        return _syntax_hash(content)
     return content.replace(b"\r\n", b"\n") if file.suffix == ".xml" else content
 
 
 @functools.lru_cache(maxsize=256)
-def _code_meaning(source: bytes) -> bytes:
+def _syntax_hash(source: bytes) -> bytes:
     try:
         return hashlib.sha256(_dump(ast.parse(source)).encode()).digest()
     except (SyntaxError, RecursionError):

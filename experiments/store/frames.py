@@ -1,25 +1,24 @@
 """Rows as a data frame, and as the file `runs.csv`."""
 
 import csv
-import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TextIO, get_args
 
 import pandas as pd
 
-from experiments.store.rows import COLUMNS, FORMAT, NUMBERS, RESULT, TYPES, columns_of
+from experiments.store.migrations import columns_of, migrated
+from experiments.store.rows import COLUMNS, FORMAT, NUMBERS, RESULT, TYPES
 from experiments.text.messages import unknown_name
 from experiments.text.tables import read_table
-from sim.result import Outcome
+from models.errors import ResultsError
 from sim.scenario import Scenario
 
 _WHOLE = [name for name in COLUMNS if TYPES[name] is int]
 _FREE_TEXT = [name for name in COLUMNS if TYPES[name] is str]
-_OPTIONAL = [n for n in RESULT if n != "outcome"] + [
-    name for name in COLUMNS if TYPES[name] == float | None
-]
-_GUARDED = ("=", "+", "-", "@", "'", "#", "\t", "\r")  # a spreadsheet's formula, or our comment
+_OPTIONAL = [n for n in COLUMNS if (n in RESULT and n != "outcome") or TYPES[n] == float | None]
+# Text that begins so would be a formula to a spreadsheet, or a comment to our reader.
+_ESCAPED = ("=", "+", "-", "@", "'", "#", "\t", "\r")
 
 
 def scenario_of(row: Mapping[str, Any]) -> Scenario:
@@ -29,7 +28,7 @@ def scenario_of(row: Mapping[str, Any]) -> Scenario:
 
 
 def to_frame(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    """The same frame as writing the rows and reading them again gives."""
+    """The rows as the frame that writing them and reading them back would give."""
     return _typed(pd.DataFrame(rows, columns=list(COLUMNS)))
 
 
@@ -38,24 +37,22 @@ def write_rows(file: TextIO, rows: Iterable[Mapping[str, Any]]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(COLUMNS)
     for row in rows:
-        guarded = {name: f"'{row[name]}" for name in _FREE_TEXT if row[name].startswith(_GUARDED)}
-        writer.writerow(guarded.get(name, row[name]) for name in COLUMNS)
+        escaped = {name: f"'{row[name]}" for name in _FREE_TEXT if row[name].startswith(_ESCAPED)}
+        writer.writerow(escaped.get(name, row[name]) for name in COLUMNS)
 
 
 def read_rows(path: Path, version: int = FORMAT) -> pd.DataFrame:
     """Read a `runs.csv` of that format, also after a spreadsheet has saved it again."""
-    stored = columns_of(version)
-    table = read_table(path, stored, NUMBERS, may_be_empty=_OPTIONAL)
-    table = table.assign(
-        **{n: math.nan if n in NUMBERS else "" for n in COLUMNS if n not in stored}
-    )
-    for name, valid in ("outcome", get_args(Outcome)), ("request", get_args(TYPES["request"])):
+    table = migrated(read_table(path, columns_of(version), NUMBERS, may_be_empty=_OPTIONAL))
+    for name in ("outcome", "request", "error_kind"):
+        valid = get_args(TYPES[name])
         if (wrong := ~table[name].isin(valid)).any():
             line = wrong.idxmax()
-            raise ValueError(f"{path}, line {line}: {unknown_name(name, table[name][line], valid)}")
+            cause = unknown_name(name, table[name][line], valid)
+            raise ResultsError(f"{path}, line {line}: {cause}")
     for name in (*_WHOLE, "stumble"):
         if (wrong := table[name] % 1 > 0).any():
-            raise ValueError(f"{path}, line {wrong.idxmax()}: {name} is not a whole number")
+            raise ResultsError(f"{path}, line {wrong.idxmax()}: {name} is not a whole number")
     for name in _FREE_TEXT:
         table[name] = table[name].str.removeprefix("'")
     table.attrs.clear()

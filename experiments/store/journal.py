@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from experiments.store.rows import COLUMNS
+from models.errors import ResultsError
 
 _ALL = slice(None)
 _SYNC_EVERY = 5.0  # s of work that a power cut can cost; a killed process loses no finished row
@@ -24,7 +25,7 @@ class Journal:
     """The journal at `path`, continued if it has rows. The caller has checked its header."""
 
     def __init__(self, path: Path, header: Mapping[str, Any], total: int) -> None:
-        self.done = 0
+        self.done, self.total = 0, total
         self._path = path
         self._offsets = np.zeros(total, np.int64)  # of each row's line; 0 while it is missing
         self._end = self._scan() if read_header(path) else 0
@@ -36,7 +37,7 @@ class Journal:
 
     def missing(self, among: Iterable[int] | None = None) -> Iterator[int]:
         """The numbers of the rows that are still to be run."""
-        numbers = range(len(self._offsets)) if among is None else among
+        numbers = range(self.total) if among is None else among
         return (number for number in numbers if not self._offsets[number])
 
     def add(self, number: int, row: Mapping[str, Any]) -> None:
@@ -45,7 +46,7 @@ class Journal:
         self.done += 1
 
     def rows(self, span: slice = _ALL) -> Iterator[dict[str, Any]]:
-        """These rows, of which none is missing, in order."""
+        """The rows with these numbers, in order. None of them may be missing."""
         with self._path.open("rb") as file:
             for offset in self._offsets[span]:
                 file.seek(int(offset))
@@ -56,7 +57,7 @@ class Journal:
         self._file.close()
 
     def _scan(self) -> int:
-        """Note the sound rows, and return where the last of them ends."""
+        """Note the intact rows, and return where the last of them ends."""
         with self._path.open("rb") as file:
             position = end = len(file.readline())
             for line in file:
@@ -71,7 +72,7 @@ class Journal:
         payload = json.dumps(entry, separators=(",", ":")).encode()
         line = b"%08x %s\n" % (zlib.crc32(payload), payload)
         offset, self._end = self._end, self._end + len(line)
-        while line:  # a disk that is filling up takes a part, and then raises
+        while line:  # a nearly full disk writes part of the line, and raises on the rest
             line = line[self._file.write(line) :]
         if time.monotonic() - self._synced_at > _SYNC_EVERY:
             os.fsync(self._file.fileno())
@@ -88,11 +89,11 @@ def read_header(path: Path) -> dict[str, Any] | None:
         return None
     header = _decode(first)
     if first.endswith(b"\n") and not isinstance(header, dict):
-        raise ValueError(f"{path} is damaged or is not a sweep's journal; move it away")
+        raise ResultsError(f"{path} is damaged or is not a sweep's journal; move it away")
     return header if second else None
 
 
 def _decode(line: bytes) -> Any:
     checksum, _, payload = line.removesuffix(b"\n").partition(b" ")
-    sound = line.endswith(b"\n") and checksum == b"%08x" % zlib.crc32(payload)
-    return json.loads(payload) if sound else None
+    intact = line.endswith(b"\n") and checksum == b"%08x" % zlib.crc32(payload)
+    return json.loads(payload) if intact else None

@@ -8,54 +8,57 @@ from typing import NamedTuple
 from controllers.plugins.imports import PACKAGES, TOP, is_library
 from controllers.plugins.loader import PlugIn, existing_file, load_plug_in
 from controllers.plugins.names import is_native, named_file
+from models.errors import PluginError
 from replanner.compiler.code_hash import code_hash
 from sim.scenario import Setup
 
-SENT_MEANING = "__exowalk_meaning__"  # on a class that was sent, whose copy may pickle differently
+# Set on a worker's copy of a script's class, whose own hash may differ from the original's.
+SENT_CODE_HASH = "__exowalk_code_hash__"
 
 
-class Plugin(NamedTuple):
-    """What a worker needs of a plug-in, or of an option."""
+class Dependencies(NamedTuple):
+    """What a worker needs in order to run one plug-in, or to follow the options' paths."""
 
     files: frozenset[Path]
     root: Path | None = None  # the folder that its imports start from
     script_class: type | None = None  # if it has no file that a worker could import
 
-    def script_meaning(self) -> str:
-        sent = vars(self.script_class).get(SENT_MEANING)
+    def script_hash(self) -> str:
+        """The hash of the script's class and of all in the script that it uses."""
+        sent = vars(self.script_class).get(SENT_CODE_HASH)
         return sent or code_hash(self.script_class, lambda module: module == "__main__")
 
 
-def plugins(setups: Iterable[Setup]) -> Iterator[Plugin]:
-    """Each plug-in that the set-ups name, and the files among their options."""
+def dependencies(setups: Iterable[Setup]) -> Iterator[Dependencies]:
+    """Those of each plug-in that the set-ups name, and then the files among their options."""
     setups = list(setups)
     for name in dict.fromkeys(n for setup in setups for n in (setup.planner, setup.stabilizer)):
         if is_native(name):
-            yield Plugin(frozenset(filter(None, [existing_file(name)])))
+            yield Dependencies(frozenset(filter(None, [existing_file(name)])))
         elif ":" in name:
             yield _parts_of(load_plug_in(name))
     options = (value for setup in setups for value in setup.options.values())
-    yield Plugin(frozenset(value.resolve() for value in options if isinstance(value, Path)))
+    yield Dependencies(frozenset(value.resolve() for value in options if isinstance(value, Path)))
 
 
-def _parts_of(plug_in: PlugIn) -> Plugin:
+def _parts_of(plug_in: PlugIn) -> Dependencies:
     file, name = plug_in.file, plug_in.name
     data = _data_files(plug_in, file.parent if file else Path.cwd())
     if not file:
-        return Plugin(data, script_class=plug_in.made_by)
+        return Dependencies(data, script_class=plug_in.made_by)
     depth = 0 if named_file(name) else name.count(".") + (file.stem == "__init__")
     root, added = file.parents[depth], plug_in.imports.added if plug_in.imports else []
     roots = [root, *(Path(path).resolve() for path in added)]
-    return Plugin(_with_imports(file, roots) | data, root)
+    return Dependencies(_with_imports(file, roots) | data, root)
 
 
 def _data_files(plug_in: PlugIn, folder: Path) -> frozenset[Path]:
-    """Those that its class lists as `data_files`."""
+    """The files that a plug-in's class lists as `data_files`."""
     listed = getattr(plug_in.made_by, "data_files", ())
     files = [folder / name for name in ([listed] if isinstance(listed, str | Path) else listed)]
     for file in files:
         if not file.is_file():
-            raise ValueError(f"plug-in {plug_in.name!r}: there is no data file {file}")
+            raise PluginError(f"plug-in {plug_in.name!r}: there is no data file {file}")
     return frozenset(file.resolve() for file in files)
 
 
@@ -82,7 +85,7 @@ def _imported(file: Path, package: tuple[str, ...]) -> Iterator[tuple[str, ...]]
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (tuple(alias.name.split(".")) for alias in node.names)
-        elif isinstance(node, ast.Call) and "import" in ast.unparse(node.func):  # importlib's
+        elif isinstance(node, ast.Call) and "import" in ast.unparse(node.func):  # import_module()
             texts = (given.value for given in node.args[:1] if isinstance(given, ast.Constant))
             yield from (
                 tuple(str(t).split(".")) for t in texts if str(t).replace(".", "").isidentifier()

@@ -19,27 +19,8 @@ _FIRST = ("planner", "gait", "request", "magnitude", "duration", "start")
 RESULT = tuple(field.name for field in dataclasses.fields(Result))
 
 COLUMNS = tuple(dict.fromkeys((*_FIRST, *RESULT, *TYPES)))
-# The format that first had each later column. In rows of an earlier one, it is empty.
-_ADDED_IN = dict.fromkeys(
-    [
-        "settled",
-        "peak_joint_speed",
-        "peak_foot_force",
-        "saturated_time",
-        "saturated_joint",
-        "overruled_time",
-        *("flexibility", "flexibility_error", "command_delay", "joint_friction", "slope"),
-    ],
-    2,
-) | {"error_kind": 3}
-
 NUMBERS = [name for name in COLUMNS if TYPES[name] in (int, int | None, float, float | None)]
-_CAUSE = 500  # letters kept; an exception can say anything
-
-
-def columns_of(version: int) -> list[str]:
-    """Those that a format stores."""
-    return [name for name in COLUMNS if _ADDED_IN.get(name, 1) <= version]
+_LONGEST_CAUSE = 500  # characters that are kept, since an exception's message has no limit
 
 
 def make_row(planner: str, gait: str, scenario: Scenario, result: Result) -> dict[str, Any]:
@@ -50,7 +31,7 @@ def make_row(planner: str, gait: str, scenario: Scenario, result: Result) -> dic
 
 def _plain(name: str, value: Any) -> Any:
     if name == "cause":
-        printable = "".join(letter if letter.isprintable() else " " for letter in value[:_CAUSE])
+        printable = "".join(c if c.isprintable() else " " for c in value[:_LONGEST_CAUSE])
         return " ".join(printable.split())
     if value is None or name not in NUMBERS:
         return value

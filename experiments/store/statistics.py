@@ -1,15 +1,19 @@
 """The protocol's rates, their intervals, and the exact paired test."""
 
 from math import isfinite
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtr, betaincinv
 
+from experiments.store.migrations import migrated
+from models.errors import ResultsError
+from sim.result import Outcome
+
 CONFIDENCE = 0.95
-OUTCOMES = ("success", "fall", "stalled", "error")
+OUTCOMES = get_args(Outcome)
 STATES = ("error", "fall", "stalled", "stumble", "success")  # gravest first
 
 _MEANS = (
@@ -20,12 +24,14 @@ _WORST = {"worst_joint_speed": "peak_joint_speed", "worst_foot_force": "peak_foo
 
 
 def events(runs: pd.DataFrame) -> pd.DataFrame:
-    """What each run counts as: the boolean columns success, fall, stumble, unsafe, safe, error,
-    and unjudged for a success in which stumbles could not be told.
+    """What each run counts as, in boolean columns.
+
+    They are success, fall, stumble, unsafe, safe, error and unjudged. An unjudged run is a success
+    whose controller reported no phase, so that a stumble could not be detected.
     """
     unknown = runs["outcome"][~runs["outcome"].isin(OUTCOMES)]
     if len(unknown):
-        raise ValueError(f"the outcome {unknown.iloc[0]!r} is not one of {', '.join(OUTCOMES)}")
+        raise ResultsError(f"the outcome {unknown.iloc[0]!r} is not one of {', '.join(OUTCOMES)}")
     success = runs["outcome"] == "success"
     fall = runs["outcome"].isin(["fall", "stalled"])
     stumble = success & (runs["stumble"] == 1)
@@ -44,7 +50,7 @@ def events(runs: pd.DataFrame) -> pd.DataFrame:
 
 def is_unfitted(runs: pd.DataFrame) -> pd.Series:
     """The `error` rows of patients whom no gait fits, which are no fault of the controller's."""
-    return runs.get("error_kind", pd.Series("", runs.index)) == "no_gait"
+    return migrated(runs)["error_kind"] == "no_gait"
 
 
 def states(runs: pd.DataFrame) -> NDArray[np.intp]:
@@ -54,11 +60,27 @@ def states(runs: pd.DataFrame) -> NDArray[np.intp]:
 
 
 def rates(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    """Each planner's counts, rates and means, ready for JSON; None where there is no value.
+    """Summarise each planner's runs, as `summary.json` does.
 
-    A stalled run is a fall. Runs that ended in an error are counted under `errors` or
-    `unfitted` and left out of everything else but `runs`, so that they cannot pass for runs
-    without a fall.
+    A stalled run counts as a fall. A run that ended in an error is counted under `errors`, or under
+    `unfitted` if no gait fits its patient. It is left out of everything else but `runs`, so that
+    it cannot pass for a run without a fall.
+
+    Args:
+        runs: Any rows of `runs.csv`, such as `Results.runs` or a selection from it.
+
+    Returns:
+        For each planner its counts, its rates with their 95% intervals, and its mean measures, in
+        JSON's types. A value that was not measured is None.
+
+    Raises:
+        ResultsError: A row has an unknown outcome.
+
+    Examples:
+        >>> import pandas as pd
+        >>> runs = pd.DataFrame({"planner": "mine", "outcome": ["success", "fall"], "stumble": 0})
+        >>> rates(runs)["mine"]["fall_rate"]
+        0.5
     """
     groups = runs.groupby("planner", sort=False, observed=True)
     return {str(planner): pooled_rates(rows) for planner, rows in groups}
@@ -66,7 +88,7 @@ def rates(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
 
 def pooled_rates(runs: pd.DataFrame) -> dict[str, Any]:
     """One entry of `rates`, over all the rows given."""
-    happened = events(runs)
+    runs, happened = migrated(runs), events(runs)
     judged = runs[~happened["error"].to_numpy()]
     counts = {event: int(happened[event].sum()) for event in ("fall", "stumble", "unsafe")}
     unfitted = int(is_unfitted(runs).sum())
@@ -88,16 +110,16 @@ def pooled_rates(runs: pd.DataFrame) -> dict[str, Any]:
         summary |= dict.fromkeys((*unknown, "unsafe"))
     summary["compliance"] = compliance(judged)
     summary["pace_error"] = _finite(judged["pace_error"].mean())
-    # A falling robot's DCM runs away, which would drown the figures of those that walk.
+    # Only successes count here: a falling robot's DCM error grows without bound.
     upright = runs[happened["success"].to_numpy()]
     for metric in _MEANS:
-        summary[metric] = _finite(upright[metric].mean()) if metric in runs else None
+        summary[metric] = _finite(upright[metric].mean())
     for worst, metric in _WORST.items():
-        summary[worst] = _finite(upright[metric].max()) if metric in runs else None
-    joints = upright["saturated_joint"] if "saturated_joint" in runs else pd.Series()
+        summary[worst] = _finite(upright[metric].max())
+    joints = upright["saturated_joint"]
     summary["saturated_joint"] = next(iter(joints[joints != ""].mode()), None)
     # A run that ends before it has settled may be in the middle of a fall.
-    settled = upright["settled"].dropna() if "settled" in runs else []
+    settled = upright["settled"].dropna()
     summary["unsettled"] = len(settled) - int(sum(settled)) if len(settled) else None
     return summary
 

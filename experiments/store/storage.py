@@ -19,46 +19,80 @@ from experiments.store.rows import FORMAT
 from experiments.store.statistics import rates
 from experiments.text.decoding import decode_text
 from experiments.text.messages import one_line
+from models.errors import ResultsError
 from sim.scenario import Scenario
 
 RUNS = "runs.csv"
 SUMMARY = "summary.json"
 JOURNAL = "sweep.journal"  # only while a sweep is unfinished
 
-_MAX_SUMMARY_BYTES = 10**8  # room for the longest trace
+_MAX_JSON_BYTES = 10**8  # room for the longest trace
 
 
 @dataclass(frozen=True)
 class Results:
-    """A finished sweep."""
+    """A finished sweep, as `load_results` reads it.
+
+    Attributes:
+        runs: The rows of `runs.csv`, one for each planner and scenario.
+        summary: The contents of `summary.json`: rates, settings and versions.
+        config: The config that the sweep ran.
+    """
 
     runs: pd.DataFrame
     summary: dict[str, Any]
     config: Config
 
     def scenario(self, row: int | Mapping[str, Any] | pd.Series) -> Scenario:
-        """The scenario of a row of `runs`, or of the row with that number, counted from 0."""
+        """Rebuild the scenario that a row was run on.
+
+        Args:
+            row: A row of `runs`, or its number counted from 0.
+
+        Returns:
+            The scenario, which `run_walk` or a `Simulator` can run again.
+
+        Raises:
+            ResultsError: There is no row with that number.
+        """
         if isinstance(row, Mapping | pd.Series):
             return scenario_of(row)
         if not 0 <= row < len(self.runs):
-            raise ValueError(f"there is no row {row}; the rows are 0 to {len(self.runs) - 1}")
+            raise ResultsError(f"there is no row {row}; the rows are 0 to {len(self.runs) - 1}")
         return scenario_of(self.runs.iloc[row])
 
 
 def load_results(folder: str | Path) -> Results:
-    """Read a results folder; the path of its `runs.csv` or `summary.json` also finds it."""
-    folder = Path(folder)
-    if folder.name in (RUNS, SUMMARY) and folder.is_file():
-        folder = folder.parent
+    """Read a results folder of this release or an earlier one.
+
+    Args:
+        folder: The folder, or the `runs.csv` or `summary.json` in it.
+
+    Returns:
+        Its rows, summary and config. Columns that its release did not have are empty.
+
+    Raises:
+        ResultsError: The folder has no results, is unfinished or damaged, or has a later format.
+
+    Examples:
+        >>> import tempfile
+        >>> from exowalk import Config, run_sweep
+        >>> with tempfile.TemporaryDirectory() as out:
+        ...     _ = run_sweep(Config(planners=["naive"], grid="none", seconds=1), out, jobs=1)
+        ...     results = load_results(out)
+        >>> results.summary["rates"]["naive"]["falls"]
+        0
+    """
+    folder = results_folder(folder)
     if not (folder / SUMMARY).is_file():
         if (folder / JOURNAL).exists():
-            raise ValueError(f"the sweep in {folder} is unfinished; run its command again")
-        raise ValueError(f"{folder} is not a results folder: it has no {SUMMARY}")
+            raise ResultsError(f"the sweep in {folder} is unfinished; run its command again")
+        raise ResultsError(f"{folder} is not a results folder: it has no {SUMMARY}")
     summary = read_summary(folder)
     try:
         config = Config(**summary["settings"])
     except ValidationError as error:
-        raise ValueError(f"{folder / SUMMARY}: {one_line(error)}") from None
+        raise ResultsError(f"{folder / SUMMARY}: {one_line(error)}") from None
     # If the results were moved away from their plug-ins, the current folder is the best guess.
     home = folder.resolve() / summary.get("files_from", ".")
     if all((home / path).exists() for path in _relative_files(config)):
@@ -66,21 +100,38 @@ def load_results(folder: str | Path) -> Results:
     return Results(read_rows(folder / RUNS, summary["format"]), summary, config)
 
 
+def results_folder(path: str | Path) -> Path:
+    """The folder that a path means: itself, or the one that holds this file of results."""
+    path = Path(path)
+    return path.parent if path.name in (RUNS, SUMMARY) and path.is_file() else path
+
+
 def read_summary(folder: Path) -> dict[str, Any]:
     """A folder's `summary.json`, if it is in a format that this release knows."""
-    path = folder / SUMMARY
-    try:
-        summary = json.loads(decode_text(path, max_bytes=_MAX_SUMMARY_BYTES))
-    except json.JSONDecodeError as error:
-        raise ValueError(f"{path} is not valid JSON: {error}") from None
-    if not isinstance(summary, dict) or "format" not in summary:
-        raise ValueError(f"{path} is not an exowalk summary: it has no format number")
-    if (version := summary["format"]) not in range(1, FORMAT + 1):
-        raise ValueError(f"{path} has format {version!r}; this release reads 1 to {FORMAT}")
+    summary = read_stored(folder / SUMMARY, "an exowalk summary", FORMAT)
     for key in ("settings", "versions", "rates"):
         if not isinstance(summary.get(key), dict):
-            raise ValueError(f"{path} has no {key}")
+            raise ResultsError(f"{folder / SUMMARY} has no {key}")
     return summary
+
+
+def read_stored(path: Path, what: str, latest: int) -> dict[str, Any]:
+    """One of our JSON files, with a format from 1 to `latest`. `what` names it in a refusal."""
+    try:
+        stored = json.loads(decode_text(path, max_bytes=_MAX_JSON_BYTES))
+    except json.JSONDecodeError as error:
+        raise ResultsError(f"{path} is not {what}, as it is not valid JSON: {error}") from None
+    if not isinstance(stored, dict) or "format" not in stored:
+        raise ResultsError(f"{path} is not {what}: it has no format number")
+    if (version := stored["format"]) not in range(1, latest + 1):
+        raise ResultsError(f"{path} has format {version!r}; this release reads 1 to {latest}")
+    return stored
+
+
+def write_json(path: Path, contents: Any) -> None:
+    """Write a JSON file, whole or not at all."""
+    with replacing(path) as file:
+        print(json.dumps(contents, indent=1, ensure_ascii=False), file=file)
 
 
 def write_results(
@@ -98,8 +149,7 @@ def write_results(
     }
     if _relative_files(config) or config.variants:  # their options may name files
         summary["files_from"] = relative_path(config.folder, folder).as_posix()
-    with replacing(folder / SUMMARY) as file:
-        print(json.dumps(summary, indent=1, ensure_ascii=False), file=file)
+    write_json(folder / SUMMARY, summary)
     return runs
 
 

@@ -19,9 +19,7 @@ def main(name: str, results: Path = Path("results"), jobs: int | None = None) ->
     for row in tabulate(STUDIES[name](results / "configs"), jobs):
         print(*row.values(), sep=", ", flush=True)
         rows.append(row)
-    table = pd.DataFrame(
-        rows, columns=max((list(row) for row in rows), key=lambda names: len(names))
-    )
+    table = pd.DataFrame(rows, columns=list(max(rows, key=len)))
     table.to_csv(results / f"{name}.csv", index=False, float_format="%.4g")
     if name == "margins":
         for gait, own in table.groupby("gait"):

@@ -5,9 +5,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.config.config import Config, load_config
+from experiments.config.presets import between
 
 
 class Condition(NamedTuple):
+    """One row of a study: the columns that label it, and a config with one planner."""
+
     labels: dict[str, Any]
     config: Config
 
@@ -52,33 +55,16 @@ def margins(configs: Path) -> Iterator[Condition]:
 def ablation(configs: Path) -> Iterator[Condition]:
     """`guarded` without each of its parts in turn."""
     waves = load_config(configs / "off-grid.toml")
-    extreme = {
-        "count": 120,
-        "seed": 2025,
-        "magnitude": {"low": 0.0, "high": 3.0},
-        "duration": {"low": 0.2, "high": 1.5},
-        "start": {"low": 0.0, "high": 1.0},
-    }
-    stops = {
-        "count": 30,
-        "seed": 2027,
-        "request": "stop",
-        "duration": {"low": 1.0, "high": 3.0},
-        "start": {"low": 0.0, "high": 1.0},
-    }
-    pushes = {
-        "count": 60,
-        "seed": 2028,
-        "push_force": {"low": 250.0, "high": 550.0},
-        "push_direction": {"low": 0.0, "high": 360.0},
-        "push_start": {"low": 0.0, "high": 1.0},
-    }
+    phase = between(0.0, 1.0)
+    extreme = {"magnitude": between(0.0, 3.0), "duration": between(0.2, 1.5), "start": phase}
+    stops = {"request": "stop", "duration": between(1.0, 3.0), "start": phase}
+    pushes = {"push_force": between(250.0, 550.0), "push_direction": between(0.0, 360.0)}
     sets = {
         "waves": _first(waves, 200),
-        "extreme": waves.replace(gait="brisk", random=extreme),
-        "stops": waves.replace(random=stops),
+        "extreme": waves.replace(gait="brisk", random=extreme | {"count": 120, "seed": 2025}),
+        "stops": waves.replace(random=stops | {"count": 30, "seed": 2027}),
         "mismatch": _first(load_config(configs / "mismatch.toml"), 120),
-        "pushes": waves.replace(random=pushes),
+        "pushes": waves.replace(random=pushes | {"push_start": phase, "count": 60, "seed": 2028}),
         "faithful": _first(waves, 120).replace(machine="faithful"),
     }
     for name, config in sets.items():

@@ -4,7 +4,6 @@ An early run is the beginning of the full one, and ends only as a success. So a 
 safe is safe early too, and an early run that fails also fails in full. The others are run again.
 """
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +14,15 @@ from experiments.config.config import Config
 from experiments.gate.runner import Case, run_once
 from experiments.limits.disturbances import disturbances
 from experiments.limits.edges import EVENTS, STORED
+from experiments.limits.edges import FORMAT as LIMITS_FORMAT
 from experiments.store.fingerprint import versions
 from experiments.store.statistics import events, states
-from experiments.store.storage import SUMMARY, load_results
+from experiments.store.storage import SUMMARY, load_results, read_stored
 from experiments.studies.tabulate import FORMAT
-from experiments.text.decoding import decode_text
 
 
 def check_sweep(folder: Path, jobs: int | None = None) -> dict[str, Any]:
-    """End each of a full sweep's unsafe runs early, and count those that come out otherwise."""
+    """End each of a full sweep's unsafe runs early, and count those that come out differently."""
     results = load_results(folder)
     unsafe = results.runs[events(results.runs)["unsafe"]]
     cases = [Case(row["planner"], results.scenario(row)) for _, row in unsafe.iterrows()]
@@ -33,7 +32,7 @@ def check_sweep(folder: Path, jobs: int | None = None) -> dict[str, Any]:
 
 def check_limits(folder: Path, jobs: int | None = None) -> dict[str, Any]:
     """Run each edge's largest survived disturbance in full, and count those that then fail."""
-    stored = json.loads(decode_text(folder / STORED))
+    stored = read_stored(folder / STORED, "a search for limits", LIMITS_FORMAT)
     config = Config(**stored["settings"] | {"until_settled": False})
     kinds = {(kind.kind, kind.phase, kind.direction): kind for kind in disturbances()}
     survived = [edge for edge in stored["edges"] if edge["survives"] is not None]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from models.errors import ConfigError
 from replanner import Problem, feasible_durations, replan
 from replanner.quadprog_solver import HoldProgram
 
@@ -28,7 +29,7 @@ class Replanning(NamedTuple):
 
 @dataclass(frozen=True)
 class StepRun:
-    """Times are in s from lift-off, and speeds are 1 at nominal."""
+    """One replanned step. Times are in s from lift-off, and a speed of 1 is nominal."""
 
     ticks: pd.DataFrame  # time, request, speed
     feasible: pd.DataFrame  # time, slowest, fastest: a row per interval of the closed form
@@ -44,11 +45,12 @@ class StepRun:
 
     @property
     def first_intervention(self) -> float | None:
+        """When the request was first overruled, in s; None if it never was."""
         times = self.overruled["time"]
         return float(times.iloc[0]) if len(times) else None
 
     def account(self) -> list[tuple[str, str, str]]:
-        """What happened, as rows of subject, ours and the paper's."""
+        """A table of what happened: each row has a subject, our finding and the paper's."""
         overruled, last = self.overruled, self.ticks.iloc[len(self.replannings) - 1]
         first = "never" if self.first_intervention is None else f"{self.first_intervention:.3f} s"
         forced = "a forced speed-up" if last["speed"] > last["request"] else "a forced slow-down"
@@ -82,11 +84,11 @@ def run_step(
 ) -> StepRun:
     """Replan one step at 1 kHz, each time from the last plan, at 1 + amplitude sin(2πt/period)."""
     if not abs(amplitude) <= 0.95:
-        raise ValueError(f"amplitude must be from -0.95 to 0.95, not {amplitude}")
+        raise ConfigError(f"amplitude must be from -0.95 to 0.95, not {amplitude}")
     if not 0.01 <= period <= 100.0:
-        raise ValueError(f"period must be from 0.01 to 100 s, not {period}")
+        raise ConfigError(f"period must be from 0.01 to 100 s, not {period}")
     if not _FREEZE < nominal_duration <= 5.0:
-        raise ValueError(f"nominal_duration must be from {_FREEZE} to 5 s, not {nominal_duration}")
+        raise ConfigError(f"nominal_duration must be from {_FREEZE} to 5 s, not {nominal_duration}")
 
     ticks, feasible, searched, replannings = [], [], [], []
     path_left = time_left = nominal_duration  # s at nominal speed, and s at the speed chosen

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from experiments.text.wording import brief, flatten
+from models.errors import ResultsError
 
 Differences = dict[str, tuple[str, str]]  # dotted key: old and new value, as text
 
@@ -24,16 +25,18 @@ def within(changes: Differences, sections: tuple[str, ...]) -> Differences:
 
 
 def refuse_another_task(changes: Differences, what: str) -> None:
-    """Raise ValueError if the changed settings give the scenarios another meaning."""
+    """Raise ResultsError if the changed settings give the scenarios another meaning."""
     task = within(changes, _TASK)
     task.pop("gait.name", None)  # a label
     if task:
         listed = "; ".join(f"{key} is {old} and {new}" for key, (old, new) in task.items())
-        raise ValueError(f"{what} cannot be compared, as their runs had different tasks: {listed}")
+        raise ResultsError(
+            f"{what} cannot be compared, as their runs had different tasks: {listed}"
+        )
 
 
 def describe(settings: Differences, versions: Differences) -> str:
-    """A paragraph for the terminal."""
+    """The differing settings and versions, as a paragraph for the terminal."""
     lines = []
     for heading, changes in ("Settings", settings), ("Versions", versions):
         lines.append(f"{heading} that differ:" if changes else f"{heading}: the same")

@@ -11,7 +11,7 @@ NO_VALUE = "-"
 
 
 def percent(rate: float | None) -> str:
-    """A rate that is not zero never reads as zero."""
+    """A share as a percentage, with enough digits that a small one never reads as zero."""
     if rate is None:
         return NO_VALUE
     if 0 < rate < 0.001:
@@ -20,6 +20,7 @@ def percent(rate: float | None) -> str:
 
 
 def decimal(value: float | None, digits: int = 3) -> str:
+    """A number with so many decimals, and never a negative zero."""
     return NO_VALUE if value is None else f"{round(value, digits) + 0.0:.{digits}f}"
 
 
@@ -31,9 +32,10 @@ def rate_with_interval(rates: Mapping[str, Any], event: str) -> str:
     return f"{percent(rates[f'{event}_rate'])} ({low} to {high})"
 
 
-def scenario_text(fields: Mapping[str, Any]) -> str:
+def scenario_text(fields: Mapping[str, Any], digits: int = 6) -> str:
     """Such as "magnitude 0.2, duration 0.5", from the fields that are not at their defaults."""
-    words = (f"{n} {v:g}" if isinstance(v, float) else f"{n} {v}" for n, v in fields.items())
+    form = f".{digits}g"
+    words = (f"{n} {v:{form if isinstance(v, float) else ''}}" for n, v in fields.items())
     return ", ".join(words) or "undisturbed"
 
 
@@ -46,6 +48,7 @@ def command(*words: str | Path) -> str:
 
 
 def replay_command(folder: str | Path, row: int) -> str:
+    """The command that replays a row of a results folder."""
     return command("replay", Path(folder), "--row", str(row))
 
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from experiments.store.fingerprint import versions
-from experiments.store.plugin_files import plugins
+from experiments.store.plugin_files import dependencies
+from models.errors import PluginError
 from sim import Scenario, Setup, Simulator
 
 
@@ -17,20 +18,21 @@ class Job:
 
     setups: tuple[Setup, ...]
     versions: dict[str, str]
-    timeout: float  # s of wall time for one run, compiling apart
+    timeout: float  # s of wall time for one run, not counting compilation
     import_paths: tuple[str, ...] = ()  # searched after the worker's own
     simulator: Callable[[Setup], Any] = Simulator
-    classes: tuple[tuple[bytes, str], ...] = ()  # of a script or notebook: pickled, and its meaning
+    classes: tuple[tuple[bytes, str], ...] = ()  # a script's or notebook's: pickle and code hash
 
 
 def make_job(setups: Iterable[Setup], timeout: float) -> Job:
+    """Fingerprint the set-ups, and pickle any of their classes that has no file of its own."""
     setups, classes = tuple(setups), []
-    for plugin in plugins(setups):
+    for plugin in dependencies(setups):
         if made_by := plugin.script_class:
             try:
-                classes.append((cloudpickle.dumps(made_by), plugin.script_meaning()))
+                classes.append((cloudpickle.dumps(made_by), plugin.script_hash()))
             except Exception as error:
-                raise ValueError(
+                raise PluginError(
                     f"{made_by.__name__} uses something that cannot be sent to a worker ({error}); "
                     "make that in its __init__, or move the class to a file"
                 ) from None

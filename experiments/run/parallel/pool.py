@@ -10,12 +10,13 @@ import joblib
 
 from experiments.run.parallel.job import Job, Task
 from experiments.run.parallel.process import Worker, WorkerEndedError
+from models.errors import ConfigError, InputError
 from sim import Result
 
 MAX_JOBS = 1024
 
-# A run is blamed only if it fails again in a new process. Signals that people and batch systems
-# send say little about the run, so they get more tries.
+# A run gets an `error` row only if it fails again in a new process. A signal from a person or a
+# batch system says little about the run, so it is then tried more often.
 _TRIES = 2
 _TRIES_IF_KILLED = 5
 
@@ -36,12 +37,12 @@ def worker_count(jobs: int | None) -> int:
     if jobs is None:
         return int(joblib.cpu_count())
     if not 1 <= jobs <= MAX_JOBS:
-        raise ValueError(f"jobs = {jobs}: should be from 1 to {MAX_JOBS}")
+        raise ConfigError(f"jobs = {jobs}: should be from 1 to {MAX_JOBS}")
     return jobs
 
 
 class Pool:
-    """As many worker processes as there are threads in `run` at once."""
+    """Worker processes, started as needed: one for each thread that is in `run` at a time."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
@@ -77,7 +78,7 @@ class Pool:
                 kills += ended.killed
                 failures += not ended.killed
                 if failures == _TRIES or kills == _TRIES_IF_KILLED:
-                    return Result("error", cause=str(ended))
+                    return Result("error", cause=str(ended), error_kind="worker")
 
     def close(self) -> None:
         """End every worker, busy or not."""
@@ -118,7 +119,7 @@ class Pool:
                 continue
             if "refusal" in answer:
                 worker.kill()
-                raise ValueError(answer["refusal"])
+                raise InputError(answer["refusal"])
             return worker
         raise ChildProcessError(f"no worker could start: {cause}")
 

@@ -15,7 +15,6 @@ from controllers.plugins.imports import PACKAGES, TOP
 from experiments.config.threads import ONE_THREAD
 from experiments.run.parallel.job import Job, Task
 
-FATAL = _HUNG, _ENDED = "hung", "the worker process ended"  # how those causes begin
 _KILLS = ("SIGKILL", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGINT")
 
 _BOOT = (
@@ -36,7 +35,7 @@ def start_python(*arguments: str, **environment: str) -> subprocess.Popen[bytes]
 
 
 def _import_paths() -> list[str]:
-    """In this process's order, but a folder with its own `models/` or `sim.py` goes after ours."""
+    """This process's import path, with any folder that would hide our packages moved last."""
 
     def hides_ours(folder: str) -> bool:
         found = filter(None, (PathFinder.find_spec(name, [folder]) for name in PACKAGES))
@@ -46,7 +45,7 @@ def _import_paths() -> list[str]:
 
 
 class WorkerEndedError(Exception):
-    """`killed` if by a signal that people and batch systems send."""
+    """A worker hung or died. `killed` says that a person or a batch system may have ended it."""
 
     def __init__(self, cause: str, killed: bool = False) -> None:
         super().__init__(cause)
@@ -62,6 +61,7 @@ class Worker:
         self._process = start_python("-c", _BOOT)
 
     def ask(self, request: Job | Task) -> dict[str, Any]:
+        """Send a request and wait for the reply. Raises WorkerEndedError if none comes."""
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
         reply = b""
@@ -74,12 +74,13 @@ class Worker:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(5)
         status = self.kill()
-        if reply.startswith(b"Timeout"):
-            raise WorkerEndedError(f"{_HUNG}: no result within {self._timeout:g} s")
+        if reply.startswith(b"Timeout"):  # faulthandler's report: see `_Watchdog`
+            raise WorkerEndedError(f"hung: no result within {self._timeout:g} s")
         name = {-number: number.name for number in signal.Signals}.get(status, f"status {status}")
-        raise WorkerEndedError(f"{_ENDED} with {name}", name in _KILLS)
+        raise WorkerEndedError(f"the worker process ended with {name}", name in _KILLS)
 
     def kill(self) -> int:
+        """End the process, and return its exit status."""
         self.ended = True
         self._process.kill()
         for pipe in filter(None, (self._process.stdin, self._process.stdout)):

@@ -14,15 +14,15 @@ from numba.core import event
 from controllers.plugins.addresses import mujoco_function
 from experiments.run.parallel.job import Job
 from experiments.store.fingerprint import mismatches, versions
-from experiments.store.plugin_files import SENT_MEANING
+from experiments.store.plugin_files import SENT_CODE_HASH
 from experiments.text.messages import one_line
-from models import InputWarning
+from models.errors import InputError, InputWarning, PluginError
 
 
 def serve() -> None:
     """Answer until the pool closes the pipe, or dies."""
     requests, replies = _take_pipes()
-    warnings.simplefilter("ignore", InputWarning)  # the sweep has given them
+    warnings.simplefilter("ignore", InputWarning)  # the main process has shown them
     try:
         job = pickle.load(requests)
         try:
@@ -45,7 +45,7 @@ def serve() -> None:
 
 
 def silence_timers() -> None:
-    """For this whole process. MuJoCo spends a tenth of a step on timing its own stages."""
+    """Stop MuJoCo timing its own stages, which takes a tenth of a step, in this whole process."""
     # `mujoco.set_mjcb_time(None)` would only put the bindings' own clock back.
     ctypes.c_void_p.from_address(mujoco_function("mjcb_time")).value = None
 
@@ -62,17 +62,17 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 def _load(job: Job) -> list[Any]:
     sys.path += job.import_paths
-    for pickled, meaning in job.classes:
+    for pickled, code_hash in job.classes:
         try:
             made_by = pickle.loads(pickled)
         except Exception as error:
-            raise ValueError(f"a worker cannot load the script's class: {error!r}") from None
-        setattr(made_by, SENT_MEANING, meaning)
+            raise PluginError(f"a worker cannot load the script's class: {error!r}") from None
+        setattr(made_by, SENT_CODE_HASH, code_hash)
         setattr(sys.modules["__main__"], made_by.__name__, made_by)
     simulators = [job.simulator(setup) for setup in job.setups]
     # Checked after loading, so that an edit made at any time before is seen.
     if different := mismatches(versions(job.setups), job.versions):
-        raise ValueError(f"a worker has other {' and '.join(different)} than the sweep began with")
+        raise InputError(f"a worker has other {' and '.join(different)} than the sweep began with")
     return simulators
 
 

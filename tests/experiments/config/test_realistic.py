@@ -5,6 +5,7 @@ import pytest
 
 from exowalk import Config, load_config, load_results, run_sweep
 from experiments.commands.overrides import configure
+from experiments.config.config import read_config
 
 TOP = Path(__file__).parents[3]
 
@@ -14,6 +15,8 @@ TOP = Path(__file__).parents[3]
     [
         lambda: Config(grid="realistic"),
         lambda: Config().replace(seconds=10).replace(grid="realistic"),
+        lambda: Config(random={"count": 1000}).replace(grid="realistic"),
+        lambda: read_config(None, {"grid": "realistic"}),
         lambda: configure(None, grid="realistic"),
         lambda: Config(**Config(grid="realistic").stored()),
     ],
@@ -61,5 +64,12 @@ def test_a_patient_whom_no_gait_fits_is_counted_apart(tmp_path):
     short = runs["patient_height"] == 1.55
     rates = load_results(tmp_path).summary["rates"]["ignore"]
     assert 0 < short.sum() < 3 and (rates["errors"], rates["unfitted"]) == (0, short.sum())
-    assert runs["cause"][short].str.startswith("no gait fits this patient").all()
+    assert list(runs["error_kind"] == "no_gait") == list(short)
     assert "No gait fits" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_an_overriding_grid_brings_its_preset_and_keeps_the_files_other_keys(tmp_path):
+    (tmp_path / "few.toml").write_text("[grid]\nfriction = [0.5, 0.7]\n[random]\ncount = 5")
+    config = read_config(tmp_path / "few.toml", {"grid": "realistic"})
+    assert (config.machine, len(config.scenarios())) == ("faithful", 10)
+    assert {scenario.friction for scenario in config.scenarios()} == {0.5, 0.7}

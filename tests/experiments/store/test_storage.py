@@ -68,7 +68,7 @@ def test_plugins_are_found_from_anywhere_without_storing_a_full_path(tmp_path, m
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("summary.json", '"format": 2', '"format": 3', "has format 3; this release reads 1 to 2"),
+        ("summary.json", '"format": 3', '"format": 4', "has format 4; this release reads 1 to 3"),
         ("summary.json", "{", "", "not valid JSON"),
         ("summary.json", '"seconds"', '"secs"', "summary.json: secs"),
         ("runs.csv", ",fall,", ",fell,", "line 2: unknown outcome 'fell'"),

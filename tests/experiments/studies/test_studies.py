@@ -46,7 +46,7 @@ def test_an_unsafe_row_that_comes_out_safe_when_it_ends_early_is_counted(made_up
 def test_an_edge_that_a_full_run_does_not_survive_is_counted(tmp_path):
     push = {"planner": "ignore", "disturbance": "push", "phase": 0.5, "direction": 90}
     edges = [push | {"edge": "fall", "survives": size} for size in (20.0, 3000.0, None)]
-    stored = {"settings": {"planners": ["ignore"]}, "edges": edges}
+    stored = {"format": 1, "settings": {"planners": ["ignore"]}, "edges": edges}
     (tmp_path / "limits.json").write_text(json.dumps(stored))
     found = check_limits(tmp_path, jobs=1)
     assert (found["rows"], found["run_again"], found["changed"]) == (3, 2, 1)

@@ -50,6 +50,7 @@ def test_a_hang_or_a_crash_costs_one_row_and_compiling_is_no_hang(job):
     results = run(job, [0, 3, 1, 2, 4], jobs=2)
     assert (results[1].outcome, results[1].cause) == ("error", "hung: no result within 0.5 s")
     assert results[2].cause == "the worker process ended with status 1"
+    assert [results[seed].error_kind for seed in (0, 1, 2)] == ["", "worker", "worker"]
     assert [results[seed].distance for seed in (0, 3, 4)] == [0, 3, 4]
 
 

@@ -8,46 +8,47 @@ from typing import NamedTuple
 
 from experiments.config.setup_paths import move_files
 from experiments.run.parallel.job import Job
-from experiments.store.plugin_files import plugins
+from experiments.store.plugin_files import dependencies
+from models.errors import ConfigError
 from models.own.files import robot_files
 
 MAX_BYTES = 500 * 10**6
 
 
-class Parcel(NamedTuple):
+class Bundle(NamedTuple):
     """A job whose paths are relative, and the contents of the files at those paths."""
 
     job: Job
     files: dict[str, bytes]
 
 
-def pack(job: Job) -> Parcel:
-    """Gather the job's plug-ins and robot files, keeping how they lie to one another."""
-    found = list(plugins(job.setups))
+def pack(job: Job) -> Bundle:
+    """Gather the job's plug-ins and robot files, keeping their relative paths."""
+    found = list(dependencies(job.setups))
     files = {file for plugin in found for file in plugin.files}
     if robot := job.setups[0].robot:
         files.update(robot_files(robot))
     if not files:
-        return Parcel(job, {})
+        return Bundle(job, {})
     if (size := sum(file.stat().st_size for file in files)) > MAX_BYTES:
-        raise ValueError(f"the robot and plug-in files hold {size:,} bytes; limit: {MAX_BYTES:,}")
+        raise ConfigError(f"the robot and plug-in files hold {size:,} bytes; limit: {MAX_BYTES:,}")
     roots = [plugin.root for plugin in found if plugin.root]
     top = os.path.commonpath([*roots, *(file.parent for file in files)])
 
     def inside(path: Path) -> Path:
-        # A robot's files are sent under the names that it knows them by, links or not.
+        # A robot's files are sent under the paths that its model uses, even if they are links.
         return (path if path in files else path.resolve()).relative_to(top)
 
     job = dataclasses.replace(job, import_paths=tuple(map(str, roots)))
-    return Parcel(_moved(job, inside), {inside(f).as_posix(): f.read_bytes() for f in files})
+    return Bundle(_moved(job, inside), {inside(f).as_posix(): f.read_bytes() for f in files})
 
 
-def unpack(parcel: Parcel, folder: Path) -> Job:
+def unpack(bundle: Bundle, folder: Path) -> Job:
     """Write the files under `folder`, and return the job that uses them there."""
-    for name, content in parcel.files.items():
+    for name, content in bundle.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-    return _moved(parcel.job, folder.joinpath)
+    return _moved(bundle.job, folder.joinpath)
 
 
 def _moved(job: Job, move: Callable[[Path], Path]) -> Job:
