@@ -19,7 +19,7 @@ def main(name: str, results: Path = Path("results"), jobs: int | None = None) ->
     for row in tabulate(STUDIES[name](results / "configs"), jobs):
         print(*row.values(), sep=", ", flush=True)
         rows.append(row)
-    table = pd.DataFrame(rows, columns=list(max(rows, key=len)))
+    table = pd.DataFrame(rows, columns=sorted(map(list, rows), key=len)[-1])
     table.to_csv(results / f"{name}.csv", index=False, float_format="%.4g")
     if name == "margins":
         for gait, own in table.groupby("gait"):

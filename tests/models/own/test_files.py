@@ -1,7 +1,7 @@
 import pytest
 
-from experiments.run.parallel.job import Job
 from experiments.run.parallel.bundle import pack, unpack
+from experiments.run.parallel.job import Job
 from models import InputWarning, build_robot, robot_digest, robot_files
 from sim import Setup
 
