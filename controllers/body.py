@@ -109,26 +109,26 @@ def describe_body(robot: Robot) -> Body:
         store(leg.rest_forward, sole_axes[:, 0] @ axes)
         store(leg.rest_normal, sole_axes[:, 2] @ axes)
         straight = _straight_knee(origins, data.xaxis[joints[KNEE]])
-        bend = math.remainder(robot.crouch[side, KNEE] - straight, math.tau)
-        leg.straight_knee, leg.knee_sign = robot.crouch[side, KNEE] - bend, math.copysign(1.0, bend)
+        flexion = math.remainder(robot.crouch[side, KNEE] - straight, math.tau)
+        leg.straight_knee = robot.crouch[side, KNEE] - flexion
+        leg.knee_sign = math.copysign(1.0, flexion)
     store(body.trunk_moment, trunk_moment @ axes)
-    body.pelvis_orientation_w, body.pelvis_orientation.y = (
-        f(robot.pelvis_pitch / 2) for f in (math.cos, math.sin)
-    )
+    body.pelvis_orientation_w = math.cos(robot.pelvis_pitch / 2)
+    body.pelvis_orientation.y = math.sin(robot.pelvis_pitch / 2)
     body.half_sole = complex(*robot.sole_half_size)
     body.ankle_stiffness = robot.stiffness[:, 4:].min()
     return body
 
 
-def configurations(robot: Robot, imu_positions: Array, leans: Array, angles: Array) -> Array:
-    """MuJoCo's qpos for each place (..., 3) and lean (..., 3) of the IMU, and posture (..., 2, 6).
+def configurations(robot: Robot, imu_positions: Array, orientations: Array, angles: Array) -> Array:
+    """MuJoCo's qpos for each position (..., 3) and orientation of the IMU, and posture (..., 2, 6).
 
-    The IMU is at the origin of the free body, with its axes.
+    An orientation (..., 3) is a quaternion's vector part. The IMU is the free body's frame.
     """
     model = robot.model
     qpos = np.tile(model.qpos0, (*angles.shape[:-2], 1))
-    qpos[..., :3], qpos[..., 4:7] = imu_positions, leans
-    qpos[..., 3] = np.sqrt(1.0 - np.square(leans).sum(axis=-1))
+    qpos[..., :3], qpos[..., 4:7] = imu_positions, orientations
+    qpos[..., 3] = np.sqrt(1.0 - np.square(orientations).sum(axis=-1))
     qpos[..., model.jnt_qposadr[robot.joints]] = angles
     return qpos
 

@@ -10,7 +10,12 @@ _RAISE_RATE, _LOWER_RATE = 20.0, 8.0  # 1/s, in the air and after landing
 
 @inlined
 def keep_clearance(controller: ControllerState) -> None:
-    """Raise the foot by as much as a tilting body or a yielding stance leg has let it drop."""
+    """Raise the swing foot by as much as a tilting body or a yielding stance leg has let it drop.
+
+        dh/dt = k (clip(drop, 0, h_max) - h)
+
+    h is the raise, and h_max is `extra_clearance` times the gait's clearance.
+    """
     step, body, tilt = controller.step, controller.body, controller.estimate.tilt
     drop = abs(tilt.real) * body.half_sole.imag + abs(tilt.imag) * body.half_sole.real
     for side in range(2):

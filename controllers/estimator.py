@@ -1,6 +1,7 @@
 """The CoM and its velocity, from encoders and IMU, about the feet that carry the weight."""
 
 from controllers.flexibility import filter_sway
+from controllers.gait.stepping import planned_share
 from controllers.kinematics import pelvis_rotation
 from controllers.state import ControllerState
 from controllers.timing import TICK
@@ -10,13 +11,18 @@ from replanner.compiler.jit import compiled
 
 @compiled
 def estimate_state(controller: ControllerState) -> None:
-    """The servos hold the joints near the commanded posture, so its Jacobians give the rest."""
+    """Leg odometry, linearized about the commanded posture q*, which the servos stay near.
+
+        c = R (c(q*) + J (q - q*)),    dc/dt = R (J dq/dt + Ω × c),    ξ = c + (dc/dt) / ω
+
+    c is the CoM from the soles, weighted by their planned shares of the load, and J its Jacobian.
+    R is the pelvis's measured tilt and Ω its rate. The DCM's error, ξ - ξ_ref, is low-passed.
+    """
     body, measurement, step = controller.body, controller.measurement, controller.step
     estimate, reference = controller.estimate, controller.reference
     com, velocity = load(body.com), (0.0, 0.0, 0.0)
     for side in range(2):
-        leg = body.legs[side]
-        share = step.load_share if side == step.stance else 1.0 - step.load_share
+        leg, share = body.legs[side], planned_share(step, side)
         com = add_scaled(com, -share, load(leg.sole))
         for joint in range(6):
             link = leg.links[joint]

@@ -6,7 +6,12 @@ from models.settings import Settings
 
 
 class Gains(Settings):
-    """The stabilizer's gains, in units that carry over from one body to another."""
+    """The stabilizer's gains, in units that carry over from one body to another.
+
+    Examples:
+        >>> Gains(dcm_feedback=8.0).foot_damping
+        25.0
+    """
 
     dcm_feedback: float = Field(10.0, ge=0.0, le=100.0, description="1/s, DCM error decay rate")
     foot_damping: float = Field(25.0, ge=0.0, le=200.0, description="1/s, foot admittance")

@@ -57,13 +57,13 @@ def update_kinematics(body: Body) -> None:
 
 
 @inlined
-def _place_links(leg: Leg, rotation: Rotation, bends: bool) -> None:
+def _place_links(leg: Leg, rotation: Rotation, flexible: bool) -> None:
     origin = (0.0, 0.0, 0.0)
     for joint in range(6):
         link = leg.links[joint]
         axis, half = load(link.rest_axis), 0.5 * link.angle
         origin = add(origin, rotate(rotation, load(link.rest_offset)))
-        if bends and joint in SPRUNG:
+        if flexible and joint in SPRUNG:
             store(link.rigid_axis, rotate(rotation, (0.0, 0.0, 1.0)))
             turn = scale(0.5, load(link.deflection))
             rotation = compose((scalar_part(turn), turn), rotation)

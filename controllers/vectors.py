@@ -28,11 +28,11 @@ def store(field: StoredVector, v: Vector) -> None:
 
 
 @inlined
-def store_horizontals(floats: Floats, first: int, levels: tuple[complex, ...]) -> None:
-    """As x and y in turn, from place `first` on."""
-    for index in range(len(levels)):
+def store_horizontals(floats: Floats, first: int, vectors: tuple[complex, ...]) -> None:
+    """Write each vector's x and y in turn, from index `first` on."""
+    for index in range(len(vectors)):
         place = first + 2 * index
-        floats[place], floats[place + 1] = levels[index].real, levels[index].imag
+        floats[place], floats[place + 1] = vectors[index].real, vectors[index].imag
 
 
 @inlined
@@ -73,6 +73,7 @@ def rotate(q: Rotation, v: Vector) -> Vector:
 
 @inlined
 def compose(a: Rotation, b: Rotation) -> Rotation:
+    """The rotation `b`, then `a`."""
     return a[0] * b[0] - dot(a[1], b[1]), add_scaled(
         add_scaled(cross(a[1], b[1]), a[0], b[1]), b[0], a[1]
     )
@@ -80,12 +81,13 @@ def compose(a: Rotation, b: Rotation) -> Rotation:
 
 @inlined
 def scalar_part(v: Vector) -> float:
-    """Of the unit quaternion with this vector part."""
+    """The scalar part of the unit quaternion with this vector part."""
     return math.sqrt(1.0 - dot(v, v))
 
 
 @inlined
 def horizontal(v: Vector) -> complex:
+    """The x and y of a vector, as x + iy."""
     return complex(v[0], v[1])
 
 

@@ -13,17 +13,19 @@ _SNAPSHOTS = 64  # kept at most, of 50 kB each
 
 
 class Checkpoints:
+    """Snapshots of the walk before its disturbance, for as long as scenarios share that walk."""
+
     def __init__(self) -> None:
-        self._alike: object = None
+        self._prefix: object = None
         self._snapshots: dict[float, Snapshot] = {}  # by the phase that they are paused at
         self._wave: tuple[object, int, Snapshot] | None = None  # the last, after so many ticks
 
     def skip(self, episode: Episode) -> int:
-        """Go to where it first differs from an undisturbed walk. Gives PAUSED, or its ending."""
+        """Go to where a run first differs from an undisturbed walk. Gives PAUSED, or its ending."""
         scenario, script, plant = episode.scenario, episode.script, episode.plant
-        alike = plant, scenario.model_dump(exclude=_LATE), script.whole_run
-        if alike != self._alike or len(self._snapshots) >= _SNAPSHOTS:
-            self._alike, self._snapshots = alike, {}
+        prefix = plant, scenario.model_dump(exclude=_LATE), script.whole_run
+        if prefix != self._prefix or len(self._snapshots) >= _SNAPSHOTS:
+            self._prefix, self._snapshots = prefix, {}
         phase = min(scenario.start, scenario.push_start) if script.push else scenario.start
         for pause in (0.0, phase):
             if pause not in self._snapshots:
@@ -40,7 +42,7 @@ class Checkpoints:
     def _skip_request(self, episode: Episode) -> int:
         """Go to the end of a square wave, from the end of the last one if that was only shorter."""
         scenario, plant, ticks = episode.scenario, episode.plant, len(episode.script.speeds)
-        wave = self._alike, scenario.start, scenario.magnitude
+        wave = self._prefix, scenario.start, scenario.magnitude
         if self._wave and self._wave[0] == wave and self._wave[1] <= ticks:
             plant.restore(self._wave[2])
         plant.run.pause_tick = ticks

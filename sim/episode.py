@@ -23,7 +23,7 @@ from sim.state import BLEW_UP, HOOK_FAILED
 
 NO_LOG = empty_log(0, 0)
 # With these, trouble can come long after two calm steps.
-_RESTLESS = ("sensor_noise", "patient_torque", "sensor_delay", "command_delay", "flexibility")
+_LASTING = ("sensor_noise", "patient_torque", "sensor_delay", "command_delay", "flexibility")
 
 
 class Episode:
@@ -39,10 +39,9 @@ class Episode:
         trace = trace and trace.played(self._nominal.gait.speed, setup.seconds)
         self.script = write_script(scenario, trace, self._ticks)
         passing = self.script.unusual_ticks or self.script.push
-        lasting = any(getattr(scenario, name) for name in _RESTLESS)
-        self._until_settled = bool(
-            setup.until_settled and passing and not lasting and self._nominal.has_reserve
-        )
+        lasting = any(getattr(scenario, name) for name in _LASTING)
+        early = setup.until_settled and passing and not lasting
+        self._until_settled = bool(early and self._nominal.has_reserve)
 
     def robot_info(self) -> RobotInfo:
         return robot_info(*self._nominal, self.scenario.flexibility)

@@ -68,7 +68,7 @@ def _disturb(run: Run, views: Views, script: Script) -> bool:
     controller, plant = run.controller, run.plant
     if run.request_tick == NOT_YET and _has_reached(controller.step, script.request_start):
         run.request_tick = run.tick
-    # Only a real push starts its clock: a saved beginning is shared with runs that push later.
+    # Only a real push starts its clock: a checkpoint is shared with runs that push later.
     due = script.push != 0 and _has_reached(controller.step, script.push_start)
     if run.push_tick == NOT_YET and due:
         run.push_tick = run.tick

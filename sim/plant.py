@@ -6,7 +6,6 @@ import numpy as np
 from controllers.body import configurations
 from controllers.gait.nominal import NominalGait
 from controllers.plugins.addresses import mujoco_function
-from controllers.state import ControllerState
 from controllers.timing import TICK
 from models import Robot
 from models.robot import GRAVITY
@@ -27,9 +26,7 @@ class Plant:
         self.data = data = mujoco.MjData(robot.model)
         self._memory = np.zeros(Run.dtype.itemsize, np.uint8)
         self.run: Run = self._memory.view(Run.dtype).view(np.recarray)[0]
-        self.controller: ControllerState = (
-            self.run.controller
-        )  # kept, as Python is slow to find a record
+        self.controller = self.run.controller  # kept, as Python is slow to find a record
         self._hooks = memory_of(self.controller, "hooks")
         self.views = Views(
             measurement=memory_of(self.controller, "measurement").view(float),
@@ -57,9 +54,9 @@ class Plant:
         """At rest on both feet, in this posture or else the gait's first, plus `jitter` (rad)."""
         robot, model, data = self.robot, self.robot.model, self.data
         angles = gait.body["legs"]["links"]["angle"] if posture is None else posture
-        pelvis, lean = _first_place(gait) if posture is None else self._place(posture)
+        pelvis, orientation = _first_pose(gait) if posture is None else self._flat_pose(posture)
         self._reset_data()
-        self.first_qpos = configurations(robot, pelvis, lean, angles + jitter)
+        self.first_qpos = configurations(robot, pelvis, orientation, angles + jitter)
         data.qpos, data.ctrl = self.first_qpos, angles.ravel()
         if self.controller.whole.present:  # it sets the gains itself, and so commands a torque
             model.actuator_gainprm[:, 0] = 1.0
@@ -108,26 +105,27 @@ class Plant:
         plant.joint_range = robot.joint_range.reshape(12, 2)
         plant.weight = model.body_subtreemass[plant.root] * GRAVITY
 
-    def _place(self, posture: Array) -> tuple[Array, Array]:
-        """The IMU's place and lean that lay the soles as flat as they go, about the origin."""
+    def _flat_pose(self, posture: Array) -> tuple[Array, Array]:
+        """The IMU's position and orientation that lay the soles flattest, about the origin."""
         robot, data, soles = self.robot, self.data, list(self.robot.soles)
         data.qpos = configurations(robot, np.zeros(3), np.zeros(3), posture)
         mujoco.mj_kinematics(robot.model, data)
         axes = data.site_xmat[soles].reshape(2, 3, 3)
         left, _, right = np.linalg.svd(axes.sum(axis=0))
-        turn, lean = (left @ right).T, np.empty(4)  # undoes the soles' mean rotation
-        mujoco.mju_mat2Quat(lean, turn.ravel())
+        turn, orientation = (left @ right).T, np.empty(4)  # undoes the soles' mean rotation
+        mujoco.mju_mat2Quat(orientation, turn.ravel())
         centres = data.site_xpos[soles] @ turn.T
         lowest = centres[:, 2] - abs((turn @ axes)[:, 2, :2]) @ robot.sole_half_size
-        return -np.r_[centres[:, :2].mean(axis=0), lowest.min()], lean[1:] * np.copysign(1, lean[0])
+        position = -np.r_[centres[:, :2].mean(axis=0), lowest.min()]
+        return position, orientation[1:] * np.copysign(1, orientation[0])
 
     def _reset_data(self) -> None:
         mujoco.mj_resetData(self.robot.model, self.data)
         self.views.warnings[:] = NO_WARNING
 
 
-def _first_place(gait: NominalGait) -> tuple[Array, Array]:
-    """The IMU's place and lean at the start of the gait."""
+def _first_pose(gait: NominalGait) -> tuple[Array, Array]:
+    """The IMU's position and orientation at the start of the gait."""
     first = gait.table[0, 0, 0]
     com = first["com"] + 0.5j * gait.constants.stances[1].foothold.imag  # from between the feet
     pelvis = np.array([com.real, com.imag, first["pose"]["height"]]) - gait.body.com.item()

@@ -14,39 +14,77 @@ ErrorKind = Literal["", "no_gait", "controller", "physics", "worker", "other"]
 
 @dataclass(frozen=True)
 class Result:
-    """The protocol's outcome and metrics. Its fields are columns of `runs.csv`; NaN is "none"."""
+    """The protocol's outcome and measures for one run. Its fields are columns of `runs.csv`.
+
+    A measure that does not apply, or that cannot be taken of this controller, is NaN or None.
+    Below, v is the requested speed and r the commanded one, where 1 is nominal.
+
+    Attributes:
+        outcome: `success`, `fall`, `stalled` or `error`.
+        fall_time: When it fell, s.
+        stumble: 1 if the run stayed up but stumbled.
+        compliance: The share of the request that was commanded: 1 - `refused` / `requested`.
+        pace_error: ∫|r - 1| dt outside the request, s.
+        refused: ∫|r - v| dt over the request, s.
+        requested: ∫|1 - v| dt over the request, s.
+        peak_dcm_error: The true DCM's greatest distance from its reference, m.
+        cop_edge_share: The share of ticks with the commanded CoP at the sole's edge.
+        peak_torque: The greatest motor torque, as a share of its limit.
+        joint_margin: The closest that a joint came to an end of its range, rad.
+        distance: How far the pelvis went forward, m.
+        trouble_time: When the first stumble, fall or error came, s.
+        cause: The error or the fall in words, or else the stumble.
+        settled: 1 if it walked calmly again, and None if it was disturbed to the end.
+        peak_joint_speed: The greatest rate of a leg joint, rad/s.
+        peak_foot_force: The greatest 10 ms mean force on either foot, in body weights.
+        saturated_time: How long any motor was at its limit, s.
+        saturated_joint: The joint that was at its limit longest.
+        overruled_time: How long the opposite of the request was commanded, s.
+        error_kind: What an `error` came from. It is `no_gait` for a patient whom no gait fits, and
+            `worker` for a run that hung or ended its process.
+    """
 
     outcome: Outcome
-    fall_time: float = nan  # s
-    stumble: int | None = 0  # 1 if the run stayed up but stumbled; None if that cannot be told
-    compliance: float = nan  # 1 - refused / requested
-    pace_error: float = nan  # s, ∫|r - 1| dt outside the wave
-    refused: float = nan  # s, ∫|r - v| dt over the wave
-    requested: float = nan  # s, ∫|1 - v| dt over the wave
-    peak_dcm_error: float = nan  # m, of the true state
-    cop_edge_share: float = nan  # share of ticks with the commanded CoP at the sole's edge
-    peak_torque: float = nan  # share of the limit
-    joint_margin: float = nan  # rad, the closest that a joint came to an end of its range
-    distance: float = nan  # m that the pelvis went forward
-    trouble_time: float = nan  # s, the first stumble, fall or error
-    cause: str = ""  # of the error or fall, else of the stumble
-    settled: int | None = None  # 1 if it walked calmly again; None if disturbed to the end
-    peak_joint_speed: float = nan  # rad/s, of the fastest leg joint
-    peak_foot_force: float = nan  # body weights, of the 10 ms mean on either foot
-    saturated_time: float = nan  # s with any motor at its limit
-    saturated_joint: str = ""  # the one that is there longest
-    overruled_time: float = nan  # s of the request in which the opposite was granted
-    error_kind: ErrorKind = ""  # what an `error` came from
+    fall_time: float = nan
+    stumble: int | None = 0
+    compliance: float = nan
+    pace_error: float = nan
+    refused: float = nan
+    requested: float = nan
+    peak_dcm_error: float = nan
+    cop_edge_share: float = nan
+    peak_torque: float = nan
+    joint_margin: float = nan
+    distance: float = nan
+    trouble_time: float = nan
+    cause: str = ""
+    settled: int | None = None
+    peak_joint_speed: float = nan
+    peak_foot_force: float = nan
+    saturated_time: float = nan
+    saturated_joint: str = ""
+    overruled_time: float = nan
+    error_kind: ErrorKind = ""
 
 
 @dataclass(frozen=True)
 class Log:
-    """A run, tick by tick."""
+    """A run, tick by tick. Positions are in the world's frame, with x along the walk and z up.
+
+    Attributes:
+        result: The verdict and the measures.
+        signals: Each signal by name, with one value for each tick.
+        qpos: MuJoCo's configuration after each tick, of shape (ticks, nq).
+        first_qpos: The configuration before the first tick.
+        model: The MuJoCo model that was simulated.
+        sole_half_size: Half the sole's length and width, m.
+        weight: The body's true weight, N.
+    """
 
     result: Result
-    signals: dict[str, NDArray[np.float64]]  # one value per tick; see `sim.signals`
-    qpos: NDArray[np.float64]  # (ticks, nq), for films
-    first_qpos: NDArray[np.float64]  # before the first tick
+    signals: dict[str, NDArray[np.float64]]
+    qpos: NDArray[np.float64]
+    first_qpos: NDArray[np.float64]
     model: mujoco.MjModel
-    sole_half_size: tuple[float, float]  # m, lengthwise and sideways
-    weight: float  # N
+    sole_half_size: tuple[float, float]
+    weight: float

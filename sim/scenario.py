@@ -5,32 +5,50 @@ from typing import Literal
 from pydantic import Field
 
 from controllers.settings import ControllerSettings
+from models.errors import ConfigError
 from models.settings import MachineName, Mismatch, Patient, Physics, RobotFile
 from sim.trace import MAX_SPEED, Trace
 
 
 class Setup(ControllerSettings):
-    """Everything that decides a run, apart from its scenario."""
+    """All that decides a run apart from its scenario: the controller, the body and the length.
+
+    Examples:
+        >>> Setup(planner="guarded", machine="faithful").seconds
+        10.0
+    """
 
     machine: MachineName = Field(
         "simple", description="faithful has the published geometry and ranges"
     )
-    patient: Patient = Patient()
-    robot: RobotFile | None = None
-    physics: Physics = Physics()
-    trace: Trace | None = None
+    patient: Patient = Field(Patient(), description="who is in the exoskeleton")
+    robot: RobotFile | None = Field(None, description="your own biped, in its place")
+    physics: Physics = Field(Physics(), description="the simulator's numerical settings")
+    trace: Trace | None = Field(None, description="the recorded request that a scenario may play")
     seconds: float = Field(10.0, ge=1.0, le=600.0, description="s simulated in each run")
     until_settled: bool = Field(False, description="end each run once it has settled; quicker")
 
     def body(self, scenario: "Scenario") -> Patient | RobotFile:
-        """Who walks in this scenario, as the controller is told."""
+        """The body that walks in a scenario, as the controller knows it.
+
+        Args:
+            scenario: It may name another patient than the set-up's.
+
+        Returns:
+            The patient in the exoskeleton, or the user's own robot.
+
+        Raises:
+            ConfigError: If the user's own robot is combined with a machine or a patient.
+        """
         if self.robot and self.machine != "simple":
-            raise ValueError(f"machine = {self.machine!r} and [robot] exclude each other; keep one")
+            raise ConfigError(
+                f"machine = {self.machine!r} and [robot] exclude each other; keep one"
+            )
         height, mass = scenario.patient_height, scenario.patient_mass
         if self.robot is None:
             return Patient(height=height or self.patient.height, mass=mass or self.patient.mass)
         if height or mass:
-            raise ValueError("patient_height and patient_mass do not apply to your own robot")
+            raise ConfigError("patient_height and patient_mass do not apply to your own robot")
         return self.robot
 
 
@@ -46,9 +64,16 @@ class Scenario(Mismatch):
     | sine | 1 + (`magnitude` - 1) sin(2πt / `duration`), to the end of the run |
     | random | within 1 ± abs(`magnitude` - 1), drawn anew every `duration` s, to the end |
     | trace | the set-up's trace |
+
+    Examples:
+        Ask for a fifth of the nominal speed for 0.8 s, from the middle of the swing:
+
+        >>> pause = Scenario(magnitude=0.2, duration=0.8, start=0.5)
     """
 
-    request: Literal["square", "stop", "sine", "random", "trace"] = "square"
+    request: Literal["square", "stop", "sine", "random", "trace"] = Field(
+        "square", description="the shape of the speed request"
+    )
     magnitude: float = Field(1.0, ge=0.0, le=MAX_SPEED, description="speed; 1 is nominal")
     duration: float = Field(0.0, ge=0.0, le=600.0, description="s")
     start: float = Field(0.0, ge=0.0, le=1.0, description="phase of the third step")

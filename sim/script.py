@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from controllers.timing import TICK
+from models.errors import ConfigError
 from sim.scenario import Scenario
 from sim.sensors import sensor_errors
 from sim.state import Array, Script
@@ -42,26 +43,26 @@ def posture_jitter(scenario: Scenario) -> Array:
 
 
 def _stream(scenario: Scenario, use: int) -> np.random.Generator:
-    """One for each use, so that switching one on leaves the others as they were."""
+    """A random stream for each use, so that switching one on leaves the others as they were."""
     return np.random.default_rng([scenario.seed, use])
 
 
 def _speeds(
     scenario: Scenario, trace: Trace | None, time: Array, random: np.random.Generator
 ) -> Array:
-    swing, ticks = scenario.magnitude - 1.0, min(round(scenario.duration / TICK), len(time))
+    amplitude, ticks = scenario.magnitude - 1.0, min(round(scenario.duration / TICK), len(time))
     if scenario.request == "trace":
         if trace is None:
-            raise ValueError("the request is a trace, but the set-up has none")
+            raise ConfigError("the request is a trace, but the set-up has none")
         return np.interp(time[time <= trace.time[-1]], trace.time, trace.speed, left=1.0)
     if scenario.request in ("square", "stop") or not ticks:
         return np.full(ticks, scenario.magnitude if scenario.request == "square" else 0.0)
     if scenario.request == "sine":
-        effort = np.sin(2.0 * np.pi * time / scenario.duration)
+        wave = np.sin(2.0 * np.pi * time / scenario.duration)
     else:
         knots = random.uniform(-1.0, 1.0, int(time[-1] / scenario.duration) + 2)
-        effort = _wander(knots, time / scenario.duration)
-    return np.maximum(1.0 + swing * effort, 0.0)
+        wave = _smooth_through(knots, time / scenario.duration)
+    return np.maximum(1.0 + amplitude * wave, 0.0)
 
 
 def _patient_torques(size: float, time: Array, random: np.random.Generator) -> Array:
@@ -69,12 +70,14 @@ def _patient_torques(size: float, time: Array, random: np.random.Generator) -> A
         return np.empty((0, 12))
     knots = random.standard_normal((int(time[-1] / _TORQUE_SPACING) + 2, 12))
     # Blending two draws leaves 26/35 of their variance, on average.
-    return size * math.sqrt(35 / 26) * _TORQUE_SHARES * _wander(knots, time / _TORQUE_SPACING)
+    return (
+        size * math.sqrt(35 / 26) * _TORQUE_SHARES * _smooth_through(knots, time / _TORQUE_SPACING)
+    )
 
 
-def _wander(knots: Array, place: Array) -> Array:
-    """From 0, smoothly through each later knot at a whole `place`."""
+def _smooth_through(knots: Array, position: Array) -> Array:
+    """From 0, smoothly through each later knot at a whole `position`."""
     knots[0] = 0.0
-    index = place.astype(int)
-    t = (place - index).reshape(-1, *[1] * (knots.ndim - 1))
+    index = position.astype(int)
+    t = (position - index).reshape(-1, *[1] * (knots.ndim - 1))
     return knots[index] + t * t * (3.0 - 2.0 * t) * (knots[index + 1] - knots[index])

@@ -75,8 +75,8 @@ def sense(run: Run, views: Views, errors: Array) -> None:
     store(measurement.gyro, _three(readings, at.gyro))
 
     # The IMU is the free body's origin. MuJoCo's own accelerometer would cost a pass over the tree.
-    felt = add_scaled(_three(views.qacc, 0), GRAVITY, load(plant.up))
-    store(measurement.acceleration, _in_axes(views, plant.imu, felt))
+    specific_force = add_scaled(_three(views.qacc, 0), GRAVITY, load(plant.up))
+    store(measurement.acceleration, _in_axes(views, plant.imu, specific_force))
     if len(errors):
         for channel in range(CHANNELS):
             views.measurement[channel] += errors[run.tick, channel]

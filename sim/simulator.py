@@ -16,11 +16,35 @@ from sim.state import PAUSED
 
 
 class Simulator:
-    """Raises ValueError for an unknown planner, a bad plug-in or robot, or a gait out of reach."""
+    """Runs scenarios on one set-up, in this process.
+
+    A scenario gives the same result to the bit whatever ran before it, and the same as in a sweep.
+
+    Args:
+        setup: The controller, the body and the length of a run. The default is `Setup()`.
+        share_beginnings: Whether a run may start from a checkpoint of an earlier one that began
+            alike. It saves time, and changes no result.
+
+    Attributes:
+        setup: The set-up that was given.
+        failure: The exception that ended the last run, if there was one.
+
+    Raises:
+        ConfigError: If the planner or the stabilizer is unknown.
+        PluginError: If a plug-in cannot be loaded.
+        RobotError: If the user's robot cannot be read.
+        NoGaitError: If the body cannot walk the gait.
+
+    Examples:
+        >>> from sim import Scenario, Setup, Simulator
+        >>> simulator = Simulator(Setup(planner="guarded"))
+        >>> simulator.run(Scenario(magnitude=0.2, duration=0.8, start=0.5)).outcome
+        'success'
+    """
 
     def __init__(self, setup: Setup | None = None, *, share_beginnings: bool = True) -> None:
         self.setup = setup = setup or Setup()
-        self.failure: BaseException | None = None  # the exception that ended the last run, if any
+        self.failure: BaseException | None = None
         self._controller = Controller(setup)
         shares = share_beginnings and not self._controller.has_plug_in
         self._checkpoints = Checkpoints() if shares else None
@@ -28,11 +52,19 @@ class Simulator:
 
     @property
     def gait(self) -> NominalGait:
-        """As it was made for the body of the last run."""
+        """The nominal gait, as it was made for the body of the last run."""
         return self._bodies.nominal.gait
 
     def run(self, scenario: Scenario | None = None) -> Result:
-        """A run that goes wrong comes out as `error`, with its cause."""
+        """Simulate one scenario.
+
+        Args:
+            scenario: The request, the push and the mismatch. The default is an undisturbed walk.
+
+        Returns:
+            The verdict and the measures. A run that goes wrong raises nothing: its outcome is
+            `error`, with the cause.
+        """
         try:
             return self._simulate(Episode(self.setup, self._bodies, scenario or Scenario()), NO_LOG)
         except NoGaitError as error:
@@ -42,7 +74,17 @@ class Simulator:
             return self._failed(error)
 
     def record(self, scenario: Scenario | None = None) -> Log:
-        """As `run`, keeping every tick. Raises ValueError if its body or request cannot be made."""
+        """Simulate one scenario, and keep the signals of every tick.
+
+        Args:
+            scenario: The request, the push and the mismatch. The default is an undisturbed walk.
+
+        Returns:
+            The result that `run` gives, with the signals and the postures.
+
+        Raises:
+            InputError: If the scenario's body, gait or request cannot be made.
+        """
         episode = Episode(self.setup, self._bodies, scenario or Scenario())
         plant, ticks = episode.plant, round(self.setup.seconds / TICK)
         robot, run = plant.robot, plant.run

@@ -14,14 +14,16 @@ from controllers.gait.nominal import (
 )
 from controllers.state import ControllerState, Step
 from controllers.timing import TICK
-from controllers.vectors import StoredVector, Vector, add_scaled, horizontal, load, scale, store
+from controllers.vectors import StoredVector, add_scaled, horizontal, load, scale, store
 from replanner.compiler.jit import compiled, inlined
 
-PEAK_SWING = 10.0 / math.sqrt(3.0)  # the greatest second derivative of the swing foot's way
+PEAK_SWING = 10.0 / math.sqrt(3.0)  # the greatest second derivative of `minimum_jerk`
 _FOOTHOLD_RATE = 25.0  # 1/s, of the critically damped filter that moves the foothold
-_ROOM = 0.1  # of the half sole
+_COP_ROOM = 0.1  # of the half sole, that a planner has at least about the gait's own CoP
 _TORQUE_MARGIN = 0.5  # times the sole's margin
 _ROUNDING = 1e-9  # of a phase that is a sum of ticks
+
+_Knot = tuple[StoredVector, StoredVector]  # of a cubic: its value and its slope
 
 
 @inlined
@@ -40,19 +42,25 @@ def inward(step: Step) -> float:
 
 
 @inlined
+def planned_share(step: Step, side: int) -> float:
+    """The share of the weight that the plan gives this leg."""
+    return step.load_share if side == step.stance else 1.0 - step.load_share
+
+
+@inlined
 def nominal_foothold(gait: GaitConstants, step: Step) -> complex:
     return gait.stances[step.stance].foothold
 
 
 @inlined
-def move_foothold(controller: ControllerState, wanted: complex) -> None:
-    """A tick's way toward `wanted`, smoothly, since the swing foot's path bends with it."""
+def move_foothold(controller: ControllerState, target: complex) -> None:
+    """Filter the foothold toward `target` for a tick, since the swing foot's path bends with it."""
     step = controller.step
-    pull = _FOOTHOLD_RATE * (wanted - step.foothold)
+    error = _FOOTHOLD_RATE * (target - step.foothold)
     low = controller.nominal.pose.swing_offset.z < 0.1 * controller.gait.clearance
     if step.single and step.phase > 0.5 and low:
-        pull = 0j  # too near the ground to move sideways
-    step.foothold_velocity += TICK * _FOOTHOLD_RATE * (pull - 2.0 * step.foothold_velocity)
+        error = 0j  # too near the ground to move sideways
+    step.foothold_velocity += TICK * _FOOTHOLD_RATE * (error - 2.0 * step.foothold_velocity)
     step.foothold += TICK * step.foothold_velocity
 
 
@@ -69,7 +77,7 @@ def cop_bounds(
     low, high = stance.ankle_cop_min, stance.ankle_cop_max
     x = _axis_bounds(half.real, margin_x, low.real, high.real)
     y = _axis_bounds(half.imag, margin_y, low.imag, high.imag)
-    least, most = stance.nominal_cop - _ROOM * half, stance.nominal_cop + _ROOM * half
+    least, most = stance.nominal_cop - _COP_ROOM * half, stance.nominal_cop + _COP_ROOM * half
     low, high = stance.gait_cop_min, stance.gait_cop_max
     return (
         complex(min(x[0], least.real, low.real), min(y[0], least.imag, low.imag)),
@@ -88,19 +96,20 @@ def _axis_bounds(half: float, margin: float, low: float, high: float) -> tuple[f
 
 @inlined
 def gait_sample(table: GaitTable, step: Step, index: int) -> GaitSample:
-    """Of the current support; `index` is from 0 to INTERVALS."""
+    """A sample of the current support; `index` is from 0 to INTERVALS."""
     number = step.number if step.number <= STEPS else STEPS - (step.number - STEPS) % 2
     return table.samples[number - 1, 1 if step.single else 0, index]
 
 
 @inlined
 def minimum_jerk(phase: Any) -> Any:
-    """The share of its way that a least-jerk swing has covered. Also takes an array."""
+    """The share of its path that a minimum-jerk swing has covered. It also takes an array."""
     return phase * phase * phase * (10.0 + phase * (6.0 * phase - 15.0))
 
 
 @compiled
 def look_up_nominal(controller: ControllerState, table: GaitTable) -> None:
+    """Interpolate the gait's table at the current phase."""
     step, nominal = controller.step, controller.nominal
     index = min(int(step.phase * INTERVALS), INTERVALS - 1)
     t = step.phase * INTERVALS - index
@@ -131,40 +140,30 @@ def _blend_pose(pose: Pose, a: GaitSample, b: GaitSample, t: float) -> None:
     late = t * t * (3.0 - 2.0 * t)
     weights = (1.0 - late, t * (1.0 - t) * (1.0 - t), late, t * t * (t - 1.0))
     p, dp, q, dq = a.pose, a.pose_slope, b.pose, b.pose_slope
-    store(
-        pose.pelvis_orientation,
-        _blend(
-            weights,
-            p.pelvis_orientation,
-            dp.pelvis_orientation,
-            q.pelvis_orientation,
-            dq.pelvis_orientation,
-        ),
-    )
-    store(
-        pose.swing_offset,
-        _blend(weights, p.swing_offset, dp.swing_offset, q.swing_offset, dq.swing_offset),
-    )
-    store(
-        pose.sole_rotation,
-        _blend(weights, p.sole_rotation, dp.sole_rotation, q.sole_rotation, dq.sole_rotation),
-    )
+    starts = p.pelvis_orientation, dp.pelvis_orientation
+    _blend(pose.pelvis_orientation, weights, starts, (q.pelvis_orientation, dq.pelvis_orientation))
+    starts = p.swing_offset, dp.swing_offset
+    _blend(pose.swing_offset, weights, starts, (q.swing_offset, dq.swing_offset))
+    starts = p.sole_rotation, dp.sole_rotation
+    _blend(pose.sole_rotation, weights, starts, (q.sole_rotation, dq.sole_rotation))
     pose.height = (
         p.height + late * (q.height - p.height) + weights[1] * dp.height + weights[3] * dq.height
     )
 
 
 @inlined
-def _blend(
-    weights: tuple[float, ...], p: StoredVector, dp: StoredVector, q: StoredVector, dq: StoredVector
-) -> Vector:
-    ends = add_scaled(scale(weights[0], load(p)), weights[2], load(q))
-    return add_scaled(add_scaled(ends, weights[1], load(dp)), weights[3], load(dq))
+def _blend(into: StoredVector, weights: tuple[float, ...], start: _Knot, end: _Knot) -> None:
+    blend = add_scaled(scale(weights[0], load(start[0])), weights[2], load(end[0]))
+    blend = add_scaled(blend, weights[1], load(start[1]))
+    store(into, add_scaled(blend, weights[3], load(end[1])))
 
 
 @compiled
 def follow_gait(controller: ControllerState, speed: float) -> None:
-    """Put the pendulum on the nominal motion, played at `speed`."""
+    """Put the pendulum on the nominal motion (c, p), played at `speed` v.
+
+    CoM = c,    velocity = v dc/dt,    CoP = c + v² (p - c)
+    """
     step, nominal = controller.step, controller.nominal
     step.speed = speed
     step.com = nominal.com
@@ -185,16 +184,21 @@ def compose_reference(controller: ControllerState) -> None:
     reference.dcm = reference.com + reference.velocity * (1.0 / omega)
     reference.cop = step.cop + nominal.shift + squared * nominal.cop_excess
     reference.vertical_acceleration = squared * nominal.vertical_acceleration
-    way, detour = minimum_jerk(step.phase if step.single else 0.0), load(nominal.pose.swing_offset)
-    reference.other_foot = (
-        step.lift_off + way * (step.foothold - step.lift_off) + horizontal(detour)
-    )
-    reference.other_height = detour[2]
+    progress = minimum_jerk(step.phase if step.single else 0.0)
+    offset = load(nominal.pose.swing_offset)
+    straight = step.lift_off + progress * (step.foothold - step.lift_off)
+    reference.other_foot = straight + horizontal(offset)
+    reference.other_height = offset[2]
 
 
 @compiled
 def advance(controller: ControllerState) -> None:
-    """Move the pendulum and the phase on by a tick, into the next support if this one is over."""
+    """Move the pendulum and the phase s on by a tick, into the next support if this one is over.
+
+        d²c/dt² = ω² (c - p),    ds/dt = v / T
+
+    The CoP p is held over the tick, v is the speed and T the support's nominal duration.
+    """
     step, gait = controller.step, controller.gait
     growth = math.exp(gait.omega * TICK)
     lead = step.velocity * (1.0 / gait.omega)
@@ -215,6 +219,7 @@ def advance(controller: ControllerState) -> None:
 
 @inlined
 def _touch_down(gait: GaitConstants, step: Step) -> None:
+    """Move the step frame to the foot that has landed."""
     step.com -= step.foothold
     step.cop -= step.foothold
     step.lift_off = -step.foothold
@@ -228,6 +233,7 @@ def _touch_down(gait: GaitConstants, step: Step) -> None:
 def _hermite(
     start: complex, start_rate: complex, end: complex, end_rate: complex, span: float, t: float
 ) -> tuple[complex, complex]:
+    """A cubic's value and rate at the share `t` of an interval of `span` s."""
     slope = (end - start) * (1.0 / span)
     square = 3.0 * slope - 2.0 * start_rate - end_rate
     cube = start_rate + end_rate - 2.0 * slope

@@ -19,18 +19,37 @@ def test_without_the_stabilizer_a_survivable_push_topples_it():
     assert unpushed.peak_dcm_error < 0.25 * pushed.peak_dcm_error
 
 
+def per_joint(log, name):
+    return np.transpose(
+        [log.signals[f"{name}_{s}_{n}"] for s in ("left", "right") for n in range(1, 7)]
+    )
+
+
+def torques_behind_the_motion(log, ticks):
+    """Each motor's torque on these ticks, from the logged postures and the equation of motion."""
+    model, data, commands = log.model, mujoco.MjData(log.model), per_joint(log, "command")
+    dofs, step = model.jnt_dofadr[model.actuator_trnid[:, 0]], model.opt.timestep
+    after, inertial = np.empty(model.nv), np.empty(model.nv)
+    for tick in ticks:
+        mujoco.mj_differentiatePos(model, data.qvel, step, *log.qpos[tick - 2 : tick])
+        mujoco.mj_differentiatePos(model, after, step, *log.qpos[tick - 1 : tick + 1])
+        data.qpos, data.ctrl = log.qpos[tick - 1], commands[tick]
+        mujoco.mj_forward(model, data)
+        mujoco.mj_mulM(model, data, inertial, (after - data.qvel) / step)
+        passive = data.qfrc_passive - model.dof_damping * (after - data.qvel)
+        yield (inertial + data.qfrc_bias - passive - data.qfrc_constraint)[dofs]
+
+
 @pytest.mark.parametrize("direction", [0, 90, 180, 270])
 def test_a_hard_push_topples_it_and_no_torque_passes_its_limit(direction):
     log = Simulator().record(Scenario(push_force=3000, push_direction=direction))
     assert log.result.outcome == "fall" and log.result.stumble == 0
     assert log.result.fall_time == pytest.approx(log.signals["time"][-1], abs=0.002)
-    limits = [350, 180, 219, 219, 184, 82]
-    shares = [
-        abs(log.signals[f"torque_{side}_{number}"]).max() / limit
-        for side in ("left", "right")
-        for number, limit in enumerate(limits, 1)
-    ]
-    assert max(shares) == log.result.peak_torque == 1
+    after_the_push = range(np.flatnonzero(log.signals["push_force"])[-1] + 1, len(log.qpos))
+    torques = np.array(list(torques_behind_the_motion(log, after_the_push)))
+    shares = abs(torques) / np.tile([350, 180, 219, 219, 184, 82], 2)
+    print(shares.max(), (shares > 1.001).sum(), (abs(shares - 1) < 1e-3).sum(), len(shares))
+    assert shares.max() == pytest.approx(1, abs=1e-3) and log.result.peak_torque == 1
 
 
 @pytest.mark.parametrize("mass_error", [0.0, 0.15])

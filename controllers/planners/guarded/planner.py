@@ -20,6 +20,7 @@ from replanner.compiler.jit import compiled
 
 @compiled
 def plan_guarded(controller: ControllerState, table: GaitTable) -> None:
+    """One tick. Both supports get the DCM, and the gait's DCM at their end, as `target`."""
     step = controller.step
     if step.number == 1 and not step.single:
         follow_gait(controller, 1.0)  # the shift of weight from rest is not the patient's to time
@@ -28,13 +29,14 @@ def plan_guarded(controller: ControllerState, table: GaitTable) -> None:
     final = gait_sample(table, step, INTERVALS)
     lead = 1.0 / controller.gait.omega
     # Both supports are planned from the gait's own CoP on the stance sole.
-    home = controller.gait.stances[step.stance].nominal_cop
-    dcm, aim = step.com + lead * step.velocity - home, final.com + lead * final.velocity - home
+    origin = controller.gait.stances[step.stance].nominal_cop
+    dcm = step.com + lead * step.velocity - origin
+    target = final.com + lead * final.velocity - origin
     if step.single:
-        plan_swing(controller, dcm, aim)
+        plan_swing(controller, dcm, target)
     else:
-        plan_transfer(controller, dcm, aim)
-    step.cop += home
+        plan_transfer(controller, dcm, target)
+    step.cop += origin
 
 
 def _reset(controller: ControllerState, settings: GuardedSettings) -> None:

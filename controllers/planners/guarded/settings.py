@@ -6,7 +6,7 @@ from controllers.planners.settings import PlannerSettings
 
 
 class GuardedSettings(PlannerSettings):
-    """The `guarded` planner."""
+    """The settings of the `guarded` planner, which are the `[guarded]` section of a config."""
 
     margin_x: float = Field(0.15, ge=-2.0, le=0.9, description="share of the half sole kept free")
     margin_y: float = Field(0.15, ge=-2.0, le=0.9, description="share of the half sole kept free")

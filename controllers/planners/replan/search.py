@@ -16,6 +16,12 @@ _SLOWEST_BISECTED, _SLOWEST_EXACT = 0.05, 1e-3
 
 @compiled
 def plan_replan(controller: ControllerState, table: GaitTable) -> None:
+    """In single support, take the feasible duration T* nearest to the one that is asked for.
+
+        T* = argmin |T - R / v| over the feasible T,    granted speed = R / T*
+
+    R is the time left at nominal speed, and v the request. Double support is played as it is.
+    """
     step, replan = controller.step, controller.replan
     if step.elapsed == 0.0:  # a new support
         replan.planned = False

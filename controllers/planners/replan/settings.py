@@ -8,7 +8,7 @@ from controllers.planners.settings import PlannerSettings
 
 
 class ReplanSettings(PlannerSettings):
-    """The `replan` planner."""
+    """The settings of the `replan` planner, which are the `[replan]` section of a config."""
 
     method: Literal["bisection", "exact"] = Field("bisection", description="the duration search")
     solver: Literal["compiled", "quadprog"] = Field("compiled", description="the bisection's QP")
