@@ -20,9 +20,8 @@ def test_without_the_stabilizer_a_survivable_push_topples_it():
 
 
 def per_joint(log, name):
-    return np.transpose(
-        [log.signals[f"{name}_{s}_{n}"] for s in ("left", "right") for n in range(1, 7)]
-    )
+    joints = [f"{side}_{number}" for side in ("left", "right") for number in range(1, 7)]
+    return np.transpose([log.signals[f"{name}_{joint}"] for joint in joints])
 
 
 def torques_behind_the_motion(log, ticks):
@@ -48,8 +47,7 @@ def test_a_hard_push_topples_it_and_no_torque_passes_its_limit(direction):
     after_the_push = range(np.flatnonzero(log.signals["push_force"])[-1] + 1, len(log.qpos))
     torques = np.array(list(torques_behind_the_motion(log, after_the_push)))
     shares = abs(torques) / np.tile([350, 180, 219, 219, 184, 82], 2)
-    print(shares.max(), (shares > 1.001).sum(), (abs(shares - 1) < 1e-3).sum(), len(shares))
-    assert shares.max() == pytest.approx(1, abs=1e-3) and log.result.peak_torque == 1
+    assert shares.max() == pytest.approx(1, abs=1e-6) and log.result.peak_torque == 1
 
 
 @pytest.mark.parametrize("mass_error", [0.0, 0.15])
