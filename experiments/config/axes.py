@@ -84,10 +84,8 @@ def _grid_axis(name: str, given: Any) -> Values:
 
 
 def _drawn_axis(name: str, given: Any) -> Range | Values:
-    if isinstance(given, Range):
-        given = given.model_dump()
-    if isinstance(given, dict):
-        return _range(name, given, ("low", "high"))
+    if isinstance(given, dict | Range):
+        return _range(name, dict(given), ("low", "high"))
     return _listed(name, given)
 
 

@@ -86,10 +86,11 @@ class Config(_SharedSettings):
         shared = {name: getattr(self, name) for name in _SHARED}
         own: dict[str, Any] = {"planner": planner}
         if variant := self.variants.get(planner):
-            own = variant.changes_to(self) | {"options": self._with_paths(variant.options)}
+            own = variant.model_dump(exclude_none=True)
+            own["options"] = self._with_paths(variant.options)
         elif self.variants and not (planner in PLANNERS or re.search(r"[:.]", name_of(planner))):
             raise ConfigError(unknown_name("planner", planner, [*self.variants, *PLANNERS]))
-        return move_files(Setup(**shared | own), self._find)
+        return move_files(Setup(**merged(shared, own)), self._find)
 
     def scenarios(self) -> Scenarios:
         """List what each planner is run on.

@@ -5,7 +5,7 @@ import hashlib
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +33,7 @@ class _LazyList(NamedTuple):
     at: Callable[[int], _Fields]
 
 
-class Scenarios:
+class Scenarios(Sequence[Scenario]):
     """Each draw at each grid point, ordered so that neighbours share the beginning of a run."""
 
     def __init__(self, grid: Grid, draws: Draws | None, single_support: float) -> None:
@@ -42,9 +42,7 @@ class Scenarios:
         if both := [name for name in axes if name in drawn]:
             raise ConfigError(f"{both[0]} is in both the grid and [random]; keep one")
         if draws and draws.within_step and axes.keys() & set(WAVE):
-            raise ConfigError(
-                "random.within_step needs a grid without magnitude, duration or start"
-            )
+            raise ConfigError(f"random.within_step needs a grid with none of {', '.join(WAVE)}")
         self._axes: dict[str, Range | Values] = {**axes, **drawn}
 
         support = single_support if grid.within_step else math.inf
@@ -64,12 +62,9 @@ class Scenarios:
     def __len__(self) -> int:
         return self._fields.size
 
-    def __getitem__(self, index: int) -> Scenario:
+    def __getitem__(self, index: int) -> Scenario:  # type: ignore[override]
         fields = self._fields.at(range(len(self))[index])
         return Scenario(**fields | _UNUSED.get(fields.get("request", ""), {}))
-
-    def __iter__(self) -> Iterator[Scenario]:
-        return (self[index] for index in range(len(self)))
 
     def extremes(self, name: str) -> Values:
         """The values of a field that the checks before a run must try; none if it is not set."""

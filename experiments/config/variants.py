@@ -4,18 +4,13 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-    JsonValue,
-    create_model,
-    model_serializer,
-)
+import pydantic
+from pydantic import AfterValidator, BeforeValidator, Field, JsonValue, create_model
 
 from controllers.planners.registry import PLANNERS
 from controllers.plugins.names import Name
 from controllers.settings import PLANNER_SECTIONS, Gains
+from experiments.config.merging import set_keys
 from models.settings import FrozenDict, Settings
 
 _SECTIONS = {"gains": Gains, **{name: kind for name, (kind, _) in PLANNER_SECTIONS.items()}}
@@ -53,22 +48,9 @@ else:
 class Variant(_WithSections):
     """A name for `planners`. Its sections replace only the keys that they set."""
 
-    def changes_to(self, config: Settings) -> dict[str, Any]:
-        """The fields of a `Setup` that differ from the config's."""
-        changes: dict[str, Any] = {"planner": self.planner, "options": self.options}
-        if self.stabilizer:
-            changes["stabilizer"] = self.stabilizer
-        for name, own in self._sections().items():
-            changes[name] = dict(getattr(config, name)) | own
-        return changes
-
-    def _sections(self) -> dict[str, dict[str, Any]]:
-        given = {name: getattr(self, name) for name in _SECTIONS}
-        return {name: own.model_dump(exclude_unset=True) for name, own in given.items() if own}
-
-    @model_serializer(mode="wrap")
+    @pydantic.model_serializer(mode="wrap")
     def _only_what_is_set(self, usual: Any) -> dict[str, Any]:
-        return dict(usual(self)) | self._sections()
+        return dict(usual(self)) | {n: set_keys(own) for n, own in self if n in _SECTIONS and own}
 
 
 def _check_names(variants: dict[str, Variant]) -> FrozenDict:

@@ -176,23 +176,17 @@ class Replay:
         return build_robot(body, physics, self.scenario, visual=True, machine=machine).model
 
     def _description(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "row": self.row,
-            "differences": self.differences,
-            "runs": [
-                {
-                    "file": name,
-                    "row": make_row(
-                        run.planner, self.setup.gait.name, self.scenario, run.log.result
-                    ),
-                    "weight": run.log.weight,
-                    "sole_half_size": run.log.sole_half_size,
-                }
-                for run, name in zip(self.runs, _SIGNAL_FILES, strict=False)
-            ],
-            "signals": SIGNALS,
-        }
+        runs = [
+            {
+                "file": name,
+                "row": make_row(run.planner, self.setup.gait.name, self.scenario, run.log.result),
+                "weight": run.log.weight,
+                "sole_half_size": run.log.sole_half_size,
+            }
+            for run, name in zip(self.runs, _SIGNAL_FILES, strict=False)
+        ]
+        header = {"format": FORMAT, "row": self.row, "differences": self.differences}
+        return header | {"runs": runs, "signals": SIGNALS}
 
 
 def replay(folder: str | Path, row: int, beside: str | None = None) -> Replay:
@@ -232,14 +226,13 @@ def replay(folder: str | Path, row: int, beside: str | None = None) -> Replay:
         trial = run_in_worker(setup, scenario, results.config.timeout)  # a crash would end us too
         if trial.error_kind == "worker":
             raise PluginError(f"{Path(setup.planner).name} leaves nothing to replay: {trial.cause}")
-    runs = tuple(
-        Run(planner, simulator.record(scenario))
-        for planner, simulator in zip(planners, simulators, strict=True)
-    )
+    runs = tuple(map(Run, planners, (simulator.record(scenario) for simulator in simulators)))
     now = make_row(stored["planner"], stored["gait"], scenario, runs[0].log.result)
+    compared = [name for name in columns_of(results.summary["format"]) if name in RESULT]
+    pairs = {n: (None if pd.isna(stored[n]) else stored[n], now[n]) for n in compared}
+    differences = {name: pair for name, pair in pairs.items() if not _same(*pair)}
     changes = _changes(results.config, results.summary["versions"])
-    version = results.summary["format"]
-    return Replay(row, setups[0], scenario, runs, _differences(stored, now, version), changes)
+    return Replay(row, setups[0], scenario, runs, differences, changes)
 
 
 def _changes(config: Config, stored: Mapping[str, str]) -> list[str]:
@@ -249,16 +242,7 @@ def _changes(config: Config, stored: Mapping[str, str]) -> list[str]:
         return ["another of its plug-ins can no longer be found"]
 
 
-def _differences(
-    stored: Mapping[str, Any], now: Mapping[str, Any], version: int
-) -> dict[str, tuple[Any, Any]]:
-    differences = {}
-    for name in RESULT:
-        was, new = None if pd.isna(stored[name]) else stored[name], now[name]
-        if isinstance(was, float) and isinstance(new, float):
-            same = math.isclose(was, new, rel_tol=_SPREADSHEET_ROUNDING)
-        else:
-            same = was == new
-        if not same and name in columns_of(version):
-            differences[name] = (was, new)
-    return differences
+def _same(stored: Any, now: Any) -> bool:
+    if isinstance(stored, float) and isinstance(now, float):
+        return math.isclose(stored, now, rel_tol=_SPREADSHEET_ROUNDING)
+    return bool(stored == now)

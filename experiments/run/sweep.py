@@ -121,7 +121,7 @@ def store_job(
     header = {"format": FORMAT, "settings": config.stored(), "versions": job.versions}
     total = len(config.planners) * len(config.scenarios())
     claim.refuse_other_results(out, header)
-    if claim.is_finished(out):
+    if (out / RUNS).exists() and not (out / JOURNAL).exists():  # it ran to its very end
         claim.remove_lock(out)
         return _stored_runs(out, total)
     with claim.locked(out):
@@ -175,9 +175,7 @@ def run_into(
 def _stored_runs(out: Path, total: int) -> pd.DataFrame:
     runs = load_results(out).runs
     if len(runs) != total:
-        raise ResultsError(
-            f"{out / RUNS} has {len(runs):,} rows, not {total:,}; delete it to rerun"
-        )
+        raise ResultsError(f"{out / RUNS} has {len(runs):,} of {total:,} rows; delete it to rerun")
     return runs
 
 

@@ -24,9 +24,7 @@ def refuse_other_results(folder: Path, header: Mapping[str, Any]) -> None:
     unfinished = read_header(folder / JOURNAL)
     finished = read_summary(folder) if (folder / SUMMARY).exists() else None
     if (folder / RUNS).exists() and not (unfinished or finished):
-        raise ResultsError(
-            f"{folder} already has a {RUNS}, of unknown settings; use another folder"
-        )
+        raise ResultsError(f"{folder} has a {RUNS} of unknown settings; use another folder")
     for stored in filter(None, (unfinished, finished)):
         if different := what_differs(stored, header):
             named = ", ".join(different[:_SHOWN]) + (", ..." if different[_SHOWN:] else "")
@@ -40,12 +38,6 @@ def what_differs(stored: Mapping[str, Any], header: Mapping[str, Any]) -> list[s
     different = ["format"] if stored["format"] != header["format"] else []
     different += differences(stored["settings"], header["settings"])
     return different + mismatches(stored["versions"], header["versions"])
-
-
-def is_finished(folder: Path) -> bool:
-    """Whether a sweep ran to its very end here."""
-    stored = (folder / RUNS).exists() and (folder / SUMMARY).exists()
-    return stored and not (folder / JOURNAL).exists()
 
 
 @contextlib.contextmanager

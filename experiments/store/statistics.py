@@ -35,16 +35,12 @@ def events(runs: pd.DataFrame) -> pd.DataFrame:
     success = runs["outcome"] == "success"
     fall = runs["outcome"].isin(["fall", "stalled"])
     stumble = success & (runs["stumble"] == 1)
-    return pd.DataFrame(
-        {
-            "success": success,
-            "fall": fall,
-            "stumble": stumble,
-            "unsafe": fall | stumble,
-            "safe": success & (runs["stumble"] == 0),
-            "unjudged": success & runs["stumble"].isna(),
-            "error": runs["outcome"] == "error",
-        }
+    happened = pd.DataFrame({"success": success, "fall": fall, "stumble": stumble})
+    return happened.assign(
+        unsafe=fall | stumble,
+        safe=success & (runs["stumble"] == 0),
+        unjudged=success & runs["stumble"].isna(),
+        error=runs["outcome"] == "error",
     )
 
 

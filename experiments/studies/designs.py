@@ -1,6 +1,6 @@
 """What each study runs: labelled configs, each with one planner."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -87,6 +87,4 @@ def _first(config: Config, count: int) -> Config:
     return config.replace(random=config.random.model_copy(update={"count": count}))
 
 
-STUDIES: dict[str, Callable[[Path], Iterator[Condition]]] = {
-    study.__name__: study for study in (margins, ablation, numerics)
-}
+STUDIES = {"margins": margins, "ablation": ablation, "numerics": numerics}

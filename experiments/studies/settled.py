@@ -46,8 +46,7 @@ def check_limits(folder: Path, jobs: int | None = None) -> dict[str, Any]:
 
 
 def _run(config: Config, cases: list[Case], jobs: int | None) -> pd.DataFrame:
-    setups = {name: config.setup(name) for name in config.planners}
-    return run_once(setups, cases, jobs, config.timeout)
+    return run_once({n: config.setup(n) for n in config.planners}, cases, jobs, config.timeout)
 
 
 def _row(rows: int, cases: list[Case], changed: int, config: Config) -> dict[str, Any]:

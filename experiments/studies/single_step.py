@@ -55,23 +55,14 @@ class StepRun:
         first = "never" if self.first_intervention is None else f"{self.first_intervention:.3f} s"
         forced = "a forced speed-up" if last["speed"] > last["request"] else "a forced slow-down"
         ending = forced if last.name in overruled.index else "as requested"
+        speeds = f"speed {last['speed']:.2f} for a request of {last['request']:.2f}"
+        share = len(overruled) / len(self.replannings)
+        duration = f"{len(self.ticks) * TICK:.3f} s (nominal {self.nominal_duration:g} s)"
         return [
             ("First intervention", first, "near 0.4 s"),
-            (
-                "Request overruled",
-                f"on {len(overruled) / len(self.replannings):.0%} of ticks",
-                "on many occasions",
-            ),
-            (
-                "The step ends",
-                f"{ending}: speed {last['speed']:.2f} for a request of {last['request']:.2f}",
-                "a forced speed-up",
-            ),
-            (
-                "Step duration",
-                f"{len(self.ticks) * TICK:.3f} s (nominal {self.nominal_duration:g} s)",
-                "not given",
-            ),
+            ("Request overruled", f"on {share:.0%} of ticks", "on many occasions"),
+            ("The step ends", f"{ending}: {speeds}", "a forced speed-up"),
+            ("Step duration", duration, "not given"),
         ]
 
 

@@ -30,9 +30,7 @@ def refuse_another_task(changes: Differences, what: str) -> None:
     task.pop("gait.name", None)  # a label
     if task:
         listed = "; ".join(f"{key} is {old} and {new}" for key, (old, new) in task.items())
-        raise ResultsError(
-            f"{what} cannot be compared, as their runs had different tasks: {listed}"
-        )
+        raise ResultsError(f"{what} cannot be compared, as they ran different tasks: {listed}")
 
 
 def describe(settings: Differences, versions: Differences) -> str:

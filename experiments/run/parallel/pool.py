@@ -51,7 +51,7 @@ class Pool:
         self._closed = False
         self._lock = threading.Lock()
         self._first_run = [threading.Lock() for _ in job.setups]
-        self._compiled = [False for _ in job.setups]
+        self._compiled: set[int] = set()
 
     def run_all(self, tasks: Iterable[Task], jobs: int) -> Generator[tuple[Task, Result]]:
         """Each task with its result, as they finish. The workers stay for the next call."""
@@ -95,8 +95,8 @@ class Pool:
         try:
             # A set-up's first run goes alone: it fills the compile cache that the others read.
             with self._first_run[task.setup]:
-                if not self._compiled[task.setup]:
-                    self._compiled[task.setup] = True
+                if task.setup not in self._compiled:
+                    self._compiled.add(task.setup)
                     return Result(**worker.ask(task))
             return Result(**worker.ask(task))
         finally:
