@@ -32,9 +32,10 @@ def compare(
     from experiments import comparison
     from experiments.comparison.text import comparison_text
     from experiments.figures import save_figure
+    from experiments.store.storage import results_folder
 
     found = comparison.compare(old, new, old_planner, new_planner, max_compliance_loss)
-    plot = save_figure(found.figure(), plot or (new if new.is_dir() else new.parent) / _PLOT)
+    plot = save_figure(found.figure(), plot or results_folder(new) / _PLOT)
     if as_json:
         print(json.dumps(found.as_dict() | {"heatmap": str(plot)}, indent=1, allow_nan=False))
     else:

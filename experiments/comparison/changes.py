@@ -22,41 +22,65 @@ from experiments.store.storage import RUNS, Results, load_results
 from experiments.text.differences import Differences, differences, refuse_another_task, within
 from experiments.text.messages import unknown_name
 from experiments.text.wording import replay_command
+from models.errors import ConfigError, ResultsError
 from sim.scenario import Scenario
 
 FORMAT = 1
 TESTED = ("fall", "stumble", "unsafe")
 
 _ROUNDED = "If a spreadsheet saved runs.csv, it may have rounded it: keep six digits or more"
-_COMPLIANCE_ROUNDING = 5e-4  # from here on it shows in the printed figure
+_COMPLIANCE_ROUNDING = 5e-4  # a larger change shows in the three printed decimals
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two sweeps on the scenarios that they share."""
+    """Two sweeps, compared on the scenarios that they share. `compare` makes it.
 
-    planners: dict[str, dict[str, Any]]  # rates before and after, and the paired tests
-    flips: pd.DataFrame  # a row for each scenario whose outcome changed, gravest first
+    Attributes:
+        planners: For each planner or pair of planners: the number of `pairs`, the `old` and `new`
+            rates, the `compliance_loss`, the paired `tests`, and its `regressions`.
+        flips: A row for each scenario whose outcome changed, worst first, with the commands that
+            replay it.
+        settings: For each setting that differs, its old and new value as text.
+        versions: The same for the releases and the fingerprints of the code.
+        notes: What was left out, and which tables look edited.
+        old: The paired rows of the old sweep, indexed by their number in its `runs.csv`.
+        new: The rows of the new sweep, in the same order.
+        single_support: The gait's single-support time, in s.
+    """
+
+    planners: dict[str, dict[str, Any]]
+    flips: pd.DataFrame
     settings: Differences
     versions: Differences
-    notes: list[str]  # what was left out, or looks edited
-    old: pd.DataFrame  # the paired rows, indexed by their number in runs.csv
+    notes: list[str]
+    old: pd.DataFrame
     new: pd.DataFrame
-    single_support: float  # s
+    single_support: float
 
     @property
     def regression(self) -> bool:
-        """Whether a planner has more errors, significantly more falls or unsafe runs, or has lost
+        """Whether any planner got worse.
+
+        It did if it has more errors, has significantly more falls or unsafe runs, or has lost
         more compliance than was allowed.
         """
         return any(planner["regressions"] for planner in self.planners.values())
 
     def figure(self) -> Figure:
-        """Heatmaps of the change in success and in success without a stumble."""
+        """Draw the change in success, and in success without a stumble.
+
+        Returns:
+            The heatmaps of `difference_heatmaps`.
+        """
         return difference_heatmaps(self.old, self.new, self.single_support)
 
     def as_dict(self) -> dict[str, Any]:
-        """All but the paired rows, ready for JSON."""
+        """Convert to plain values, as `exowalk compare --json` prints them.
+
+        Returns:
+            A format number, the verdict, and every attribute but the rows and the support time.
+        """
         return {
             "format": FORMAT,
             "regression": self.regression,
@@ -75,18 +99,44 @@ def compare(
     new_planner: str | None = None,
     max_compliance_loss: float | None = None,
 ) -> Comparison:
-    """Compare two results folders: each planner with itself, or the two planners named.
+    """Compare two sweeps, scenario by scenario.
 
-    With `max_compliance_loss`, a planner that loses more than that has regressed.
-    Raises ValueError if the folders cannot be compared.
+    Each planner is compared with itself, unless planners are named. Falls and unsafe runs are
+    judged by McNemar's exact test at the 5% level.
+
+    Args:
+        old: The results folder from before a change.
+        new: The folder from after it. It may be `old` again, to compare two of its planners.
+        old_planner: Use only this planner of `old`; by default `new_planner`, if that is given.
+        new_planner: Use only this planner of `new`; by default `old_planner`, if that is given.
+        max_compliance_loss: A planner whose compliance falls by more than this share has
+            regressed. By default compliance is shown but not judged.
+
+    Returns:
+        The rates, the tests, the scenarios that changed, and the verdict.
+
+    Raises:
+        ConfigError: If a planner is unknown, or the allowed loss is negative.
+        ResultsError: If a folder cannot be read, or the two share no task, planner or scenario.
+
+    Examples:
+        >>> import tempfile
+        >>> from experiments import Config, run_sweep
+        >>> wave = {"name": "none", "magnitude": 0.8, "duration": 0.2}
+        >>> config = Config(planners=["naive", "ignore"], grid=wave, seconds=6)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     runs = run_sweep(config, folder, jobs=1)
+        ...     found = compare(folder, folder, "naive", "ignore", max_compliance_loss=0.1)
+        >>> found.regression
+        True
     """
     if max_compliance_loss is not None and not max_compliance_loss >= 0:
-        raise ValueError(f"the compliance loss must be 0 or more, not {max_compliance_loss}")
+        raise ConfigError(f"the compliance loss must be 0 or more, not {max_compliance_loss}")
     before, after = load_results(old), load_results(new)
     settings = differences(before.config.stored(), after.config.stored())
     refuse_another_task(settings, f"{old} and {new}")
     names = _planner_pairs(before, after, old_planner, new_planner)
-    notes = [*_edits(before, old), *_edits(after, new)]
+    notes = [*_notes_on_edits(before, old), *_notes_on_edits(after, new)]
     if not (old_planner or new_planner):
         unpaired = {*before.runs["planner"], *after.runs["planner"]}.difference(*names)
         notes += [f"{name} is in only one of the sweeps" for name in sorted(unpaired)]
@@ -97,10 +147,10 @@ def compare(
         all_old, all_new = _rows_of(before, old_name, old), _rows_of(after, new_name, new)
         paired_old, paired_new = pair(all_old, all_new)
         if paired_old.empty:
-            raise ValueError(f"{old} and {new} have no scenario in common. {_ROUNDED}")
-        same_plan = not within(settings, ("grid", "random"))
-        if same_plan and len(paired_old) < min(len(all_old), len(all_new)):
-            raise ValueError(f"{old} and {new} ran one grid, yet their rows differ. {_ROUNDED}")
+            raise ResultsError(f"{old} and {new} have no scenario in common. {_ROUNDED}")
+        same_grid = not within(settings, ("grid", "random"))
+        if same_grid and len(paired_old) < min(len(all_old), len(all_new)):
+            raise ResultsError(f"{old} and {new} ran one grid, yet their rows differ. {_ROUNDED}")
         for folder, rows in (old, all_old), (new, all_new):
             if left := len(rows) - len(paired_old):
                 notes.append(f"{label}: left out {left:,} scenarios that only {folder} has")
@@ -109,16 +159,10 @@ def compare(
         news.append(paired_new.assign(planner=label))
 
     paired_old, paired_new = pd.concat(olds), pd.concat(news)
-    return Comparison(
-        planners,
-        _flips(paired_old, paired_new, old, new),
-        settings,
-        differences(before.summary["versions"], after.summary["versions"]),
-        notes,
-        paired_old,
-        paired_new,
-        after.config.gait.single_support,
-    )
+    flips = _flips(paired_old, paired_new, old, new)
+    versions = differences(before.summary["versions"], after.summary["versions"])
+    support = after.config.gait.single_support
+    return Comparison(planners, flips, settings, versions, notes, paired_old, paired_new, support)
 
 
 def _planner_pairs(
@@ -129,18 +173,18 @@ def _planner_pairs(
         chosen = (old_name or name, new_name or name)
         for name, valid, side in zip(chosen, (olds, news), ("old", "new"), strict=True):
             if name not in valid:
-                raise ValueError(unknown_name(f"{side} planner", name, valid))
+                raise ConfigError(unknown_name(f"{side} planner", name, valid))
         return [chosen]
     if common := [(name, name) for name in news if name in olds]:
         return common
-    raise ValueError(
+    raise ResultsError(
         f"the sweeps have no planner in common ({', '.join(olds)} against {', '.join(news)}); "
         "pair two with --old-planner and --new-planner"
     )
 
 
 def _planners(results: Results) -> list[str]:
-    """In the config's order, which sorting the rows does not change."""
+    """The planners that have rows, in the config's order, however the rows were sorted."""
     found = list(results.runs["planner"].unique())
     return [name for name in dict.fromkeys([*results.config.planners, *found]) if name in found]
 
@@ -148,11 +192,11 @@ def _planners(results: Results) -> list[str]:
 def _rows_of(results: Results, planner: str, folder: str | Path) -> pd.DataFrame:
     rows = results.runs[results.runs["planner"] == planner]
     if contradicts_itself(rows):
-        raise ValueError(f"{folder} has two outcomes for one scenario of {planner}. {_ROUNDED}")
+        raise ResultsError(f"{folder} has two outcomes for one scenario of {planner}. {_ROUNDED}")
     return rows
 
 
-def _edits(results: Results, folder: str | Path) -> list[str]:
+def _notes_on_edits(results: Results, folder: str | Path) -> list[str]:
     """Notes on where the rows no longer give the rates that were stored with them."""
     notes = []
     for planner in _planners(results):
@@ -192,20 +236,15 @@ def _change(old: pd.DataFrame, new: pd.DataFrame, max_loss: float | None) -> dic
     loss = None if was is None or now is None else was - now
     if loss is not None and max_loss is not None and loss > max_loss:
         regressions.append("compliance")
-    return {
-        "pairs": len(old),
-        **rates,
-        "compliance_loss": loss,
-        "tests": tests,
-        "regressions": regressions,
-    }
+    verdict = {"compliance_loss": loss, "tests": tests, "regressions": regressions}
+    return {"pairs": len(old), **rates, **verdict}
 
 
 def _flips(
     old: pd.DataFrame, new: pd.DataFrame, old_folder: str | Path, new_folder: str | Path
 ) -> pd.DataFrame:
     before, after = states(old), states(new)
-    # Those that got worse come first, and among them the gravest.
+    # Those that got worse come first, and among them the worst outcomes.
     order = np.lexsort((np.minimum(before, after), after > before))
     order = order[before[order] != after[order]]
     old, new = old.iloc[order], new.iloc[order]
@@ -215,7 +254,7 @@ def _flips(
             "old": np.array(STATES)[before[order]],
             "new": np.array(STATES)[after[order]],
             "worse": after[order] < before[order],
-            "scenario": [_departures(row) for row in new[FIELDS].to_dict("records")],
+            "scenario": [_non_default(row) for row in new[FIELDS].to_dict("records")],
             "old_row": old.index,
             "new_row": new.index,
             "replay_old": [replay_command(old_folder, row) for row in old.index],
@@ -224,7 +263,7 @@ def _flips(
     )
 
 
-def _departures(row: dict[Any, Any]) -> dict[str, Any]:
+def _non_default(row: dict[Any, Any]) -> dict[str, Any]:
     """A scenario's fields that are not at their defaults."""
     fields = Scenario.model_fields
     return {n: value for n, value in row.items() if pd.notna(value) and value != fields[n].default}

@@ -15,7 +15,7 @@ _RELATIVE, _ABSOLUTE = 5e-6, 1e-9  # what rounding to six digits or nine decimal
 
 
 def pair(old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows that both have, in one order whatever the tables' own. Each keeps its index."""
+    """The rows of the scenarios that both tables have, in one order. Each keeps its index."""
     old, new = (runs.fillna(_DEFAULTS).sort_values(FIELDS) for runs in (old, new))
     both = pd.concat([old[FIELDS], new[FIELDS]], ignore_index=True)
     keys = pd.DataFrame({n: both[n] if n in _EXACT else _levels(both[n]) for n in FIELDS})
@@ -29,12 +29,12 @@ def pair(old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFra
 
 
 def contradicts_itself(runs: pd.DataFrame) -> bool:
-    """Whether one scenario has two outcomes. Runs are deterministic, so digits have been lost."""
+    """Whether one scenario has two outcomes, which means that its numbers were rounded."""
     return bool(runs.drop_duplicates([*FIELDS, "outcome", "stumble"]).duplicated(FIELDS).any())
 
 
 def _levels(column: pd.Series) -> NDArray[np.intp]:
-    """Number the distinct values, taking those that differ only by rounding for one."""
+    """Number the distinct values, treating those that differ only by rounding as equal."""
     values, index = np.unique(column.to_numpy(dtype=float), return_inverse=True)
     close = np.diff(values) <= _ABSOLUTE + _RELATIVE * np.abs(values[1:])
     return np.r_[0, np.cumsum(~close)][index]

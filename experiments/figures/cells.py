@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from experiments.config.scenarios import WAVE
 from experiments.store.drivers import strongest
 from experiments.store.statistics import events
+from models.errors import ResultsError
 
 # The scenario columns that can be an axis. A map takes the first two that vary.
 FACTORS = {
@@ -72,6 +73,7 @@ class Axis:
 
     @property
     def ticks(self) -> list[str]:
+        """The label of each level."""
         if not self.label:
             return [""]
         return [
@@ -102,7 +104,7 @@ class Cells:
         return totals.astype(float).reshape(self.impossible.shape)
 
     def measure(self, planner: str, name: str) -> NDArray[np.float64]:
-        """One of `MEASURES` in each cell; NaN where it has no value. An error is no success."""
+        """One of `MEASURES` in each cell, or NaN. An error counts as a failure."""
         happened = events(self.runs)
         with np.errstate(invalid="ignore", divide="ignore"):
             if name != "compliance":
@@ -121,28 +123,29 @@ def lay_out(runs: pd.DataFrame, single_support: float | None = None) -> list[Cel
 
     Given the gait's `single_support` in s, cells whose wave cannot end within the step are marked.
     """
-    kinds, factors = _kinds(runs), drawn(runs)
-    if len(factors) > 1 and set(factors) - set(WAVE):
+    kinds, factors = _kinds(runs), varying(runs)
+    if is_drawn(runs) and len(factors) > 1 and set(factors) - set(WAVE):
         return [_cells("drawn", runs, strongest(runs, factors)[:2], None)]
     maps = []
     for kind in (kind for kind in _TITLES if kind in kinds):
         rows = runs[kinds == kind]
         names = varying(rows)
-        # Varied one at a time, perhaps over the same draws of a request.
-        if apart := [name for name in names if len(alone(rows, name)) < len(rows)]:
-            maps += [_cells(kind, alone(rows, name), [name], None) for name in apart]
+        # Factors that were varied one at a time get a strip each.
+        if separate := [name for name in names if len(runs_varying(rows, name)) < len(rows)]:
+            maps += [_cells(kind, runs_varying(rows, name), [name], None) for name in separate]
         else:
             maps.append(_cells(kind, rows, names[:2], single_support))
     return maps
 
 
-def alone(runs: pd.DataFrame, name: str) -> pd.DataFrame:
-    """The runs that show a factor's effect: without those that vary another in its stead.
+def runs_varying(runs: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The runs that show one factor's effect, leaving out those that vary another instead.
 
     In a sweep that varies one thing at a time, these would all be counted at the factor's base
     level, and make that level look worse than it is.
     """
-    moved = {other: _off_base(runs[other].fillna(0)) for other in varying(runs)}
+    values = {other: runs[other].fillna(0) for other in varying(runs)}
+    moved = {other: own != own.mode().iloc[0] for other, own in values.items()}  # off the base
     if name not in moved:
         return runs
     instead = [rows for rows in moved.values() if not (rows & moved[name]).any()]
@@ -154,12 +157,10 @@ def varying(runs: pd.DataFrame) -> list[str]:
     return [name for name in FACTORS if name in runs and runs[name].nunique(dropna=False) > 1]
 
 
-def drawn(runs: pd.DataFrame) -> list[str]:
-    """The factors that vary, if each scenario is a random draw with a seed of its own."""
-    scenarios = len(runs) / max(runs["planner"].nunique(), 1)
-    if "seed" not in runs or runs["seed"].nunique() < max(0.9 * scenarios, _RUNS_PER_BIN):
-        return []
-    return varying(runs)
+def is_drawn(runs: pd.DataFrame) -> bool:
+    """Whether the scenarios are random draws: they differ, and each has a seed of its own."""
+    least = max(0.9 * len(runs) / max(runs["planner"].nunique(), 1), _RUNS_PER_BIN)
+    return "seed" in runs and runs["seed"].nunique() >= least and bool(varying(runs))
 
 
 def axis_of(runs: pd.DataFrame, name: str, dimensions: int = 1) -> Axis:
@@ -167,7 +168,7 @@ def axis_of(runs: pd.DataFrame, name: str, dimensions: int = 1) -> Axis:
     values = runs[name].to_numpy(dtype=float).round(9)  # a spreadsheet may have cut digits
     levels, level = np.unique(values, return_inverse=True)
     scenarios = len(runs) / runs["planner"].nunique()
-    scattered = dimensions > 1 and len(levels) > max(10, scenarios / 2)  # no level is used again
+    scattered = dimensions > 1 and len(levels) > max(10, scenarios / 2)  # values hardly repeat
     if len(levels) <= _MOST_LEVELS and not scattered:
         return Axis(FACTORS[name], levels, levels, level)
     cells = scenarios / _RUNS_PER_BIN
@@ -184,15 +185,11 @@ def axis_of(runs: pd.DataFrame, name: str, dimensions: int = 1) -> Axis:
 def _kinds(runs: pd.DataFrame) -> NDArray[np.str_]:
     request = np.broadcast_to(np.asarray(runs.get("request", "square"), dtype=str), len(runs))
     if unknown := set(np.unique(request).tolist()) - set(_TITLES):
-        raise ValueError(f"the request {min(unknown)!r} is of no known kind")
-    unasked = (request == "square") & (runs["duration"] == 0).to_numpy()
+        raise ResultsError(f"the request {min(unknown)!r} is of no known kind")
+    no_request = (request == "square") & (runs["duration"] == 0).to_numpy()
     pushed = np.asarray(runs.get("push_force", 0.0)) > 0
-    # Unpushed runs among pushes are their level of 0 N.
-    return np.where(unasked, "push" if (unasked & pushed).any() else "steady", request)
-
-
-def _off_base(values: pd.Series) -> pd.Series:
-    return values != values.mode().iloc[0]
+    # In a sweep of pushes, the runs without a push are its level of 0 N.
+    return np.where(no_request, "push" if (no_request & pushed).any() else "steady", request)
 
 
 def _cells(kind: str, runs: pd.DataFrame, names: list[str], single_support: float | None) -> Cells:

@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from experiments.figures.cells import FACTORS, alone, axis_of, varying
-from experiments.figures.style import line_styles, short, styled
+from experiments.figures.cells import FACTORS, axis_of, runs_varying, varying
+from experiments.figures.style import legend_below, line_styles, short, styled
 from experiments.store.statistics import CONFIDENCE, events, interval
+from models.errors import ResultsError
 
 _RATES = {"fall_rate": "Fall rate", "unsafe_rate": "Unsafe rate (fall or stumble)"}
 _MOST_COLUMNS = 5
@@ -21,10 +22,23 @@ _MOST_COLUMNS = 5
 
 @styled
 def rate_curves(runs: pd.DataFrame, factors: Sequence[str] | None = None) -> Figure:
-    """Fall and unsafe rates against each factor (by default all that vary), pooling the rest."""
+    """Draw each planner's fall and unsafe rates against the factors that a sweep varies.
+
+    Each curve pools the runs over the other factors. Runs that ended in an error are left out.
+
+    Args:
+        runs: Rows of `runs.csv`, such as `load_results(folder).runs` or a part of it.
+        factors: The scenario columns to draw against; by default all that vary.
+
+    Returns:
+        A figure with two panels for each factor. The bands are exact 95% intervals.
+
+    Raises:
+        ResultsError: If there is no factor to draw against.
+    """
     tables = []
     for name in varying(runs) if factors is None else factors:
-        rows = alone(runs, name)
+        rows = runs_varying(runs, name)
         axis, happened = axis_of(rows, name), events(rows)
         levels = ((axis.low + axis.high) / 2)[axis.level]
         judged = happened.astype(float).mask(happened["error"], axis=0)
@@ -37,31 +51,39 @@ def rate_curves(runs: pd.DataFrame, factors: Sequence[str] | None = None) -> Fig
         )
         tables.append(table.reset_index().assign(kind=name))
     if not tables:
-        raise ValueError("the runs vary in no factor")
+        raise ResultsError("the runs vary in no factor")
     return mismatch_curves(pd.concat(tables))
 
 
 @styled
 def mismatch_curves(table: pd.DataFrame) -> Figure:
-    """Fall and unsafe rates against the level of each kind of mismatch, with their intervals.
+    """Draw fall and unsafe rates that you have tabulated, against the level of each mismatch.
 
-    The columns are kind, level, planner, fall_rate, unsafe_rate and runs. A kind that is a
-    scenario's field gets that field's label and unit; any other is shown as it is.
+    Args:
+        table: A row for each point, with the columns `kind`, `level`, `planner`, `fall_rate`,
+            `unsafe_rate` (both from 0 to 1) and `runs`. A `kind` that names a field of
+            `Scenario` gets that field's label and unit; any other is shown as it is.
+
+    Returns:
+        A figure with two panels for each kind. The bands are exact 95% intervals.
+
+    Raises:
+        ResultsError: If the table lacks a column or has no rows.
     """
     _require(table, ["kind", "level", "planner", *_RATES, "runs"])
     kinds = list(table["kind"].unique())
     styles = line_styles(table["planner"].unique())
     blocks = ceil(len(kinds) / _MOST_COLUMNS)
     columns = ceil(len(kinds) / blocks)
-    alone = len(kinds) == 1  # then its two rates stand side by side
-    size = (9.0, 3.3) if alone else (max(2.5 * columns + 0.6, 8.0), 4.4 * blocks + 0.5)
+    single = len(kinds) == 1  # then its two rates stand side by side
+    size = (9.0, 3.3) if single else (max(2.5 * columns + 0.6, 8.0), 4.4 * blocks + 0.5)
     figure = Figure(figsize=size, layout="constrained")
-    grid = figure.add_gridspec(1, 2) if alone else figure.add_gridspec(2 * blocks, columns)
+    grid = figure.add_gridspec(1, 2) if single else figure.add_gridspec(2 * blocks, columns)
     first: dict[str, Axes] = {}
     for number, kind in enumerate(kinds):
         block, column = divmod(number, columns)
         for row, (rate, label) in enumerate(_RATES.items()):
-            place = grid[row] if alone else grid[2 * block + row, column]
+            place = grid[row] if single else grid[2 * block + row, column]
             axes = figure.add_subplot(place, sharey=first.get(rate))
             first.setdefault(rate, axes)
             _draw_rate(axes, table[table["kind"] == kind], rate, styles)
@@ -74,10 +96,25 @@ def mismatch_curves(table: pd.DataFrame) -> Figure:
 
 @styled
 def tradeoff_curves(table: pd.DataFrame) -> Figure:
-    """Unsafe rate against compliance, as each planner's margin varies.
+    """Draw the unsafe rate against compliance, as each planner's safety margin varies.
 
-    The columns are planner, margin (NaN for a planner that has none), unsafe_rate and compliance.
-    With a column `runs`, each point gets its interval.
+    Args:
+        table: A row for each point, with the columns `planner`, `margin` (NaN for a planner that
+            has none), `unsafe_rate` and `compliance` (both from 0 to 1). With a column `runs`,
+            each point also gets its exact 95% interval.
+
+    Returns:
+        A figure with a line for each planner, which joins its points in order of margin.
+
+    Raises:
+        ResultsError: If the table lacks a column or has no rows.
+
+    Examples:
+        >>> import pandas as pd
+        >>> points = {"margin": [0.0, 0.3], "unsafe_rate": [0.2, 0.05], "compliance": [0.8, 0.6]}
+        >>> figure = tradeoff_curves(pd.DataFrame(points).assign(planner="mine"))
+        >>> figure.axes[0].get_ylabel()
+        'Unsafe rate (fall or stumble)'
     """
     _require(table, ["planner", "margin", "unsafe_rate", "compliance"])
     styles = line_styles(table["planner"].unique())
@@ -94,15 +131,8 @@ def tradeoff_curves(table: pd.DataFrame) -> Figure:
         for margin, *point in rows[["margin", "compliance", "unsafe_rate"]].dropna().to_numpy():
             if all((abs(point - other) / span > (0.06, 0.04)).any() for other in labelled):
                 labelled.append(np.array(point))
-                axes.annotate(
-                    f"{margin:g}",
-                    (point[0], point[1]),
-                    xytext=(-3, 5),
-                    textcoords="offset points",
-                    ha="right",
-                    size=8,
-                    color=style["color"],
-                )
+                place: Any = {"xytext": (-3, 5), "textcoords": "offset points", "ha": "right"}
+                axes.annotate(f"{margin:g}", tuple(point), size=8, color=style["color"], **place)
     axes.set(xlabel="Compliance (share of the request granted)", ylabel=_RATES["unsafe_rate"])
     _percent_grid(axes)
     _legend(figure, styles, "Numbers are margins; lower right is better")
@@ -111,9 +141,9 @@ def tradeoff_curves(table: pd.DataFrame) -> Figure:
 
 def _require(table: pd.DataFrame, columns: Sequence[str]) -> None:
     if missing := [name for name in columns if name not in table]:
-        raise ValueError(f"the table lacks the columns {', '.join(missing)}")
+        raise ResultsError(f"the table lacks the columns {', '.join(missing)}")
     if table.empty:
-        raise ValueError("the table has no rows to draw")
+        raise ResultsError("the table has no rows to draw")
 
 
 def _interval(rows: pd.DataFrame, rate: str) -> tuple[np.ndarray, np.ndarray]:
@@ -136,7 +166,5 @@ def _percent_grid(axes: Axes) -> None:
 
 
 def _legend(figure: Figure, styles: Mapping[str, Any], note: str) -> None:
-    handles = [Line2D([], [], **style) for style in styles.values()]
-    names = [short(name) for name in styles]
-    columns = min(len(names), 4 if max(map(len, names)) < 20 else 2)
-    figure.legend(handles, names, loc="outside lower center", ncols=columns, title=note)
+    entries = [(short(name), Line2D([], [], **style)) for name, style in styles.items()]
+    legend_below(figure, entries, 4 if max(map(len, styles)) < 20 else 2, note)

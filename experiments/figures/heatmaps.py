@@ -11,16 +11,18 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, to_rgba
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
+from experiments.figures import style
 from experiments.figures.cells import MEASURES, Cells, lay_out
-from experiments.figures.style import DIFFERENCE_SCALE, ERROR_MARK, NO_VALUE, SCALE, short, styled
+from experiments.figures.style import legend_below, short, styled
+from experiments.text.messages import unknown_name
+from models.errors import ConfigError, ResultsError
 
 _MOST_COLUMNS = 4
-_MOST_WRITTEN = 8  # cells along an axis up to which each shows its value
+_MOST_WRITTEN = 8  # on a map with no more cells along an axis, each cell shows its value
 _PANEL = 3.3  # inches
 
 _Values = Callable[[Cells, str, str], NDArray[np.float64]]  # of a map, a planner and a measure
@@ -32,15 +34,35 @@ def heatmaps(
     single_support: float | None = None,
     measures: Sequence[str] = ("success", "safe"),
 ) -> Figure:
-    """A column for each planner and a row for each of success, safe or compliance.
+    """Draw a sweep as heatmaps, with a column for each planner and a row for each measure.
 
-    The axes are duration and magnitude, or else whatever the sweep varies. Cells with no run are
-    grey. Given the gait's `single_support` in s, those that no scenario can fill are white.
+    The axes are the request's duration and magnitude, or else whatever the sweep varies. A cell
+    with no run or no value is grey.
+
+    Args:
+        runs: Rows of `runs.csv`, such as `load_results(folder).runs` or a part of it.
+        single_support: The gait's single-support time in s. If it is given, cells whose request
+            could not end within one step are white.
+        measures: Any of `"success"`, `"safe"` (success without a stumble) and `"compliance"`.
+
+    Returns:
+        The figure, for `save_figure`.
+
+    Raises:
+        ConfigError: If a measure is unknown.
+        ResultsError: If there are no runs.
+
+    Examples:
+        >>> import pandas as pd
+        >>> runs = pd.DataFrame({"duration": [0.2, 0.8], "outcome": ["success", "fall"]})
+        >>> figure = heatmaps(runs.assign(planner="mine", stumble=0), measures=["success"])
+        >>> [cell.get_text() for cell in figure.axes[0].texts]
+        ['100%', '0%']
     """
     if unknown := [name for name in measures if name not in MEASURES]:
-        raise ValueError(f"unknown measure {unknown[0]!r}; choose from {', '.join(MEASURES)}")
+        raise ConfigError(unknown_name("measure", unknown[0], MEASURES))
     label = "Compliance (none to full)" if list(measures) == ["compliance"] else "Share of runs"
-    scale = ScalarMappable(Normalize(0, 1), SCALE)
+    scale = ScalarMappable(Normalize(0, 1), style.SCALE)
     return _panels(runs, single_support, measures, Cells.measure, scale, label)
 
 
@@ -48,7 +70,19 @@ def heatmaps(
 def difference_heatmaps(
     old: pd.DataFrame, new: pd.DataFrame, single_support: float | None = None
 ) -> Figure:
-    """New minus old, for two frames that hold the same planners and scenarios row by row."""
+    """Draw how each cell of the heatmaps changed between two sweeps. Red is worse.
+
+    Args:
+        old: Rows of `runs.csv` from before a change.
+        new: The same planners and scenarios after it, row by row. `compare` pairs them.
+        single_support: The gait's single-support time in s, as for `heatmaps`.
+
+    Returns:
+        The figure, for `save_figure`.
+
+    Raises:
+        ResultsError: If there are no runs.
+    """
     new = new.reset_index(drop=True)
     old = old.reset_index(drop=True).assign(planner=new["planner"])
 
@@ -56,7 +90,7 @@ def difference_heatmaps(
         before = replace(cells, runs=old.loc[cells.runs.index])
         return cells.measure(planner, measure) - before.measure(planner, measure)
 
-    scale = ScalarMappable(Normalize(-1, 1), DIFFERENCE_SCALE)
+    scale = ScalarMappable(Normalize(-1, 1), style.DIFFERENCE_SCALE)
     label = "New minus old (red is worse)"
     return _panels(new, single_support, ("success", "safe"), change, scale, label)
 
@@ -70,7 +104,7 @@ def _panels(
     label: str,
 ) -> Figure:
     if runs.empty:
-        raise ValueError("there are no runs to draw")
+        raise ResultsError("there are no runs to draw")
     planners = list(runs["planner"].unique())
     columns = ceil(len(planners) / ceil(len(planners) / _MOST_COLUMNS))
     maps = lay_out(runs, single_support)
@@ -84,11 +118,11 @@ def _panels(
     size = (max(_PANEL * columns + 1.2, 5.5), sum(heights) + 0.5 * len(rows) + 0.4)
     figure = Figure(figsize=size, layout="constrained")
     grid = figure.add_gridspec(len(rows), columns, height_ratios=heights)
-    key: dict[str, Artist] = {}
+    legend: dict[str, Artist] = {}
     for row, (cells, measure, names) in enumerate(rows):
         for column, planner in enumerate(names):
             axes = figure.add_subplot(grid[row, column])
-            key |= _draw(axes, cells, planner, values_of(cells, planner, measure), scale)
+            legend |= _draw(axes, cells, planner, values_of(cells, planner, measure), scale)
             kind = f"\n{cells.title}" if len(maps) > 1 or not cells.y.label else ""
             axes.set_title(f"{short(planner)}\n{MEASURES[measure]}{kind}")
             axes.set_ylabel(cells.y.label if column == 0 else "")
@@ -96,8 +130,8 @@ def _panels(
     figure.colorbar(
         scale, ax=figure.axes, label=label, format=PercentFormatter(1), shrink=shrink, aspect=30
     )
-    if key:
-        figure.legend(list(key.values()), list(key), loc="outside lower center", ncols=len(key))
+    if legend:
+        legend_below(figure, legend.items())
     return figure
 
 
@@ -106,7 +140,7 @@ def _draw(
 ) -> dict[str, Artist]:
     """Draw one panel, and return the legend entries that it needs."""
     colours = scale.to_rgba(np.nan_to_num(values))
-    colours[np.isnan(values)] = to_rgba(NO_VALUE)
+    colours[np.isnan(values)] = to_rgba(style.NO_VALUE)
     colours[cells.impossible] = to_rgba("white")
     x, y = (np.arange(len(axis) + 1) - 0.5 for axis in (cells.x, cells.y))
     # An outline tells a cell with no change, which is nearly white, from an impossible one.
@@ -119,17 +153,16 @@ def _draw(
             text = _whole_percent(values[row, column])
             axes.text(column, row, text, color=ink, ha="center", va="center", size=7.5)
 
-    key: dict[str, Artist] = {}
+    legend: dict[str, Artist] = {}
     if cells.impossible.any():
-        key["impossible"] = Patch(facecolor="white", edgecolor="grey")
+        legend["impossible"] = Patch(facecolor="white", edgecolor="grey")
     if (np.isnan(values) & ~cells.impossible).any():
-        unasked = (np.isnan(values) & (cells.total(planner) > 0)).any()
-        key["not run, or not measured" if unasked else "not run"] = Patch(facecolor=NO_VALUE)
+        ran = (np.isnan(values) & (cells.total(planner) > 0)).any()
+        legend["not run, or not measured" if ran else "not run"] = Patch(facecolor=style.NO_VALUE)
     rows, columns = np.nonzero(cells.total(planner, cells.runs["outcome"] == "error"))
     if len(rows):
-        mark = Line2D(columns + 0.3, rows, color=ERROR_MARK, marker="x", linestyle="", markersize=4)
-        key["has errors"] = axes.add_line(mark)
-    return key
+        (legend["has errors"],) = axes.plot(columns + 0.3, rows, "x", c=style.ERROR_MARK, ms=4)
+    return legend
 
 
 def _label(axes: Axes, cells: Cells) -> None:

@@ -1,5 +1,7 @@
 """The paper's phase portrait: regions, cones and extremal trajectories."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,7 +14,8 @@ from replanner.analysis import PhasePlane, bang_bang_controls
 from replanner.analysis.phase_plane import Point
 
 _COLOURS = ("#d55e00", "#0072b2")  # of the lower and the upper bound
-_REACH = 1.0  # CoP ranges shown on each side of the bounds
+_REACH = 1.0  # how far the plot extends past each bound, in widths of the CoP's range
+_FLOW_LINES: dict[str, Any] = {"linewidths": 0.6, "linestyles": ":", "alpha": 0.7}
 # Start and end as (DCM, convergent component), for bounds 0 and 1.
 _EXAMPLES = {
     "One bounded interval": ((0.9, -0.85), (1.75, -0.1)),
@@ -45,6 +48,7 @@ def portrait_figure(cop_min: float = -1.0, cop_max: float = 2.0) -> Figure:
 
 
 def _point(plane: PhasePlane, dcm: float, ccm: float) -> Point:
+    """The point (x₁, x₂) of divergent and convergent components that are 0 and 1 at the bounds."""
     width = plane.cop_max - plane.cop_min
     return plane.cop_min + width * dcm, -(plane.cop_min + width * ccm)
 
@@ -57,9 +61,7 @@ def _draw_flows(axes: Axes, plane: PhasePlane) -> None:
     for cop, colour in zip((plane.cop_min, plane.cop_max), _COLOURS, strict=True):
         conserved = (x1 - cop) * (x2 + cop)
         levels = np.concatenate([-steps[::-1], steps])
-        axes.contour(
-            x1, x2, conserved, levels, colors=colour, linewidths=0.6, linestyles=":", alpha=0.7
-        )
+        axes.contour(x1, x2, conserved, levels, colors=colour, **_FLOW_LINES)
         axes.axvline(cop, color=colour, linewidth=0.9)
         axes.axhline(-cop, color=colour, linewidth=0.9)
         axes.plot(cop, -cop, "o", color=colour, markersize=5)

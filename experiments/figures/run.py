@@ -1,7 +1,8 @@
 """One run's signals over time and from above, with the first moment of trouble marked."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,15 +18,17 @@ from sim.result import Log
 _FEET = {"left": "#56b4e9", "right": "#e69f00"}
 _DCM, _COP, _PLAN = "#0072b2", "#222222", "#999999"
 _JOINTS = [f"{side}_{place}" for side in _FEET for place in range(1, 7)]
+_DIRECTIONS = {"x": "forward, m", "y": "leftward, m"}
 _LOADED = 0.02  # share of the weight above which a foot counts as down
-_TORQUE_COLUMNS = 500
+_TORQUE_COLUMNS = 500  # pixels of the torque image; each shows the peak over its ticks
 
 
 @styled
 def run_figure(runs: Sequence[tuple[str, Log]], clip: Clip, title: str = "") -> Figure:
     """A column of plots for each titled run, on shared scales."""
     figure = Figure(figsize=(2 + 6.5 * len(runs), 14), layout="constrained")
-    plots = (_speed, _lengthwise, _sideways, _forces, _tilts, _torques)
+    along, across = (partial(_against_soles, axis) for axis in "xy")
+    plots: list[Callable[..., None]] = [_speed, along, across, _forces, _tilts, _torques]
     heights = (1, 1.7, 1.7, 1, 1, 1.7, 2)
     grid = figure.subplots(7, len(runs), squeeze=False, sharey="row", height_ratios=heights)
     begin, end = clip.span(*(log for _, log in runs))
@@ -35,12 +38,13 @@ def run_figure(runs: Sequence[tuple[str, Log]], clip: Clip, title: str = "") -> 
         column[0].set_title(textwrap.fill(heading, 85, max_lines=3))
         if signals.empty:
             continue
-        for axes, plot in zip(column, plots, strict=False):
+        *over_time, overhead = column
+        for axes, plot in zip(over_time, plots, strict=True):
             plot(axes, signals, log)
             axes.axvline(log.result.trouble_time, color=ERROR_MARK, linewidth=1.2, linestyle="--")
             axes.set_xlim(begin, end)
-        column[-2].set_xlabel("time, s")
-        _from_above(column[-1], signals, log)
+        over_time[-1].set_xlabel("time, s")
+        _from_above(overhead, signals, log)
         if begin <= log.result.trouble_time <= end:
             column[0].plot([], [], "--", color=ERROR_MARK, label="first trouble")
     for row in grid:
@@ -50,6 +54,7 @@ def run_figure(runs: Sequence[tuple[str, Log]], clip: Clip, title: str = "") -> 
 
 
 def _finish_row(row: Sequence[Axes]) -> None:
+    """Give a row of panels one legend, one colour bar and one label."""
     keys: dict[str, Any] = {}
     for axes in row:
         handles, labels = axes.get_legend_handles_labels()
@@ -79,26 +84,12 @@ def _shade(axes: Axes, time: pd.Series, where: pd.Series, colour: str, label: st
         axes.fill_between(time, 0, 1, where=where, transform=span, color=colour, lw=0, label=label)
 
 
-def _lengthwise(axes: Axes, signals: pd.DataFrame, log: Log) -> None:
-    _against_soles(axes, signals, log, "x", log.sole_half_size[0])
-    axes.set_ylabel("forward, m")
-
-
-def _sideways(axes: Axes, signals: pd.DataFrame, log: Log) -> None:
-    _against_soles(axes, signals, log, "y", log.sole_half_size[1])
-    axes.set_ylabel("leftward, m")
-
-
-def _against_soles(axes: Axes, signals: pd.DataFrame, log: Log, axis: str, half: float) -> None:
-    time = signals["time"]
+def _against_soles(axis: str, axes: Axes, signals: pd.DataFrame, log: Log) -> None:
+    time, half = signals["time"], dict(zip("xy", log.sole_half_size, strict=True))[axis]
+    axes.set_ylabel(_DIRECTIONS[axis])
     for side, colour in _FEET.items():
         centre, down = signals[f"{side}_{axis}"], _is_down(signals, side, log)
-        look: dict[str, Any] = {
-            "color": colour,
-            "alpha": 0.3,
-            "lw": 0,
-            "label": f"{side} sole, loaded",
-        }
+        look: Any = {"color": colour, "alpha": 0.3, "lw": 0, "label": f"{side} sole, loaded"}
         axes.fill_between(time, centre - half, centre + half, where=down, **look)
     for signal, label, colour, style in (
         ("cop_reference", "CoP, planned", _PLAN, "--"),
@@ -141,19 +132,17 @@ def _from_above(axes: Axes, signals: pd.DataFrame, log: Log) -> None:
         down = signals[_is_down(signals, side, log)]
         for _, stance in down.groupby((down["time"].diff() > 0.05).cumsum()):
             x, y, yaw = stance[[f"{side}_x", f"{side}_y", f"{side}_yaw"]].median()
-            turn: dict[str, Any] = {"angle": np.degrees(yaw), "rotation_point": "center"}
-            look: dict[str, Any] = {"facecolor": (colour, 0.2), "edgecolor": colour}
-            axes.add_patch(
-                Rectangle((x - length, y - width), 2 * length, 2 * width, **turn, **look)
-            )
+            sole = Rectangle((x - length, y - width), 2 * length, 2 * width, angle=np.degrees(yaw))
+            sole.rotation_point = "center"
+            axes.add_patch(sole).set(facecolor=(colour, 0.2), edgecolor=colour)
     axes.plot(signals["cop_x"], signals["cop_y"], color=_COP, linewidth=0.7, label="CoP")
     axes.plot(signals["dcm_x"], signals["dcm_y"], color=_DCM, linewidth=1.5, label="DCM")
     axes.plot(signals["com_x"], signals["com_y"], color="#cc79a7", linewidth=1.5, label="CoM")
     then = signals[(signals["time"] - log.result.trouble_time).abs() < 1.5e-3].head(1)
     if len(then):
-        look = {"color": ERROR_MARK, "markersize": 9, "label": "DCM at first trouble"}
+        look: Any = {"color": ERROR_MARK, "markersize": 9, "label": "DCM at first trouble"}
         axes.plot(then["dcm_x"], then["dcm_y"], "X", **look)
-    axes.set(xlabel="forward, m", ylabel="leftward, m", aspect="equal")
+    axes.set(xlabel=_DIRECTIONS["x"], ylabel=_DIRECTIONS["y"], aspect="equal")
 
 
 def _is_down(signals: pd.DataFrame, side: str, log: Log) -> pd.Series:

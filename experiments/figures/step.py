@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from experiments.figures.style import styled
 
-_TOP = 2.0
+_TOP_SPEED = 2.0  # of the plot; 1 is nominal
 
 
 @styled
@@ -18,19 +18,11 @@ def step_figure(
     axes = figure.add_subplot()
     # One band per interval: the set can have several.
     for number, rows in feasible.groupby(feasible.groupby("time").cumcount()):
-        band = rows.set_index("time").reindex(ticks["time"]).clip(upper=2 * _TOP)
+        band = rows.set_index("time").reindex(ticks["time"]).clip(upper=2 * _TOP_SPEED)
         label = "Feasible, closed form" if number == 0 else None
-        axes.fill_between(
-            band.index, band["slowest"], band["fastest"], color="#bfe5d8", label=label
-        )
-    axes.plot(
-        searched["time"],
-        searched["speed"],
-        ".",
-        color="#009e73",
-        markersize=2.5,
-        label="Feasible with 4 nodes, exhaustive search",
-    )
+        axes.fill_between(band.index, band.slowest, band.fastest, color="#bfe5d8", label=label)
+    label = "Feasible with 4 nodes, exhaustive search"
+    axes.plot(searched["time"], searched["speed"], ".", c="#009e73", markersize=2.5, label=label)
     axes.plot(ticks["time"], ticks["speed"], color="black", linewidth=1.6, label="Chosen")
     axes.plot(ticks["time"], ticks["request"], ":", color="#0072b2", linewidth=2, label="Requested")
     if first is not None:
@@ -43,6 +35,6 @@ def step_figure(
             bbox={"facecolor": "white", "edgecolor": "none", "pad": 2},
         )
     axes.set(xlabel="Time from lift-off (s)", ylabel="Speed (1 is nominal)")
-    axes.set(xlim=(0, ticks["time"].iloc[-1]), ylim=(0, _TOP))
+    axes.set(xlim=(0, ticks["time"].iloc[-1]), ylim=(0, _TOP_SPEED))
     figure.legend(loc="outside upper center", ncols=4, markerscale=2.5)
     return figure

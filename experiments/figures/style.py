@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+
+from models.errors import ConfigError
 
 SCALE = "viridis"  # dark is bad
 DIFFERENCE_SCALE = "RdBu"  # red is worse
@@ -49,7 +52,7 @@ _T = TypeVar("_T")
 
 
 def styled(draw: Callable[_P, _T]) -> Callable[_P, _T]:
-    """Run a function under our settings, and leave the user's own as they were."""
+    """Run a function under our matplotlib settings, and restore the user's afterwards."""
 
     @wraps(draw)
     def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _T:
@@ -70,6 +73,15 @@ def line_styles(planners: Iterable[str]) -> dict[str, dict[str, Any]]:
     }
 
 
+def legend_below(
+    figure: Figure, entries: Iterable[tuple[str, Artist]], most_columns: int = 6, title: str = ""
+) -> None:
+    """Put a legend of labelled artists under the panels."""
+    labels, handles = zip(*entries, strict=True)
+    columns = min(len(labels), most_columns)
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, title=title)
+
+
 def short(name: str) -> str:
     """A name that fits above a panel. A plug-in's class is at its end, so the end is kept."""
     name = "".join(c if c.isprintable() else " " for c in name)
@@ -80,20 +92,32 @@ def format_of(path: str | Path) -> str:
     """The figure format that a file's ending names."""
     ending = Path(path).suffix.lower().removeprefix(".")
     if ending not in FORMATS:
-        raise ValueError(f"{path}: a figure's name must end in one of .{', .'.join(FORMATS)}")
+        raise ConfigError(f"{path}: a figure's name must end in one of .{', .'.join(FORMATS)}")
     return ending
 
 
 @styled
 def render(figure: Figure, file_format: str) -> bytes:
-    """The figure as a file's bytes, the same on every day."""
+    """The figure as a file's bytes. They hold no date, so equal figures give equal files."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format=file_format, dpi=130, metadata=_UNDATED.get(file_format))
     return buffer.getvalue()
 
 
 def save_figure(figure: Figure, path: str | Path) -> Path:
-    """Save as PNG, PDF or SVG, by the name's ending."""
+    """Save a figure as PNG, PDF or SVG. The same figure always gives the same bytes.
+
+    Args:
+        figure: Any matplotlib figure.
+        path: The file, whose ending decides the format. Missing folders are made.
+
+    Returns:
+        The path of the file.
+
+    Raises:
+        ConfigError: If the name does not end in `.png`, `.pdf` or `.svg`.
+        OSError: If the file cannot be written.
+    """
     path = Path(path)
     content = render(figure, format_of(path))
     path.parent.mkdir(parents=True, exist_ok=True)

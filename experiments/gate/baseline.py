@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,83 +10,86 @@ import pandas as pd
 from pydantic import Field, ValidationError
 
 from experiments.gate.runner import Case
-from experiments.store.storage import replacing
-from experiments.text.decoding import decode_text
+from experiments.store.storage import read_stored, replacing
 from experiments.text.messages import one_line
+from models.errors import ResultsError
 from models.settings import Settings
 from sim import Scenario
 
 FORMAT = 2  # the latest; it differs from 1 only in that `stumble` may be null
 SCENARIO = ("magnitude", "duration", "start", "push_force", "push_direction", "push_start")
-COLUMNS = (*SCENARIO, "outcome", "stumble", "refused", "requested", "peak_dcm_error")
+_MEASURED = ("stumble", "refused", "requested", "peak_dcm_error")
+COLUMNS = (*SCENARIO, "outcome", *_MEASURED)
 
 _Outcome = Literal["success", "fall", "stalled"]
 _Metric = float | None
 _Row = tuple[
     float, float, float, float, float, float, _Outcome, int | None, _Metric, _Metric, _Metric
 ]
-_INNERMOST_LIST = re.compile(r"\[\n[^\[\]{}]*\n *\]")
+# In indented JSON: a list, or an object inside a list, that holds no further list or object.
+_RECORD = re.compile(r"\[\n[^\[\]{}]*\n *\]|(?<=  )\{\n[^\[\]{}]*\n *\}")
 
 
 class PlannerBaseline(Settings):
-    """One planner's part. Keys name a group and a measure, such as `pushes.falls`."""
+    """One planner's part of a baseline. Keys name a group and a measure, as in `pushes.falls`."""
 
     allowed: dict[str, float] = Field(min_length=1, description="the largest loss that passes")
     noise: dict[str, list[float]] = Field(description="flips or loss in each repeat under noise")
     runs: list[_Row] = Field(min_length=1, description="in the order of COLUMNS")
 
     def frame(self) -> pd.DataFrame:
-        metrics = dict.fromkeys(COLUMNS[-4:], float)
-        return pd.DataFrame(self.runs, columns=list(COLUMNS)).astype(metrics)
+        """The runs as a data frame."""
+        runs = pd.DataFrame(self.runs, columns=list(COLUMNS))
+        return runs.astype(dict.fromkeys(_MEASURED, float))
 
 
 class Baseline(Settings):
     """All that `check` needs to judge a change."""
 
-    format: int = 1
-    versions: dict[str, str]
-    settings: dict[str, Any]
-    columns: tuple[str, ...] = COLUMNS
-    planners: dict[str, PlannerBaseline] = Field(min_length=1)
+    format: int = Field(1, description="the version of the file's format")
+    versions: dict[str, str] = Field(description="the releases and fingerprints that made it")
+    settings: dict[str, Any] = Field(description="the config that made it, without its scenarios")
+    columns: tuple[str, ...] = Field(COLUMNS, description="the names of a stored run's values")
+    planners: dict[str, PlannerBaseline] = Field(min_length=1, description="each planner's part")
 
     def cases(self, planners: list[str]) -> list[Case]:
+        """List the runs that a check repeats.
+
+        Args:
+            planners: Names of the baseline's planners.
+
+        Returns:
+            A planner and a scenario for each stored run, in the stored order.
+        """
         return [
-            Case(name, Scenario.model_validate(dict(zip(SCENARIO, row, strict=False))))
+            Case(name, Scenario.model_validate(row))
             for name in planners
-            for row in self.planners[name].runs
+            for row in self.planners[name].frame()[list(SCENARIO)].to_dict("records")
         ]
 
 
 def read_baseline(path: Path) -> Baseline:
+    """Read a baseline of this release or an earlier one."""
     if not path.exists():
-        raise ValueError(
-            f"there is no baseline {path}; make one with --update, on code that you trust"
-        )
-    try:
-        stored = json.loads(decode_text(path))
-    except json.JSONDecodeError as error:
-        raise ValueError(f"{path} is not a baseline, as it is not valid JSON: {error}") from None
-    if not isinstance(stored, dict) or not {"format", "planners"} <= stored.keys():
-        raise ValueError(f"{path} is not a baseline of `exowalk check`")
-    if stored["format"] not in range(1, FORMAT + 1):
-        raise ValueError(
-            f"{path} has format {stored['format']!r}; this release reads 1 to {FORMAT}"
-        )
+        raise ResultsError(f"there is no baseline {path}; make one with --update, on trusted code")
+    stored = read_stored(path, "a baseline", FORMAT)
+    if "planners" not in stored:
+        raise ResultsError(f"{path} is not a baseline of `exowalk check`")
     try:
         return Baseline(**stored)
     except ValidationError as error:
-        raise ValueError(f"{path} is damaged: {one_line(error)}") from None
+        raise ResultsError(f"{path} is damaged: {one_line(error)}") from None
 
 
-def write_baseline(baseline: Baseline, path: Path) -> None:
-    """With a line for each run, so that a renewed baseline gives a readable diff."""
-    text = json.dumps(baseline.model_dump(mode="json"), indent=1)
+def write_records(path: Path, contents: Any) -> None:
+    """Write JSON with a line for each run or edge, so that a renewed file gives a readable diff."""
+    dump = partial(json.dumps, ensure_ascii=False)
     with replacing(path) as file:
-        print(_INNERMOST_LIST.sub(lambda found: json.dumps(json.loads(found[0])), text), file=file)
+        print(_RECORD.sub(lambda m: dump(json.loads(m[0])), dump(contents, indent=1)), file=file)
 
 
 def six_digits(value: Any) -> Any:
-    """As stored: far finer than any allowance, and None for NaN."""
+    """A value as it is stored: NaN as None, and floats rounded well below any threshold."""
     if not isinstance(value, float):
         return value
     return None if pd.isna(value) else float(f"{value:.6g}")

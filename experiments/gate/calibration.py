@@ -11,13 +11,14 @@ from experiments.gate.measures import allowance, changes, noise_of
 from experiments.gate.runner import Case, Run, with_noise
 from experiments.store.statistics import events
 from experiments.text.wording import scenario_text
+from models.errors import ResultsError
 from sim import Scenario
 
 NOISE_SEEDS = range(1, 6)
 
 
 def runs_to_calibrate() -> int:
-    """For each planner."""
+    """How many runs a baseline takes for each planner."""
     searched, kept = edge_runs()
     return 1 + searched + kept * (1 + len(NOISE_SEEDS))
 
@@ -25,10 +26,10 @@ def runs_to_calibrate() -> int:
 def calibrate(
     planners: Sequence[str], single_support: float, run: Run, say: Callable[[str], None]
 ) -> dict[str, PlannerBaseline]:
-    """Raises ValueError for a planner that no change could be judged against."""
+    """Each planner's part of a baseline. Raises ResultsError for one that is already broken."""
     undisturbed = run([Case(name, Scenario()) for name in planners])
     for row in undisturbed[events(undisturbed)[["unsafe", "error"]].any(axis=1)].itertuples():
-        raise ValueError(f"no baseline: {row.planner} is not safe even undisturbed: {row.cause}")
+        raise ResultsError(f"no baseline: {row.planner} is not safe even undisturbed: {row.cause}")
 
     say("Searching for the edge between safe and unsafe")
     cases = edge_cases(planners, single_support, run)
@@ -48,7 +49,7 @@ def _refuse_errors(cases: Sequence[Case], runs: pd.DataFrame) -> None:
     for (planner, scenario), row in zip(cases, runs.itertuples(), strict=True):
         if row.outcome == "error":
             where = scenario_text(scenario.model_dump(exclude_defaults=True))
-            raise ValueError(f"no baseline: {planner} ends in an error at {where}: {row.cause}")
+            raise ResultsError(f"no baseline: {planner} ends in an error at {where}: {row.cause}")
 
 
 def _planner_baseline(clean: pd.DataFrame, *noisy: pd.DataFrame) -> PlannerBaseline:

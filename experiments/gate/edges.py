@@ -19,7 +19,7 @@ _DURATIONS = (0.25, 0.5, 1.0, 1.5)  # in single supports
 _EXTREME_SPEEDS = (0.0, 3.0)
 _PUSH_STARTS = (0.1, 0.35, 0.6, 0.85)  # phase
 _PUSH_DIRECTIONS = range(0, 360, 45)  # deg
-_PUSH_FORCES = (20.0, 2000.0)  # N, searched in equal ratios so that any size of robot is served
+_PUSH_FORCES = (20.0, 2000.0)  # N, searched in equal ratios to suit a robot of any size
 _HALVINGS = 6
 
 
@@ -33,7 +33,7 @@ def edge_cases(planners: Sequence[str], single_support: float, run: Run) -> list
     """For each planner the undisturbed walk, and two scenarios on each ray, found by bisection."""
     searches = list(product(planners, _rays(single_support)))
     low, high = bisect(searches, _HALVINGS, run)
-    # One step of clearance on each side keeps most outcomes from hanging on the last bits.
+    # One step of clearance on each side keeps rounding errors from deciding most outcomes.
     # Where even the extreme is safe, a middling scenario says more than a second extreme one.
     step = 0.5**_HALVINGS
     inside = np.where(high == 1, 0.5, np.maximum(low - step, 0))
@@ -45,13 +45,12 @@ def edge_cases(planners: Sequence[str], single_support: float, run: Run) -> list
 
 
 def _rays(single_support: float) -> Iterator[Ray]:
-    """Neighbours take turns at the two edges, so that each edge is met in all conditions."""
+    """Neighbouring rays alternate between the two edges, so each is met in all conditions."""
     edges = ("unsafe", "fall")
     for (i, start), (j, length) in product(enumerate(_STARTS), enumerate(_DURATIONS)):
         for extreme in _EXTREME_SPEEDS:
-            yield Ray(
-                partial(_request, start, length * single_support, extreme), edges[(i + j) % 2]
-            )
+            at = partial(_request, start, length * single_support, extreme)
+            yield Ray(at, edges[(i + j) % 2])
     for (i, start), (j, direction) in product(enumerate(_PUSH_STARTS), enumerate(_PUSH_DIRECTIONS)):
         yield Ray(partial(_push, start, direction), edges[(i + j) % 2])
 

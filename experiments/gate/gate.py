@@ -1,23 +1,29 @@
 """The gate's two entry points."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from experiments.config.config import Config
-from experiments.gate.baseline import FORMAT, Baseline, read_baseline, write_baseline
+from experiments.gate.baseline import FORMAT, Baseline, read_baseline, write_records
 from experiments.gate.calibration import calibrate, runs_to_calibrate
-from experiments.gate.runner import DEFAULT_PLANNERS, run_once, search_setups, simulating
+from experiments.gate.runner import (
+    DEFAULT_PLANNERS,
+    planners_or,
+    run_once,
+    search_setups,
+    simulating,
+)
 from experiments.gate.verdict import Verdict, judge
 from experiments.run.sweep import Progress
 from experiments.store.fingerprint import versions
 from experiments.text.differences import Differences, differences, refuse_another_task
 from experiments.text.wording import flatten
+from models.errors import ResultsError
 
 BASELINE = Path("results/baseline.json")
 
-# It has its own scenarios, and decides itself when a run may end.
-_NOT_THE_GATES = ("planners", "grid", "random", "trace", "timeout", "until_settled")
+# The gate has its own scenarios, and decides itself when a run may end.
+_UNUSED = ("planners", "grid", "random", "trace", "timeout", "until_settled")
 
 
 def check(
@@ -27,12 +33,34 @@ def check(
     *,
     progress: Progress | None = None,
 ) -> Verdict:
-    """Run the baseline's scenarios, for the config's planners or else all of the baseline's."""
+    """Run a baseline's scenarios again, and judge whether anything got worse.
+
+    Args:
+        config: The settings to judge; by default the standard ones. If it names no planners, all
+            of the baseline's are judged. Its grid, draws and trace are not used.
+        baseline: The baseline's JSON file.
+        jobs: The number of worker processes; by default one for each core.
+        progress: Called with the number of finished runs and the number of runs in all.
+
+    Returns:
+        Each measure beside the loss that it is allowed, and whether all of them passed.
+
+    Raises:
+        ResultsError: If the baseline cannot be read, lacks a planner, or was made for another
+            gait or length of run.
+
+    Examples:
+        This takes about a minute, in a clone:
+
+        >>> from experiments import Config, check
+        >>> check(Config(gains={"foot_damping": 0})).passed  # doctest: +SKIP
+        False
+    """
     config = config or Config()
     stored, settings = baseline_for(config, Path(baseline))
-    planners = _planners(config, list(stored.planners))
+    planners = planners_or(config, list(stored.planners))
     if missing := [name for name in planners if name not in stored.planners]:
-        raise ValueError(
+        raise ResultsError(
             f"{baseline} has no planner {missing[0]}, only {', '.join(stored.planners)}; "
             "make a baseline for this config with --update and --baseline"
         )
@@ -50,16 +78,29 @@ def update_baseline(
     *,
     progress: Progress | None = None,
 ) -> Baseline:
-    """Write a baseline for the config's planners; `say` is told of each stage.
+    """Find each planner's edges, measure the noise there, and write a baseline for `check`.
 
-    If the config names none, they are those of the baseline that is renewed, or else `naive`,
-    `replan` and `guarded`. A file that is not a baseline is never overwritten. After an
-    interruption, the same call goes on from the runs that were finished.
+    A file that is not a baseline is never overwritten. After an interruption, the same call
+    resumes from the runs that were finished.
+
+    Args:
+        config: The trusted settings; by default the standard ones. If it names no planners, they
+            are those of the existing baseline, or else `naive`, `replan` and `guarded`.
+        baseline: The baseline's JSON file.
+        jobs: The number of worker processes; by default one for each core.
+        say: Called with a description of each stage as it begins.
+        progress: Called with the number of finished runs and the number of runs in all.
+
+    Returns:
+        The baseline that was written.
+
+    Raises:
+        ResultsError: If the file is not a baseline, or if a planner is unsafe even undisturbed or
+            has a run that ends in an error.
     """
     config, path = config or Config(), Path(baseline)
-    planners = _planners(
-        config, list(read_baseline(path).planners) if path.exists() else DEFAULT_PLANNERS
-    )
+    renewed = list(read_baseline(path).planners) if path.exists() else DEFAULT_PLANNERS
+    planners = planners_or(config, renewed)
     setups = search_setups(config, planners)
     path.parent.mkdir(parents=True, exist_ok=True)
     made_with = versions(list(setups.values()))
@@ -67,13 +108,9 @@ def update_baseline(
     with simulating(setups, jobs, config.timeout, total, progress, journal) as run:
         parts = calibrate(planners, config.gait.single_support, run, say)
         unjudged = any(part.frame()["stumble"].isna().any() for part in parts.values())
-        made = Baseline(
-            format=FORMAT if unjudged else 1,
-            versions=made_with,
-            settings=_settings(config),
-            planners=parts,
-        )
-        write_baseline(made, path)
+        version, settings = FORMAT if unjudged else 1, config.stored(without=_UNUSED)
+        made = Baseline(format=version, versions=made_with, settings=settings, planners=parts)
+        write_records(path, made.model_dump(mode="json"))
     return made
 
 
@@ -81,15 +118,7 @@ def baseline_for(config: Config, path: Path) -> tuple[Baseline, Differences]:
     """A baseline that the config can be judged against, and how their settings differ."""
     stored = read_baseline(path)
     # A setting that is newer than the baseline was at its default then.
-    defaults = flatten(_settings(Config()))
-    settings = differences(defaults | flatten(stored.settings), _settings(config))
+    defaults = flatten(Config().stored(without=_UNUSED))
+    settings = differences(defaults | flatten(stored.settings), config.stored(without=_UNUSED))
     refuse_another_task(settings, f"{path} and this config")
     return stored, settings
-
-
-def _planners(config: Config, otherwise: Sequence[str]) -> list[str]:
-    return list(config.planners if "planners" in config.model_fields_set else otherwise)
-
-
-def _settings(config: Config) -> dict[str, Any]:
-    return {key: value for key, value in config.stored().items() if key not in _NOT_THE_GATES}

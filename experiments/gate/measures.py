@@ -11,7 +11,7 @@ from experiments.store.statistics import compliance, events
 
 COUNTS = {"falls": "fall", "unsafe": "unsafe"}  # measure: the event that it counts
 
-# What is allowed even if no noise was seen, since a few repeats cannot show that there is none.
+# The losses that pass even if no noise was seen, since a few repeats cannot rule noise out.
 _LEAST_FLIPS = 2
 _LEAST_COMPLIANCE = 0.01
 _LEAST_DCM_SHARE = 0.05
@@ -24,7 +24,7 @@ class Change(NamedTuple):
     measure: str  # falls, unsafe, compliance or dcm_error
     old: float
     new: float
-    flips: int = 0  # of a count: the scenarios that changed, either way
+    flips: int = 0  # for a count, the number of scenarios that changed in either direction
 
     @property
     def key(self) -> str:
@@ -46,7 +46,7 @@ def changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Change]:
     before, after = events(old), events(new)
     if before["unjudged"].any():  # it never reported a phase, so there are only falls to count
         counts = {"falls": "fall"}
-    else:  # a stumble that can no longer be told is not thereby avoided
+    else:  # a run whose stumbles can no longer be detected counts as unsafe
         counts, after["unsafe"] = COUNTS, after["unsafe"] | after["unjudged"]
     pushed = old["push_force"] > 0
     for group, rows in ("requests", ~pushed), ("pushes", pushed):
@@ -58,8 +58,8 @@ def changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Change]:
         if granted is not None and now_granted is not None:
             yield Change(group, "compliance", granted, now_granted)
         if old["peak_dcm_error"][safe].notna().any():
-            errors = [float(r["peak_dcm_error"][safe].fillna(np.inf).mean()) for r in (old, new)]
-            yield Change(group, "dcm_error", errors[0], errors[1])
+            was, now = (r["peak_dcm_error"][safe].fillna(np.inf) for r in (old, new))
+            yield Change(group, "dcm_error", float(was.mean()), float(now.mean()))
 
 
 def noise_of(repeats: Sequence[Change]) -> list[float]:

@@ -14,10 +14,10 @@ from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.run.parallel.job import Task, make_job
 from experiments.run.parallel.pool import Pool, worker_count
-from experiments.run.sweep import Progress
+from experiments.run.sweep import Progress, run_into
 from experiments.store.frames import to_frame
 from experiments.store.journal import Journal, read_header
-from experiments.store.rows import FORMAT, make_row
+from experiments.store.rows import FORMAT
 from sim import Scenario, Setup
 
 DEFAULT_PLANNERS = ("naive", "replan", "guarded")  # of a search, if none are named
@@ -34,12 +34,17 @@ class Case(NamedTuple):
 Run = Callable[[Sequence[Case]], pd.DataFrame]  # a row for each case, in their order
 
 
+def planners_or(config: Config, default: Sequence[str] = DEFAULT_PLANNERS) -> list[str]:
+    """The planners that the config names, or else the default ones."""
+    return list(config.planners if "planners" in config.model_fields_set else default)
+
+
 def search_setups(
     config: Config, planners: Sequence[str], scenarios: Sequence[Scenario] = ()
 ) -> dict[str, Setup]:
-    """Checked before any worker starts, also for these scenarios.
+    """Each planner's set-up, checked against these scenarios before any worker starts.
 
-    Runs of built-in code end once they have settled. What a plug-in does after that is not known.
+    Runs of built-in code end once they have settled. A plug-in might still fall after that.
     """
     setups = {name: config.setup(name) for name in planners}
     refuse_bad_runs(list(setups.values()), extremes_of(scenarios))
@@ -59,7 +64,7 @@ def simulating(
     """A `Run` for `total` cases in all, with each planner's name standing for its set-up.
 
     Runs are deterministic, and so are the rounds that follow from them. So after an interruption
-    the `journal` answers the same cases in the same order. It is deleted at the end.
+    the `journal` holds the first rows of the same cases. It is deleted at the end.
     """
     count, names, job = worker_count(jobs), list(setups), make_job(setups.values(), timeout)
     settings = {name: setup.model_dump_json() for name, setup in setups.items()}
@@ -79,17 +84,13 @@ def simulating(
             span, first = slice(first, first + len(cases)), first + len(cases)
             due = ((row, cases[row - span.start]) for row in stored.missing(range(total)[span]))
             tasks = [Task(row, names.index(name), scenario) for row, (name, scenario) in due]
-            with contextlib.closing(pool.run_all(tasks, count)) as finished:
-                for (row, setup, scenario), result in finished:
-                    gait = job.setups[setup].gait.name
-                    stored.add(row, make_row(names[setup], gait, scenario, result))
-                    if progress:
-                        progress(stored.done, total)
+            gait = job.setups[0].gait.name  # the set-ups share it
+            run_into(stored, pool.run_all(tasks, count), names, gait, progress)
             return to_frame(stored.rows(span))
 
         try:
             yield run
-        except ValueError:  # a refusal, which going on would only repeat
+        except ValueError:  # a refusal, which resuming would only repeat
             stack.callback(path.unlink)
             raise
     if journal:
@@ -103,11 +104,12 @@ def run_once(
     timeout: float,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
+    """Run a single round of cases."""
     with simulating(setups, jobs, timeout, len(cases), progress) as run:
         return run(cases)
 
 
 def with_noise(cases: Sequence[Case], seed: int) -> list[Case]:
-    """The same cases with a harmless change of the last bits, as another processor makes."""
+    """The same cases with noise as small as the rounding errors of another processor."""
     noise = {"jitter": NOISE, "seed": seed}
     return [Case(name, scenario.model_copy(update=noise)) for name, scenario in cases]

@@ -16,13 +16,14 @@ from experiments.gate.gate import BASELINE, baseline_for
 from experiments.gate.runner import NOISE, run_once, search_setups, with_noise
 from experiments.gate.text import failures, noise_rows
 from experiments.gate.verdict import Verdict, judge
+from models.errors import ResultsError
 from sim import Setup
 
-_FRESH_SEEDS = range(NOISE_SEEDS.stop, NOISE_SEEDS.stop + 3)  # none that set the thresholds
+_FRESH_SEEDS = range(NOISE_SEEDS.stop, NOISE_SEEDS.stop + 3)  # not those that set the thresholds
 
 
 class Trial(NamedTuple):
-    """A change to put before the gate."""
+    """A change for the gate to judge."""
 
     name: str
     harmless: bool
@@ -47,7 +48,7 @@ def trials(config: Config, planners: Sequence[str]) -> Iterator[Trial]:
     yield Trial("`replan` ignores the patient", False, {"replan": config.setup("ignore")})
 
 
-def put_to_gate(trial: Trial, baseline: Baseline, jobs: int | None) -> Verdict:
+def judge_trial(trial: Trial, baseline: Baseline, jobs: int | None) -> Verdict:
     cases = baseline.cases(list(trial.setups))
     if trial.noise_seed is not None:
         cases = with_noise(cases, trial.noise_seed)
@@ -60,14 +61,16 @@ def main(
     out: Path = Path("results/gate.md"),
     jobs: Annotated[int | None, typer.Option(help="One per core by default.")] = None,
 ) -> None:
-    """Put harmless changes and real regressions before the gate."""
+    """Have the gate judge harmless changes and real regressions."""
     settings = load_config(config) if config else Config()
     stored, _ = baseline_for(settings, baseline)
     if "replan" not in stored.planners:
-        raise ValueError(f"two of the regressions need the planner replan, which {baseline} lacks")
+        raise ResultsError(f"two of the trials need the planner replan, which {baseline} lacks")
+    all_right = True
     rows = [["change", "should", "does", "runs", "worse", "better", "fails"]]
     for trial in trials(settings, list(stored.planners)):
-        verdict = put_to_gate(trial, stored, jobs)
+        verdict = judge_trial(trial, stored, jobs)
+        all_right &= verdict.passed == trial.harmless
         flipped = int((verdict.runs["was"] != verdict.runs["now"]).sum())
         counts = (len(verdict.runs), len(verdict.worse), flipped - len(verdict.worse))
         verdicts = ["pass" if passed else "fail" for passed in (trial.harmless, verdict.passed)]
@@ -83,7 +86,7 @@ def main(
         f"{_markdown(noise_rows(stored))}\n",
         encoding="utf-8",
     )
-    raise typer.Exit(int(any(should != does for _, should, does, *_ in rows[1:])))
+    raise typer.Exit(int(not all_right))
 
 
 def _markdown(rows: list[list[str]]) -> str:

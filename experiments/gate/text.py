@@ -26,7 +26,7 @@ def verdict_text(verdict: Verdict, config: Path | None) -> str:
     if verdict.passed:
         return "\n\n".join([*paragraphs, f"Passed, on {len(verdict.runs)} runs."])
     if len(worse := verdict.worse):
-        lines = [f"Runs that got worse: {len(worse)}. The gravest:"]
+        lines = [f"Runs that got worse: {len(worse)}. The worst:"]
         for run in worse.head(_MOST_RUNS).to_dict("records"):
             lines += [
                 f"  {run['was']} -> {run['now']}: {run['cause']}",

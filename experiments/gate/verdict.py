@@ -13,10 +13,18 @@ from experiments.text.differences import Differences
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the gate found."""
+    """What `check` found.
 
-    measures: pd.DataFrame  # planner, group, measure, old, new, allowed, regressed
-    runs: pd.DataFrame  # the fresh rows, with the columns `was` and `now` for their states
+    Attributes:
+        measures: A row for each `planner`, `group` (requests or pushes) and `measure`, with its
+            `old` and `new` value, the `allowed` loss, and whether it `regressed`.
+        runs: The new rows, with each run's state in the baseline as `was` and today as `now`.
+        settings: For each setting that differs from the baseline's, its old and new value as text.
+        versions: The same for the releases and the fingerprints of the code.
+    """
+
+    measures: pd.DataFrame
+    runs: pd.DataFrame
     settings: Differences
     versions: Differences
 
@@ -27,7 +35,7 @@ class Verdict:
 
     @property
     def worse(self) -> pd.DataFrame:
-        """The runs that ended worse than in the baseline, gravest first."""
+        """The runs that ended worse than in the baseline, worst first."""
         was, now = (self.runs[column].map(STATES.index) for column in ("was", "now"))
         order = now[now < was].sort_values(kind="stable").index
         return self.runs.loc[order, ["planner", *SCENARIO, "was", "now", "cause"]]
@@ -36,7 +44,7 @@ class Verdict:
 def judge(
     baseline: Baseline, runs: pd.DataFrame, settings: Differences, versions: Differences
 ) -> Verdict:
-    """`runs` are the rows of `baseline.cases`, in their order."""
+    """Judge `runs`, which are the rows of `baseline.cases`, in their order."""
     measures, judged = [], []
     for planner, new in runs.groupby("planner", sort=False):
         stored = baseline.planners[str(planner)]

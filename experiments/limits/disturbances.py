@@ -10,18 +10,21 @@ PHASES = (0.15, 0.5, 0.85)
 
 
 class Disturbance(NamedTuple):
+    """A scenario in which one field grows, from a severity of 0 to 1."""
+
     kind: str
     unit: str
-    field: str  # of the scenario, which grows
+    field: str  # the field that grows
     span: tuple[float, float]  # from harmless to extreme
-    fixed: dict[str, Any]
+    fixed: dict[str, Any]  # the scenario's other fields
     phase: float | None = None
     direction: float | None = None  # deg; 0 forward, 90 left
+    geometric: bool = False  # grow in equal ratios, to suit a robot of any size
 
     def size(self, severity: float) -> float:
-        """Pushes grow in equal ratios, so that any size of robot is served."""
+        """The field's value at this severity."""
         least, most = self.span
-        if self.kind == "push":
+        if self.geometric:
             return float(round(least * (most / least) ** severity))
         return round(least + severity * (most - least), 3)
 
@@ -29,7 +32,7 @@ class Disturbance(NamedTuple):
         return self.sized(self.size(severity))
 
     def sized(self, size: float) -> Scenario:
-        """The sign of `size` does not count: it is the span's."""
+        """The scenario of this size. Its sign is the span's, whatever the sign of `size`."""
         return Scenario(**self.fixed, **{self.field: math.copysign(size, self.span[1])})
 
 
@@ -37,7 +40,7 @@ def disturbances() -> Iterator[Disturbance]:
     for phase in PHASES:
         for way in range(0, 360, 45):
             fixed = {"push_direction": way, "push_start": phase, "start": phase}
-            yield Disturbance("push", "N", "push_force", (20, 3000), fixed, phase, way)
+            yield Disturbance("push", "N", "push_force", (20, 3000), fixed, phase, way, True)
     for phase in PHASES:
         fixed = {"magnitude": 0.0, "start": phase}
         yield Disturbance("stop", "s", "duration", (0, 4), fixed, phase)

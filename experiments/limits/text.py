@@ -11,6 +11,7 @@ from experiments.text.wording import NO_VALUE, aligned
 
 
 def limits_text(limits: Limits) -> str:
+    """A table with a row for each disturbance and a column for each planner."""
     edges = limits.edges
     planners = list(edges["planner"].unique())
     edges = edges.assign(label=[label_of(row) for row in edges.to_dict("records")])
@@ -19,7 +20,7 @@ def limits_text(limits: Limits) -> str:
     for (label, unit), own in edges.groupby(["label", "unit"], sort=False):
         rows.append([str(label), str(unit), *(_cell(own, name, _edge) for name in planners)])
     rows.append(["push, geometric mean", "N", *(_cell(pushes, name, _mean) for name in planners)])
-    notes = ["The largest that was survived; with > it is the end of the search, and no edge."]
+    notes = ["Each value is the largest that was survived. With >, the search found no edge."]
     notes += [
         f"{error['planner']} had an error in {error['runs']:,} runs, which count as failed: "
         f"{error['cause']}"

@@ -7,20 +7,32 @@ from experiments.figures import heatmaps, rate_curves, save_figure
 from experiments.figures.cells import varying
 from experiments.figures.style import FORMATS
 from experiments.report.page import report_page
-from experiments.store.storage import load_results
+from experiments.store.storage import load_results, results_folder
 from experiments.text.messages import unknown_name
+from models.errors import ConfigError
 
 
 def write_report(folder: str | Path, figures: Sequence[str] = ()) -> list[Path]:
-    """Write `report.html` and `heatmaps.png` from the stored rows, and return the paths.
+    """Write a sweep's `report.html` and `heatmaps.png` from its stored rows, without simulating.
 
-    Each format in `figures` (png, pdf or svg) adds the files `heatmaps`, `compliance` and `falls`.
+    Args:
+        folder: A results folder, into which the files are written.
+        figures: Any of `"png"`, `"pdf"` and `"svg"`. Each format adds the files `heatmaps`,
+            `compliance` and, if the sweep varies anything, `falls`.
+
+    Returns:
+        The paths of the files, with the page first.
+
+    Raises:
+        ConfigError: If a format is unknown.
+        ResultsError: If the folder holds no finished sweep.
+        OSError: If the folder cannot be written.
     """
     for ending in figures:
         if ending not in FORMATS:
-            raise ValueError(unknown_name("figure format", ending, FORMATS))
+            raise ConfigError(unknown_name("figure format", ending, FORMATS))
     results = load_results(folder)
-    folder = Path(folder).parent if Path(folder).is_file() else Path(folder)
+    folder = results_folder(folder)
     runs, single_support = results.runs, results.config.gait.single_support
 
     page = folder / "report.html"

@@ -23,25 +23,25 @@ def without_local_paths(text: str) -> str:
 
 
 def map_data(cells: Cells, planners: Sequence[str], budget: int) -> dict[str, Any]:
-    """One map for the page's script, with lists of about `budget` values in all."""
+    """One map's data for the page's script. Its lists of runs hold about `budget` values."""
     factors = varying(cells.runs)
     if "seed" in cells.runs and cells.runs["seed"].nunique() > 1:
         factors.append("seed")
     listed = _listed(cells, factors, budget)
     causes = {cause: number for number, cause in enumerate(listed["cause"].unique())}
     listed["cause"] = listed["cause"].map(causes)
-    numbers = ["compliance", "fall_time", *factors]
+    numbers = ["fall_time", "compliance", *factors]
     rows: dict[str, dict[int, list[list[Any]]]] = {planner: {} for planner in planners}
-    columns = listed[["planner", "cell", "gravity", "cause", *numbers]]
-    for row, planner, cell, gravity, cause, *values in columns.itertuples(name=None):
-        rows[planner].setdefault(cell, []).append([row, gravity, cause, *map(_compact, values)])
+    columns = listed[["planner", "cell", "state", "cause", *numbers]]
+    for row, planner, cell, state, cause, *values in columns.itertuples(name=None):
+        rows[planner].setdefault(cell, []).append([row, state, cause, *map(_compact, values)])
     errors = cells.runs["outcome"] == "error"
     return {
         "title": cells.title,
         "x": {"label": cells.x.label, "ticks": cells.x.ticks},
         "y": {"label": cells.y.label, "ticks": cells.y.ticks},
         "impossible": np.flatnonzero(cells.impossible).tolist(),
-        "factors": factors,
+        "columns": numbers,
         "causes": [without_local_paths(cause) for cause in causes],
         "planners": [
             {
@@ -56,14 +56,14 @@ def map_data(cells: Cells, planners: Sequence[str], budget: int) -> dict[str, An
 
 
 def _listed(cells: Cells, factors: Sequence[str], budget: int) -> pd.DataFrame:
-    """The runs to list, gravest first. Every cell gets one before any gets a second, and so on."""
+    """The runs to list, worst first. Every cell gets one before any gets a second, and so on."""
     runs = cells.runs
     table = runs[["planner", "compliance", "fall_time", "cause", *factors]].assign(
-        cell=cells.cell, gravity=states(runs)
+        cell=cells.cell, state=states(runs)
     )
-    table = table.sort_values("gravity", kind="stable")
+    table = table.sort_values("state", kind="stable")
     table["rank"] = table.groupby(["planner", "cell"], observed=True).cumcount()
-    table = table[table["rank"] < _MOST_PER_CELL].sort_values(["rank", "gravity"], kind="stable")
+    table = table[table["rank"] < _MOST_PER_CELL].sort_values(["rank", "state"], kind="stable")
     table["cause"] = table["cause"].fillna("").astype(str).str[:_LONGEST_CAUSE]
     new_text = table["cause"].str.len().mask(table["cause"].duplicated(), 0)
     cost = 5 + len(factors) + new_text / _CHARACTERS_PER_VALUE

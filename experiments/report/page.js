@@ -1,7 +1,7 @@
 // Draws the heatmaps and lists a cell's runs. Data only ever enters the page as text nodes.
 "use strict";
 
-const MOST_WRITTEN = 8; // cells along an axis up to which each shows its value
+const MOST_WRITTEN = 8; // on a map with no more cells along an axis, each cell shows its value
 const data = JSON.parse(document.getElementById("data").textContent);
 const drawer = document.getElementById("runs");
 
@@ -31,15 +31,15 @@ function close() {
   document.querySelector(".chosen")?.classList.remove("chosen");
 }
 
-function runRow(map, [row, gravity, cause, compliance, fallTime, ...factors]) {
+function runRow(map, [row, state, cause, ...values]) {
   const number = (value) => element("td", "", value ?? "-");
   return element(
     "tr",
     "",
-    element("td", data.states[gravity], data.states[gravity]),
-    element("td", "", element("code", "", data.command + row)),
+    element("td", data.states[state], data.states[state]),
+    element("td", "", element("code", "", `${data.command} ${row}`)),
     element("td", "cause", map.causes[cause]),
-    ...[fallTime, compliance, ...factors].map(number),
+    ...values.map(number),
   );
 }
 
@@ -50,7 +50,7 @@ function listRuns(map, planner, cell) {
     rows.length < count
       ? `The gravest ${rows.length} of ${count} runs; runs.csv has them all.`
       : `${count} ${count === 1 ? "run" : "runs, gravest first"}.`;
-  const headings = ["outcome", "replay", "cause", "fall_time", "compliance", ...map.factors];
+  const headings = ["outcome", "replay", "cause", ...map.columns];
   const closer = element("button", "", "Close");
   closer.onclick = close;
   drawer.replaceChildren(

@@ -13,7 +13,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from experiments.figures import rate_curves
-from experiments.figures.cells import FACTORS, MEASURES, drawn, lay_out, varying
+from experiments.figures.cells import FACTORS, MEASURES, is_drawn, lay_out, varying
 from experiments.figures.style import ERROR_MARK, NO_VALUE, SCALE, render
 from experiments.report.listing import map_data, without_local_paths
 from experiments.store.drivers import drivers, strongest
@@ -38,16 +38,16 @@ def report_page(
         "measures": list(MEASURES.items()),
         "states": STATES,
         "scale": [to_hex(colour) for colour in colormaps[SCALE](np.linspace(0, 1, 101))],
-        "command": wording.replay_command(folder, 0).removesuffix("0"),
+        "command": wording.command("replay", Path(folder), "--row"),
         "maps": [map_data(cells, planners, _LISTED_VALUES // len(maps)) for cells in maps],
     }
     factors = sorted(varying(runs), key=lambda name: name != "start")
-    found = None
-    if drawn(runs):
+    drawn, found = is_drawn(runs), None
+    if drawn:
         factors = strongest(runs, factors)
         table = drivers(runs, [*factors, "request"]).query("stands_out")
         found = table.groupby(["planner", "event"]).head(_MOST_DRIVERS).to_dict("records")
-    others = [name for name in factors if name != "start" or found is not None]
+    others = [name for name in factors if drawn or name != "start"]
     by_planner = rates(runs)
     return _template().render(
         title=Path(folder).resolve().name,
@@ -57,8 +57,8 @@ def report_page(
         unfitted=any(own["unfitted"] for own in by_planner.values()),
         drivers=found,
         labels=FACTORS,
-        paper=PAPER_FALL_RATES if found is None else {},  # draws are not what it measured
-        by_start=_curves(runs, ["start"]) if "start" in factors and found is None else None,
+        paper={} if drawn else PAPER_FALL_RATES,  # the paper has no rates for random draws
+        by_start=_curves(runs, ["start"]) if "start" in factors and not drawn else None,
         by_others=_curves(runs, others[:_MOST_CURVES]),
         undrawn=others[_MOST_CURVES:],
         settings=wording.flatten(summary["settings"]),
@@ -69,7 +69,7 @@ def report_page(
 
 
 def _curves(runs: pd.DataFrame, factors: list[str]) -> str | None:
-    """An SVG image's address. As an image, nothing in it can act on the page."""
+    """The rate curves as a data URL. Inside an `<img>`, nothing in an SVG can act on the page."""
     if not factors:
         return None
     names = {name: without_local_paths(name) for name in runs["planner"].unique()}

@@ -1,12 +1,12 @@
 import pytest
 
-from experiments.gate.baseline import read_baseline, write_baseline
+from experiments.gate.baseline import read_baseline, write_records
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_baseline_reads_back_the_same(baseline, tmp_path, encoding):
     path = tmp_path / "baseline.json"
-    write_baseline(baseline, path)
+    write_records(path, baseline.model_dump(mode="json"))
     assert path.stat().st_size < 15_000
     path.write_text(path.read_text("utf-8"), encoding, newline="\r\n")
     assert read_baseline(path) == baseline
@@ -23,7 +23,7 @@ def test_a_baseline_reads_back_the_same(baseline, tmp_path, encoding):
 )
 def test_another_file_gets_its_cause(baseline, tmp_path, old, new, message):
     path = tmp_path / "baseline.json"
-    write_baseline(baseline, path)
+    write_records(path, baseline.model_dump(mode="json"))
     path.write_text(path.read_text().replace(old, new, 1))
     with pytest.raises(ValueError, match=message):
         read_baseline(path)
