@@ -1,12 +1,13 @@
-"""From settings to a robot."""
+"""Builds the robot that the settings describe."""
 
+from models.assembly import Biped, compile_robot, equip
+from models.errors import ConfigError
 from models.exoskeleton import exoskeleton
-from models.looks import dress
 from models.machines import MACHINES
-from models.rig import Biped, compile_robot, rig
 from models.robot import Robot
+from models.scene import add_scene
 from models.settings import MachineName, Mismatch, Patient, Physics, RobotFile
-from models.stage import set_stage
+from models.visuals import add_visuals
 
 
 def build_robot(
@@ -17,10 +18,27 @@ def build_robot(
     visual: bool = False,
     machine: MachineName = "simple",
 ) -> Robot:
-    """The exoskeleton with a patient in it, or the user's own biped, on a floor.
+    """Build the exoskeleton with a patient in it, or the user's own biped, on a floor.
 
-    `visual` adds what a film needs. The physics is the same to the bit, but slower.
-    Raises ValueError for a robot that cannot be used.
+    Args:
+        body: A patient, to put in the exoskeleton; or the user's own robot, in its place.
+        physics: The simulator's numerical settings.
+        mismatch: How this body and floor differ from the nominal ones.
+        visual: Whether to add the shapes and lights that a film needs. The physics is then the same
+            to the bit, but slower.
+        machine: Which exoskeleton, "simple" or "faithful". A `RobotFile` does not use it.
+
+    Returns:
+        The MuJoCo model, with its servos and sensors, and where its parts are.
+
+    Raises:
+        RobotError: The robot's file cannot be read, or is no biped that can be simulated.
+        ConfigError: The machine is unknown, or the mismatch needs a patient and there is none.
+
+    Examples:
+        >>> robot = build_robot(Patient(height=1.80, mass=80.0))
+        >>> robot.joint_names[3], float(robot.torque_limit[0, 3])
+        ('left_knee', 219.0)
     """
     return compile_robot(_assemble(body, physics, mismatch, visual, machine))
 
@@ -31,7 +49,24 @@ def export_mjcf(
     *,
     machine: MachineName = "simple",
 ) -> str:
-    """The model that is simulated, with its looks, as one MJCF text. Numbers are rounded."""
+    """Write out the model that is simulated, to look at in MuJoCo's viewer or to use elsewhere.
+
+    Args:
+        body: A patient, to put in the exoskeleton; or the user's own robot, in its place.
+        physics: The simulator's numerical settings.
+        machine: Which exoskeleton, "simple" or "faithful". A `RobotFile` does not use it.
+
+    Returns:
+        One MJCF text that needs no other file, with the visual shapes. MuJoCo rounds its numbers.
+
+    Raises:
+        RobotError: The robot's file cannot be read, or is no biped that can be simulated.
+        ConfigError: The machine is unknown.
+
+    Examples:
+        >>> export_mjcf().splitlines()[0]
+        '<mujoco model="Atalante-like exoskeleton">'
+    """
     biped = _assemble(body, physics, Mismatch(), True, machine)
     biped.spec.compile()
     return str(biped.spec.to_xml())
@@ -45,16 +80,16 @@ def _assemble(
     machine: MachineName,
 ) -> Biped:
     if machine not in MACHINES:
-        raise ValueError(f"unknown machine {machine!r}: use {', '.join(MACHINES)}")
+        raise ConfigError(f"unknown machine {machine!r}: use {', '.join(MACHINES)}")
     if isinstance(body, RobotFile):
-        from models.own.rebuild import own_robot  # loads SciPy, which takes half a second
+        from models.own.rebuild import rebuild_robot  # loads SciPy, which takes half a second
 
-        biped = own_robot(body, mismatch, visual)
+        biped = rebuild_robot(body, mismatch, visual)
     else:
         biped = exoskeleton(MACHINES[machine], body, mismatch)
         if visual:
-            dress(biped, MACHINES[machine], body)
-    rig(biped, physics, mismatch)
+            add_visuals(biped, MACHINES[machine], body)
+    equip(biped, physics, mismatch)
     if visual:
-        set_stage(biped.spec)
+        add_scene(biped.spec)
     return biped

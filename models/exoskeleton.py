@@ -10,7 +10,8 @@ import mujoco
 import numpy as np
 
 from models import patient as human
-from models.inertia import Lump, Vector, set_inertia
+from models.assembly import IMU, SOLES, Biped, empty_spec
+from models.inertia import Inertial, Vector, set_inertia
 from models.machines import (
     ANKLE_HEIGHT,
     HIP_WIDTH,
@@ -20,19 +21,18 @@ from models.machines import (
     Joint,
     Machine,
 )
-from models.rig import IMU, SOLES, Biped, blank_spec
 from models.robot import CROUCH, GRAVITY, SIDES
 from models.settings import Mismatch, Patient
 from models.springs import add_springs
 
 PELVIS_PITCH = 0.1  # rad
-ARMATURE = 0.3  # kg·m², each motor's inertia through its gears
+ARMATURE = 0.3  # kg·m², each rotor's inertia as reflected through its gears
 TRUNK_DAMPING_RATIO = 0.3
 
 
 def exoskeleton(machine: Machine, patient: Patient, mismatch: Mismatch) -> Biped:
     """The machine, with its legs set to the patient's length, and the patient in it."""
-    spec = blank_spec("Atalante-like exoskeleton")
+    spec = empty_spec("Atalante-like exoskeleton")
     segments = human.segments(patient, mismatch)
 
     hip_height = ANKLE_HEIGHT + (machine.thigh + machine.shank) * patient.height
@@ -48,15 +48,15 @@ def exoskeleton(machine: Machine, patient: Patient, mismatch: Mismatch) -> Biped
 
     return Biped(
         spec=spec,
-        solids=[geom.name for geom in spec.geoms],
-        leg_solids=[[f"{side}_{part}" for part in ("shank", "sole")] for side in SIDES],
+        colliders=[geom.name for geom in spec.geoms],
+        leg_colliders=[[f"{side}_{part}" for part in ("shank", "sole")] for side in SIDES],
         pelvis=pelvis.name,
         trunk=trunk.name,
         joints=[[f"{side}_{joint.name}" for joint in machine.leg] for side in SIDES],
         stiffness=both_legs("stiffness"),
         damping=both_legs("damping"),
         torque_limit=both_legs("torque_limit"),
-        joint_range=np.array([[_range(joint, out) for joint in machine.leg] for out in (1, -1)]),
+        joint_range=np.array([[_range(joint, sign) for joint in machine.leg] for sign in (1, -1)]),
         crouch=np.array([[0, 0, -CROUCH / 2, CROUCH, -CROUCH / 2, 0]] * 2),
         pelvis_pitch=PELVIS_PITCH,
         sole_half_size=SOLE_HALF_SIZE[:2],
@@ -71,33 +71,34 @@ def _add_leg(
     segments: human.Segments,
     mismatch: Mismatch,
 ) -> None:
-    side, out = SIDES[leg], 1 - 2 * leg
+    side, sign = SIDES[leg], 1 - 2 * leg
     thigh, shank = machine.thigh * height, machine.shank * height
-    beside = out * OUTBOARD
+    outboard = sign * OUTBOARD
     origins = {
-        "hip_back": (0, out * HIP_WIDTH / 2, 0),
+        "hip_back": (0, sign * HIP_WIDTH / 2, 0),
         "shank": (0, 0, -thigh),
-        "ankle": (0, out * machine.ankle_out, -shank),
+        "ankle": (0, sign * machine.ankle_out, -shank),
     }
-    lumps = machine.links(thigh, shank)
+    parts = machine.links(thigh, shank)
     body, links = pelvis, {}
-    for place, joint in enumerate(machine.leg):
+    for index, joint in enumerate(machine.leg):
         body = body.add_body(name=f"{side}_{joint.link}", pos=origins.get(joint.link, (0, 0, 0)))
-        add_springs(body, place, mismatch)
+        add_springs(body, index, mismatch)
         body.add_joint(
             name=f"{side}_{joint.name}",
-            pos=_mirrored(joint.place, out),
+            pos=_mirrored(joint.offset, sign),
             axis=joint.axis,
-            range=_range(joint, out),
+            range=_range(joint, sign),
             armature=ARMATURE,
         )
-        limb = [getattr(segments, joint.link)] if joint.link in segments._fields else []
-        own = lumps[joint.link]
-        set_inertia(body, [own._replace(centre=_mirrored(own.centre, out)), *limb])
+        segment = [getattr(segments, joint.link)] if joint.link in segments._fields else []
+        link = parts[joint.link]
+        set_inertia(body, [link._replace(com=_mirrored(link.com, sign)), *segment])
         links[joint.link] = body
 
-    links["ankle"].quat = (math.cos(machine.toe_out / 2), 0, 0, out * math.sin(machine.toe_out / 2))
-    _add_capsule(links["thigh"], 0.07, (0, beside, 0), (0, beside, -thigh))
+    half_yaw = machine.toe_out / 2
+    links["ankle"].quat = (math.cos(half_yaw), 0, 0, sign * math.sin(half_yaw))
+    _add_capsule(links["thigh"], 0.07, (0, outboard, 0), (0, outboard, -thigh))
     _add_capsule(links["shank"], 0.06, (0, 0, 0), (0, 0, -0.8 * shank))
     links["foot"].add_site(name=SOLES[leg], pos=(SOLE_AHEAD, 0, -ANKLE_HEIGHT))
     links["foot"].add_geom(
@@ -108,18 +109,19 @@ def _add_leg(
     )
 
 
-def _mirrored(place: Vector, out: int) -> Vector:
-    return place[0], out * place[1], place[2]
+def _mirrored(point: Vector, sign: int) -> Vector:
+    """A point of the left leg, on the left (`sign` 1) or on the right (`sign` -1)."""
+    return point[0], sign * point[1], point[2]
 
 
-def _range(joint: Joint, out: int) -> tuple[float, float]:
-    """A mirror reverses a turn about any axis but y."""
+def _range(joint: Joint, sign: int) -> tuple[float, float]:
+    """The joint's range on either side. Mirroring reverses a rotation about any axis but y."""
     low, high = joint.range
-    return (low, high) if out > 0 or joint.axis[1] else (-high, -low)
+    return (low, high) if sign > 0 or joint.axis[1] else (-high, -low)
 
 
 def _add_trunk(
-    pelvis: mujoco.MjsBody, back: Lump, height: float, segments: human.Segments, sway: float
+    pelvis: mujoco.MjsBody, back: Inertial, height: float, segments: human.Segments, sway: float
 ) -> mujoco.MjsBody:
     """The patient's trunk is part of the pelvis body, unless it sways."""
     if sway == 0:
@@ -134,26 +136,30 @@ def _add_trunk(
     return trunk
 
 
-def _add_waist(trunk: mujoco.MjsBody, lump: Lump, waist: Vector, sway: float) -> None:
-    """Two sprung hinges, preloaded to carry the trunk's weight in the walking posture."""
-    arm = np.subtract(lump.centre, waist)
-    weight = lump.mass * GRAVITY * np.array([math.sin(PELVIS_PITCH), 0, -math.cos(PELVIS_PITCH)])
-    toppling = lump.mass * GRAVITY * float(np.linalg.norm(arm))  # N·m/rad
-    restoring = toppling / sway  # N·m/rad, what is left of the spring after gravity's part
+def _add_waist(trunk: mujoco.MjsBody, part: Inertial, waist: Vector, sway: float) -> None:
+    """Add two spring-loaded hinges, preloaded to carry the trunk's weight in the walking posture.
+
+    Gravity acts as a negative stiffness m·g·l. For the trunk to give by `sway` rad under a sideways
+    load of 1 g, the spring must have the stiffness k = m·g·l / sway + m·g·l.
+    """
+    offset = np.subtract(part.com, waist)
+    weight = part.mass * GRAVITY * np.array([math.sin(PELVIS_PITCH), 0, -math.cos(PELVIS_PITCH)])
+    gravity_stiffness = part.mass * GRAVITY * float(np.linalg.norm(offset))  # N·m/rad
+    net_stiffness = gravity_stiffness / sway
     for axis, name in enumerate(("waist_roll", "waist_pitch")):
-        inertia = lump.mass * (lump.gyration[axis] ** 2 + arm @ arm - arm[axis] ** 2)
+        inertia = part.mass * (part.gyration[axis] ** 2 + offset @ offset - offset[axis] ** 2)
         trunk.add_joint(
             name=name,
             pos=waist,
             axis=np.eye(3)[axis],
-            stiffness=restoring + toppling,
-            springref=-np.cross(arm, weight)[axis] / (restoring + toppling),
-            damping=2 * TRUNK_DAMPING_RATIO * math.sqrt(restoring * inertia),
+            stiffness=net_stiffness + gravity_stiffness,
+            springref=-np.cross(offset, weight)[axis] / (net_stiffness + gravity_stiffness),
+            damping=2 * TRUNK_DAMPING_RATIO * math.sqrt(net_stiffness * inertia),
         )
 
 
 def _add_capsule(body: mujoco.MjsBody, radius: float, start: Vector, end: Vector) -> None:
-    """A coarse shape, there to meet the floor in a fall."""
+    """Add a coarse collision shape, which meets the floor in a fall."""
     body.add_geom(
         name=body.name,
         type=mujoco.mjtGeom.mjGEOM_CAPSULE,

@@ -1,6 +1,6 @@
 """The patient's segments, from height and mass.
 
-Shares of mass, centres of mass and radii of gyration are Dempster's, and lengths are Drillis and
+Mass fractions, centres of mass and radii of gyration are Dempster's, and lengths are Drillis and
 Contini's, as tabulated in D. A. Winter, Biomechanics and Motor Control of Human Movement. The
 table is two-dimensional: the radii about a segment's long axis, the pelvis's shape and the fore
 and aft positions are our estimates.
@@ -8,10 +8,10 @@ and aft positions are our estimates.
 
 from typing import NamedTuple
 
-from models.inertia import Lump, Vector
+from models.inertia import Inertial, Vector
 from models.settings import Mismatch, Patient
 
-# Lengths, as shares of height.
+# Lengths, as fractions of the patient's height.
 THIGH = 0.245
 SHANK = 0.246
 FOOT = 0.152
@@ -20,24 +20,27 @@ WAIST = 0.08  # from the hips to where the trunk bends
 
 
 class Segments(NamedTuple):
-    """Each in the frame of the joint above it (pelvis and trunk: of the hips), x forward, z up."""
+    """The patient's body parts, with x forward and z up.
 
-    pelvis: Lump
-    trunk: Lump  # all above the waist, with the head and arms
-    thigh: Lump
-    shank: Lump
-    foot: Lump
+    Each is in the frame of the joint above it. The pelvis and the trunk are in that of the hips.
+    """
+
+    pelvis: Inertial
+    trunk: Inertial  # all above the waist, with the head and arms
+    thigh: Inertial
+    shank: Inertial
+    foot: Inertial
 
 
 def segments(patient: Patient, mismatch: Mismatch) -> Segments:
-    """The patient as they really are: every segment has the mismatch's errors."""
+    """The patient's true segments. Each has the mismatch's errors of mass and centre of mass."""
     height, mass = patient.height, patient.mass * (1 + mismatch.mass_error)
     shift = (mismatch.com_error_x, mismatch.com_error_y, mismatch.com_error_z)
 
-    def segment(share: float, length: float, centre: Vector, gyration: Vector) -> Lump:
-        return Lump(
-            share * mass, _times(length * height, centre), _times(length * height, gyration)
-        ).moved(shift)
+    def segment(fraction: float, length: float, com: Vector, gyration: Vector) -> Inertial:
+        return Inertial(
+            fraction * mass, _scaled(length * height, com), _scaled(length * height, gyration)
+        ).shifted(shift)
 
     # Pelvis and trunk add up to the table's "head, arms and trunk": 0.678 of the mass, centred
     # 0.626 of the way to the shoulders, with a radius of gyration of 0.496 of that length.
@@ -50,5 +53,5 @@ def segments(patient: Patient, mismatch: Mismatch) -> Segments:
     )
 
 
-def _times(factor: float, vector: Vector) -> Vector:
+def _scaled(factor: float, vector: Vector) -> Vector:
     return factor * vector[0], factor * vector[1], factor * vector[2]

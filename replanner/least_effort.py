@@ -1,28 +1,40 @@
-"""The continuous least-effort CoP of one axis for a feasible duration.
+"""The continuous least-effort CoP u of one axis, for a feasible duration T.
 
-It rests on a bound, follows one curved arc, and rests on a bound again; any of the three may be
-absent. Each of these shapes comes down to at most one monotone equation in the arc's length, and a
-shape that meets the end states within the bounds is the optimum. docs/replanner.md has the algebra.
+By Pontryagin's principle, the u that minimises ∫(u − center)² dt within its bounds is
+
+    u(t) = clip(center + λ·exp(−t) + μ·exp(t − T), 0, 1).
+
+So it is clipped, follows one hyperbolic arc, and is clipped again; any of the three may be
+absent. Each such profile comes down to at most one monotone equation in the arc's length, and the
+one that meets the end states within the bounds is the optimum. docs/replanner.md has the algebra.
 """
 
 import math
 from typing import NamedTuple
 
-from replanner.arcs import Arc, curved_arc, straight_arc
-from replanner.axis import Axis, Scaled, moments
+from replanner.arcs import Arc, hyperbolic_arc, linear_arc
+from replanner.axis import Axis, UnitAxis, moments
 from replanner.compiler.jit import compiled, inlined
-from replanner.durations import LONGEST
-from replanner.record import PlanRecord, begin_track, carry_ccm, carry_dcm
+from replanner.durations import MAX_HORIZON
+from replanner.record import PlanRecord, begin_axis, propagate_ccm, propagate_dcm
 
-_MET = 2e-14  # end-state miss, in CoP ranges, at which no other shape is tried
+_CONVERGED = 2e-14  # the end-state error, in CoP ranges, below which no other profile is tried
 _SHORTEST_ARC = 1e-9
 _ROOT_STEPS = 60
 
 
-class Shape(NamedTuple):
-    """The CoP holds `first` for `head`, curves for `length`, then holds `last` for `tail`."""
+class Profile(NamedTuple):
+    """A CoP that is constant, follows a hyperbolic arc, and is constant again.
 
-    first: float  # scaled, from the cost's centre
+    Attributes:
+        first: The scaled CoP before the arc, measured from the effort's centre.
+        last: The same after the arc.
+        head: The time before the arc, in units of 1/ω.
+        length: The arc's length.
+        tail: The time after the arc.
+    """
+
+    first: float
     last: float
     head: float
     length: float
@@ -30,133 +42,137 @@ class Shape(NamedTuple):
 
 
 class _Equation(NamedTuple):
-    """What fixes the arc's length: `_excess` is zero there."""
+    """The equation f(length) = goal · exp(−length) for the arc's length. `_log_ratio` has f."""
 
-    both_held: bool
+    both_clipped: bool
     first: float
-    last: float  # with only the start held, the β of (CoP - first) instead
+    last: float  # if only the start is clipped, the β of (CoP - first) instead
     goal: float
 
 
 @compiled
-def store_least_effort(plan: PlanRecord, index: int, axis: Axis, scaled: Scaled) -> None:
+def store_least_effort(plan: PlanRecord, index: int, axis: Axis, scaled: UnitAxis) -> None:
     """Fill one axis of a plan whose duration, ω and node count are set."""
-    total = plan.omega * plan.duration
-    shape = _best_shape(scaled, min(total, LONGEST))
-    head, length, tail = shape.head, shape.length, shape.tail
-    if total > LONGEST:  # the pendulum is at rest in the middle of the longest part: wait there
+    horizon = plan.omega * plan.duration
+    profile = _best_profile(scaled, min(horizon, MAX_HORIZON))
+    head, length, tail = profile.head, profile.length, profile.tail
+    if horizon > MAX_HORIZON:  # wait in the longest part, in the middle of which it is at rest
         if length >= max(head, tail):
-            length += total - LONGEST
+            length += horizon - MAX_HORIZON
         elif head >= tail:
-            head += total - LONGEST
+            head += horizon - MAX_HORIZON
         else:
-            tail += total - LONGEST
+            tail += horizon - MAX_HORIZON
 
     width = axis.cop_max - axis.cop_min
-    begin_track(plan, index, axis, scaled)
+    begin_axis(plan, index, axis, scaled)
     plan.time[index, 0] = 0.0
-    plan.time[index, 1] = min(head, total)
-    plan.time[index, 2] = min(head + length, total) if tail > 0.0 else total
-    plan.time[index, 3] = total
-    plan.cop[index, 0] = plan.cop[index, 1] = width * shape.first
-    plan.cop[index, 2] = plan.cop[index, 3] = width * shape.last
-    arcs = (straight_arc(head), curved_arc(length), straight_arc(tail))
+    plan.time[index, 1] = min(head, horizon)
+    plan.time[index, 2] = min(head + length, horizon) if tail > 0.0 else horizon
+    plan.time[index, 3] = horizon
+    plan.cop[index, 0] = plan.cop[index, 1] = width * profile.first
+    plan.cop[index, 2] = plan.cop[index, 3] = width * profile.last
+    arcs = (linear_arc(head), hyperbolic_arc(length), linear_arc(tail))
     for node in range(3):
-        carry_ccm(plan, index, node, arcs[node])
-        carry_dcm(plan, index, 2 - node, arcs[2 - node])
+        propagate_ccm(plan, index, node, arcs[node])
+        propagate_dcm(plan, index, 2 - node, arcs[2 - node])
 
-    # Move the rounding left at the end to the start. Otherwise a caller who replans from this plan
-    # along an end of the feasible set inherits it, tick after tick, until the set is empty.
-    miss = width * (scaled.final_ccm - scaled.center) - plan.ccm[index, 3]
+    # Move the rounding error from the end state to the start. Otherwise a caller who replans from
+    # this plan, on the edge of the feasible set, adds it up tick after tick until the set is empty.
+    residual = width * (scaled.final_ccm - scaled.center) - plan.ccm[index, 3]
     decay = arcs[0].decay * arcs[1].decay * arcs[2].decay
-    if abs(miss) < decay * width * min(1e3 * scaled.slack, 1e-7):
-        plan.ccm[index, 0] += miss / decay
+    if abs(residual) < decay * width * min(1e3 * scaled.tolerance, 1e-7):
+        plan.ccm[index, 0] += residual / decay
         for node in range(3):
-            carry_ccm(plan, index, node, arcs[node])
+            propagate_ccm(plan, index, node, arcs[node])
 
 
 @compiled
-def _best_shape(axis: Scaled, total: float) -> Shape:
-    whole = curved_arc(total)
+def _best_profile(axis: UnitAxis, horizon: float) -> Profile:
+    """Try the unclipped profile, then the two bang-bang ones, then those with clipped ends."""
+    whole = hyperbolic_arc(horizon)
     low, high = -axis.center, 1.0 - axis.center
     alpha, beta = moments(axis, whole.decay, whole.rise, axis.center)
-    mean = (alpha + beta) / (whole.near + whole.far)
-    tilt = (alpha - beta) / (whole.near - whole.far) if whole.near > whole.far else 0.0
-    first, last = 0.5 * (mean + tilt), 0.5 * (mean - tilt)
-    best = Shape(min(max(first, low), high), min(max(last, low), high), 0.0, total, 0.0)
+    even = (alpha + beta) / (whole.near + whole.far)
+    odd = (alpha - beta) / (whole.near - whole.far) if whole.near > whole.far else 0.0
+    first, last = 0.5 * (even + odd), 0.5 * (even - odd)
+    best = Profile(min(max(first, low), high), min(max(last, low), high), 0.0, horizon, 0.0)
     if best.first == first and best.last == last:
         return best
 
-    # Where two shapes meet, rounding can put both just out of bounds: keep the one nearest.
-    best_miss = _miss(best, alpha, beta)
+    # Where two profiles meet, rounding can put both just out of bounds, so the best is kept.
+    least_residual = _residual(best, alpha, beta)
     for attempt in range(8):
-        if best_miss <= _MET:
+        if least_residual <= _CONVERGED:
             break
         if attempt < 2:
-            shape = _bang_bang(axis, whole, total, float(attempt))
+            profile = _bang_bang(axis, whole, horizon, float(attempt))
         elif attempt < 4:
             at_end = attempt == 3
             value = last if at_end else first
             if low <= value <= high:
                 continue
-            shape = _one_held(axis, whole, total, 1.0 if value > high else 0.0, at_end)
+            profile = _one_clipped(axis, whole, horizon, 1.0 if value > high else 0.0, at_end)
         else:
             start = float((attempt & 1) ^ (first > 0.0))
-            shape = _both_held(axis, whole, total, start, 1.0 - start if attempt < 6 else start)
-        miss = _miss(shape, alpha, beta)
-        if miss < best_miss:
-            best, best_miss = shape, miss
+            end = 1.0 - start if attempt < 6 else start
+            profile = _both_clipped(axis, whole, horizon, start, end)
+        residual = _residual(profile, alpha, beta)
+        if residual < least_residual:
+            best, least_residual = profile, residual
     return best
 
 
 @compiled
-def _miss(shape: Shape, alpha: float, beta: float) -> float:
-    head, arc, tail = straight_arc(shape.head), curved_arc(shape.length), straight_arc(shape.tail)
-    ahead = arc.near * shape.first + arc.far * shape.last + arc.decay * tail.rise * shape.last
-    behind = arc.near * shape.last + arc.far * shape.first + arc.decay * head.rise * shape.first
-    return abs(head.rise * shape.first + head.decay * ahead - alpha) + abs(
-        tail.rise * shape.last + tail.decay * behind - beta
-    )
+def _residual(profile: Profile, alpha: float, beta: float) -> float:
+    """By how much the profile's moments differ from α and β."""
+    first, last, arc = profile.first, profile.last, hyperbolic_arc(profile.length)
+    head, tail = linear_arc(profile.head), linear_arc(profile.tail)
+    after_head = arc.near * first + arc.far * last + arc.decay * tail.rise * last
+    before_tail = arc.near * last + arc.far * first + arc.decay * head.rise * first
+    alpha_error = head.rise * first + head.decay * after_head - alpha
+    return abs(alpha_error) + abs(tail.rise * last + tail.decay * before_tail - beta)
 
 
 @inlined
-def _bang_bang(axis: Scaled, whole: Arc, total: float, start: float) -> Shape:
-    """One switch, from the bound `start` to the other: the only CoP at an end of the set."""
+def _bang_bang(axis: UnitAxis, whole: Arc, horizon: float, start: float) -> Profile:
+    """One switch, from the bound `start` to the other: the only CoP at the feasible set's edge."""
     early, late = _switch_moments(axis, whole, start, 1.0 - start)
-    head, _ = _place(abs(early), abs(late), total)
-    return Shape(start - axis.center, 1.0 - start - axis.center, head, 0.0, total - head)
+    head, _ = _split_time(abs(early), abs(late), horizon)
+    return Profile(start - axis.center, 1.0 - start - axis.center, head, 0.0, horizon - head)
 
 
 @inlined
-def _both_held(axis: Scaled, whole: Arc, total: float, start: float, end: float) -> Shape:
+def _both_clipped(axis: UnitAxis, whole: Arc, horizon: float, start: float, end: float) -> Profile:
+    """The profile that begins on the bound `start` and ends on the bound `end`."""
     first, last = start - axis.center, end - axis.center
     early, late = _switch_moments(axis, whole, start, end)
-    length = _solve(_Equation(True, first, last, abs(early * late) / whole.decay), total)
-    arc_early, arc_late = _slope_moments(curved_arc(length), first, last)
+    length = _find_length(_Equation(True, first, last, abs(early * late) / whole.decay), horizon)
+    arc_early, arc_late = _slope_moments(hyperbolic_arc(length), first, last)
     if arc_early == 0.0 or arc_late == 0.0:
-        return Shape(first, last, 0.0, length, total - length)
-    head, tail = _place(abs(early / arc_early), abs(late / arc_late), total - length)
-    return Shape(first, last, head, length, tail)
+        return Profile(first, last, 0.0, length, horizon - length)
+    head, tail = _split_time(abs(early / arc_early), abs(late / arc_late), horizon - length)
+    return Profile(first, last, head, length, tail)
 
 
 @inlined
-def _one_held(axis: Scaled, whole: Arc, total: float, bound: float, at_end: bool) -> Shape:
-    """Solved for a held start; a held end is the same problem backward in time."""
-    held = bound - axis.center
+def _one_clipped(axis: UnitAxis, whole: Arc, horizon: float, bound: float, at_end: bool) -> Profile:
+    """The profile that begins on `bound`. One that ends there is the same, backward in time."""
+    clipped = bound - axis.center
     alpha, beta = moments(axis, whole.decay, whole.rise, bound)
     if at_end:
         alpha, beta = beta, alpha
-    length = _solve(_Equation(False, held, beta, abs(alpha) / whole.decay), total)
-    arc = curved_arc(length)
-    free = held + (beta - held * (arc.near + arc.far - arc.rise)) / arc.near
+    length = _find_length(_Equation(False, clipped, beta, abs(alpha) / whole.decay), horizon)
+    arc = hyperbolic_arc(length)
+    free = clipped + (beta - clipped * (arc.near + arc.far - arc.rise)) / arc.near
     free = min(max(free, -axis.center), 1.0 - axis.center)
     if at_end:
-        return Shape(free, held, 0.0, length, total - length)
-    return Shape(held, free, total - length, length, 0.0)
+        return Profile(free, clipped, 0.0, length, horizon - length)
+    return Profile(clipped, free, horizon - length, length, 0.0)
 
 
 @inlined
-def _switch_moments(axis: Scaled, whole: Arc, start: float, end: float) -> tuple[float, float]:
+def _switch_moments(axis: UnitAxis, whole: Arc, start: float, end: float) -> tuple[float, float]:
     """∫exp(-t) du and ∫exp(t - T) du of any CoP u that goes from `start` to `end`."""
     return (
         (axis.dcm - start) - whole.decay * (axis.final_dcm - end),
@@ -166,45 +182,47 @@ def _switch_moments(axis: Scaled, whole: Arc, start: float, end: float) -> tuple
 
 @inlined
 def _slope_moments(arc: Arc, first: float, last: float) -> tuple[float, float]:
-    """The same two integrals over a curved arc alone."""
+    """The two integrals of `_switch_moments`, over a hyperbolic arc alone."""
     near, far = 1.0 - arc.near, arc.decay + arc.far
     return last * far - first * near, last * near - first * far
 
 
 @compiled
-def _place(head_decay: float, tail_decay: float, held: float) -> tuple[float, float]:
-    """Split the time `held` between head and tail, trusting the larger decay: it has the digits."""
+def _split_time(head_decay: float, tail_decay: float, clipped: float) -> tuple[float, float]:
+    """Split the clipped time into head and tail, by the larger decay, which is more precise."""
     larger = max(head_decay, tail_decay)
-    shorter = min(max(-math.log(larger), 0.0), held) if larger > 0.0 else 0.5 * held
-    return (shorter, held - shorter) if head_decay >= tail_decay else (held - shorter, shorter)
+    shorter = min(max(-math.log(larger), 0.0), clipped) if larger > 0.0 else 0.5 * clipped
+    return (
+        (shorter, clipped - shorter) if head_decay >= tail_decay else (clipped - shorter, shorter)
+    )
 
 
 @compiled
-def _excess(equation: _Equation, length: float) -> float:
-    """Increases with the arc's length. A logarithm, so that it is nearly linear for long arcs."""
-    arc = curved_arc(length)
-    if equation.both_held:
+def _log_ratio(equation: _Equation, length: float) -> float:
+    """The logarithm of the equation's left side over its right: rising, and nearly linear."""
+    arc = hyperbolic_arc(length)
+    if equation.both_clipped:
         early, late = _slope_moments(arc, equation.first, equation.last)
         value = early * late
     else:
-        sag = equation.first * (arc.near + arc.far - arc.rise)
-        value = sag + (equation.last - sag) * arc.far / arc.near
+        offset = equation.first * (arc.near + arc.far - arc.rise)
+        value = offset + (equation.last - offset) * arc.far / arc.near
     return math.log(max(abs(value), 1e-300) / max(equation.goal * arc.decay, 1e-300))
 
 
 @compiled
-def _solve(equation: _Equation, total: float) -> float:
-    """The root of `_excess` by Chandrupatla's bracketing method, or the end nearest to it."""
-    new, other = min(_SHORTEST_ARC, total), total
-    f_new, f_other = _excess(equation, new), _excess(equation, other)
+def _find_length(equation: _Equation, horizon: float) -> float:
+    """The root of `_log_ratio` by Chandrupatla's bracketing method, or the end nearest to it."""
+    new, other = min(_SHORTEST_ARC, horizon), horizon
+    f_new, f_other = _log_ratio(equation, new), _log_ratio(equation, other)
     if f_new >= 0.0:
         return new
     if f_other <= 0.0:
         return other
-    share = 0.5
+    fraction = 0.5
     for _ in range(_ROOT_STEPS):
-        trial = new + share * (other - new)
-        f_trial = _excess(equation, trial)
+        trial = new + fraction * (other - new)
+        f_trial = _log_ratio(equation, trial)
         if (f_trial > 0.0) == (f_new > 0.0):
             old, f_old = new, f_new
         else:
@@ -213,13 +231,12 @@ def _solve(equation: _Equation, total: float) -> float:
         least = 1e-15 * (1.0 + new) / abs(other - new)
         if abs(f_new) < 2e-15 or least > 0.5:
             break
-        place = (new - other) / (old - other)
-        level = (f_new - f_other) / (f_old - f_other)
-        share = 0.5
-        if level * level < place and (1.0 - level) * (1.0 - level) < 1.0 - place:
-            share = f_new / (f_other - f_new) * f_old / (f_other - f_old)
-            share += (
-                (old - new) / (other - new) * f_new / (f_old - f_new) * f_other / (f_old - f_other)
-            )
-        share = min(max(share, least), 1.0 - least)
+        xi = (new - other) / (old - other)
+        phi = (f_new - f_other) / (f_old - f_other)
+        fraction = 0.5
+        if phi * phi < xi and (1.0 - phi) * (1.0 - phi) < 1.0 - xi:
+            fraction = f_new / (f_other - f_new) * f_old / (f_other - f_old)
+            term = (old - new) / (other - new) * f_new / (f_old - f_new)
+            fraction += term * f_other / (f_old - f_other)
+        fraction = min(max(fraction, least), 1.0 - least)
     return new if abs(f_new) < abs(f_other) else other

@@ -11,76 +11,74 @@ from collections.abc import Callable
 import numpy as np
 import quadprog
 
-from replanner.axis import Axis, Scaled, moments, scale
+from replanner.axis import Axis, UnitAxis, moments, scale, unpack
 from replanner.compiler.jit import compiled, kernel
-from replanner.hold import Hold, can_reach, effort_matrix, store_hold, weigh_nodes
-from replanner.hold_qp import solve_hold
-from replanner.packing import PLAN_FLOATS, Array, as_plan, unpack
-from replanner.record import MAX_NODES, PlanRecord
+from replanner.compiler.records import Floats
+from replanner.hold import Quadrature, discretize, effort_matrix, qp_is_feasible, store_nodes
+from replanner.hold_qp import solve_qp
+from replanner.record import MAX_NODES, PLAN_FLOATS, PlanRecord, as_plan
 
 # quadprog can cycle, or call a feasible problem inconsistent, when bounds are met exactly.
-_WIDER = 1e-9
-_MET = 1e-14  # of the CoP range: an end state missed by no more than rounding
+_BOUND_RELAXATION = 1e-9
+_CONVERGED = 1e-14  # of the CoP range: an end-state error that is only rounding
 EQUALITIES = 4
 
 
 class HoldProgram:
-    """Minimise ½ uᵀHu with `rows @ u` equal to `levels` in the first four rows, above in the rest.
+    """The paper's QP for both axes: minimise ½ uᵀHu such that `rows @ u ≥ rhs`.
 
-    u is the x nodes then the y nodes, from the cost's centre, in CoP ranges.
+    The first `EQUALITIES` rows hold with equality. u is the x nodes and then the y nodes, measured
+    from the effort's centre in units of the CoP range.
     """
 
     def __init__(self, omega: float, x: Axis, y: Axis, nodes: int) -> None:
         self.nodes = nodes
         self.hessian, self._inverse_factor, rows = _constant_parts(nodes)
         self.rows = rows.copy()
-        self.levels = np.empty(len(rows))
+        self.rhs = np.empty(len(rows))
         self._linear = np.zeros(2 * nodes)
-        self._packed = np.array((omega, *x, *y))
-        self._scratch = np.empty(PLAN_FLOATS)
+        self.packed = np.array((omega, *x, *y))
+        self._workspace = np.empty(PLAN_FLOATS)
 
     def set_duration(self, duration: float) -> None:
-        self._in_reach = _assemble(self._packed, duration, self.rows, self.levels, self._scratch)
+        self._feasible = _assemble(self.packed, duration, self.rows, self.rhs, self._workspace)
 
-    def solve(self) -> Array | None:
+    def solve(self) -> Floats | None:
         """The optimum by quadprog, or None if the QP is infeasible."""
         try:
             solution = quadprog.solve_qp(
-                self._inverse_factor, self._linear, self.rows.T, self.levels, EQUALITIES, True
+                self._inverse_factor, self._linear, self.rows.T, self.rhs, EQUALITIES, True
             )[0]
         except ValueError:
             return None
-        return solution if self._in_reach else None  # else only the wider bounds allow it
-
-    def store(self, duration: float, solution: Array, plan: PlanRecord) -> None:
-        _store(self._packed, duration, solution, plan)
+        return solution if self._feasible else None  # else only the relaxed bounds allow it
 
 
 def bisect(
     program: HoldProgram,
-    solve: Callable[[], Array | None],
+    solve: Callable[[], Floats | None],
     target: float,
     guess: float,
     iterations: int,
-) -> tuple[float, Array | None]:
+) -> tuple[float, Floats | None]:
     """The duration that the paper's search ends on, and its solution if it has one."""
     program.set_duration(target)
     best = solve()
     if best is not None or not 0.0 < guess < math.inf:
         return target, best
-    good, bad = guess, target
+    feasible, infeasible = guess, target
     for _ in range(iterations):
-        trial = 0.5 * (good + bad)
+        trial = 0.5 * (feasible + infeasible)
         program.set_duration(trial)
         solution = solve()
         if solution is None:
-            bad = trial
+            infeasible = trial
         else:
-            good, best = trial, solution
+            feasible, best = trial, solution
     if best is None:
         program.set_duration(guess)
         best = solve()
-    return good, best
+    return feasible, best
 
 
 def solve_bisection_quadprog(
@@ -100,12 +98,12 @@ def solve_bisection_quadprog(
     duration, solution = bisect(program, program.solve, target, guess, iterations)
     if solution is None:
         return False
-    program.store(duration, solution, plan)
+    _store(program.packed, duration, solution, plan)
     return True
 
 
 @functools.cache
-def _constant_parts(nodes: int) -> tuple[Array, Array, Array]:
+def _constant_parts(nodes: int) -> tuple[Floats, Floats, Floats]:
     hessian = np.kron(np.eye(2), effort_matrix(nodes)).astype(np.float64)
     inverse_factor = np.triu(np.linalg.inv(np.linalg.cholesky(hessian).T))
     identity = np.eye(2 * nodes)
@@ -114,52 +112,57 @@ def _constant_parts(nodes: int) -> tuple[Array, Array, Array]:
 
 
 @kernel
-def _assemble(packed: Array, duration: float, rows: Array, levels: Array, scratch: Array) -> bool:
+def _assemble(
+    packed: Floats, duration: float, rows: Floats, rhs: Floats, workspace: Floats
+) -> bool:
     """Write the constraints, and say whether the true bounds can meet them."""
     omega, x, y = unpack(packed)
-    plan = as_plan(scratch)
+    plan = as_plan(workspace)
     nodes = rows.shape[1] // 2
-    hold = weigh_nodes(omega * duration, nodes, plan)
+    hold = discretize(omega * duration, nodes, plan)
     # The sum and difference of the two equalities, each of order one however short the step is.
     per_sum = 1.0 / hold.rise
     per_difference = per_sum * per_sum
     for index in range(2):
         axis = scale(omega, y if index else x)
         alpha, beta = moments(axis, hold.decay, hold.rise, axis.center)
-        levels[2 * index] = (alpha + beta) * per_sum
-        levels[2 * index + 1] = (alpha - beta) * per_difference
+        rhs[2 * index] = (alpha + beta) * per_sum
+        rhs[2 * index + 1] = (alpha - beta) * per_difference
         for node in range(nodes):
             a, b = plan.weight[node], plan.weight[nodes - 1 - node]
             column = index * nodes + node
             rows[2 * index, column] = (a + b) * per_sum
             rows[2 * index + 1, column] = (a - b) * per_difference
-            levels[EQUALITIES + column] = -axis.center - _WIDER
-            levels[EQUALITIES + 2 * nodes + column] = axis.center - 1.0 - _WIDER
-    return can_reach(scale(omega, x), hold, plan) and can_reach(scale(omega, y), hold, plan)
+            rhs[EQUALITIES + column] = -axis.center - _BOUND_RELAXATION
+            rhs[EQUALITIES + 2 * nodes + column] = axis.center - 1.0 - _BOUND_RELAXATION
+    return qp_is_feasible(scale(omega, x), hold, plan) and qp_is_feasible(
+        scale(omega, y), hold, plan
+    )
 
 
 @kernel
-def _store(packed: Array, duration: float, solution: Array, plan: PlanRecord) -> None:
+def _store(packed: Floats, duration: float, solution: Floats, plan: PlanRecord) -> None:
     omega, x, y = unpack(packed)
     scaled = scale(omega, x), scale(omega, y)
     nodes = len(solution) // 2
-    hold = weigh_nodes(omega * duration, nodes, plan)
+    hold = discretize(omega * duration, nodes, plan)
     for index in range(2):
         for node in range(nodes):
             value = scaled[index].center + solution[index * nodes + node]
             plan.solution[index, node] = min(max(value, 0.0), 1.0)
-        if not _meet_end_state(scaled[index], hold, plan, index):
-            solve_hold(scaled, hold, plan)  # on the edge of the set, where only one CoP is left
+        if not _correct_end_state(scaled[index], hold, plan, index):
+            solve_qp(scaled, hold, plan)  # on the feasible set's edge, where the CoP is unique
             break
     plan.duration = duration
-    store_hold(omega, x, y, scaled, hold, plan)
+    store_nodes(omega, x, y, scaled, hold, plan)
 
 
 @compiled
-def _meet_end_state(axis: Scaled, hold: Hold, plan: PlanRecord, index: int) -> bool:
+def _correct_end_state(axis: UnitAxis, hold: Quadrature, plan: PlanRecord, index: int) -> bool:
     """Let the free nodes make up for those that were clipped back to the true bounds.
 
-    Even a miss of 1e-9 would start the next plan outside the feasible set.
+    Even an error of 1e-9 would start the next plan outside the feasible set. Returns False if the
+    free nodes cannot do it.
     """
     values, last = plan.solution[index], hold.nodes - 1
     alpha, beta = moments(axis, hold.decay, hold.rise, 0.0)
@@ -169,7 +172,7 @@ def _meet_end_state(axis: Scaled, hold: Hold, plan: PlanRecord, index: int) -> b
         alpha, beta = alpha - a * values[node], beta - b * values[node]
         if 0.0 < values[node] < 1.0:
             evens, mixed, odds = evens + (a + b) ** 2, mixed + a * a - b * b, odds + (a - b) ** 2
-    if max(abs(alpha), abs(beta)) <= _MET:
+    if max(abs(alpha), abs(beta)) <= _CONVERGED:
         return True
     determinant = evens * odds - mixed * mixed
     if not determinant > 1e-9 * evens * odds:  # fewer than two are free

@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from replanner.arcs import Arc, curved_arc, straight_arc
-from replanner.axis import Axis, Scaled
+from replanner.arcs import Arc, hyperbolic_arc, linear_arc
+from replanner.axis import Axis, UnitAxis
 from replanner.compiler.jit import compiled, inlined
 from replanner.compiler.records import Bytes, Floats, Record
 
@@ -59,11 +59,18 @@ class PlanRecord(Record):
 
 
 PLAN = PlanRecord.dtype
+PLAN_FLOATS = PLAN.itemsize // 8
 
 
 @inlined
-def begin_track(plan: PlanRecord, index: int, axis: Axis, scaled: Scaled) -> None:
-    """Write the bounds and end states of one axis; `plan.nodes` must be set."""
+def as_plan(floats: Floats) -> PlanRecord:
+    """View an array of `PLAN_FLOATS` floats as a plan."""
+    return floats.view(PLAN)[0]
+
+
+@inlined
+def begin_axis(plan: PlanRecord, index: int, axis: Axis, scaled: UnitAxis) -> None:
+    """Write the bounds and end states of one axis. `plan.nodes` must be set."""
     width = axis.cop_max - axis.cop_min
     plan.center[index] = axis.cop_min + width * scaled.center
     plan.cop_min[index] = axis.cop_min
@@ -73,42 +80,52 @@ def begin_track(plan: PlanRecord, index: int, axis: Axis, scaled: Scaled) -> Non
 
 
 @inlined
-def carry_ccm(plan: PlanRecord, index: int, node: int, arc: Arc) -> None:
+def propagate_ccm(plan: PlanRecord, index: int, node: int, arc: Arc) -> None:
     """Integrate the convergent component forward over the arc that starts at `node`."""
-    drive = arc.near * plan.cop[index, node + 1] + arc.far * plan.cop[index, node]
-    plan.ccm[index, node + 1] = arc.decay * plan.ccm[index, node] + drive
+    forced = arc.near * plan.cop[index, node + 1] + arc.far * plan.cop[index, node]
+    plan.ccm[index, node + 1] = arc.decay * plan.ccm[index, node] + forced
 
 
 @inlined
-def carry_dcm(plan: PlanRecord, index: int, node: int, arc: Arc) -> None:
+def propagate_dcm(plan: PlanRecord, index: int, node: int, arc: Arc) -> None:
     """Integrate the DCM backward, its stable direction, over the arc that starts at `node`."""
-    drive = arc.near * plan.cop[index, node] + arc.far * plan.cop[index, node + 1]
-    plan.dcm[index, node] = arc.decay * plan.dcm[index, node + 1] + drive
+    forced = arc.near * plan.cop[index, node] + arc.far * plan.cop[index, node + 1]
+    plan.dcm[index, node] = arc.decay * plan.dcm[index, node + 1] + forced
 
 
 @compiled
 def plan_state(plan: PlanRecord, axis: int, t: float) -> tuple[float, float, float]:
-    """The CoP, CoM and CoM velocity `t` s into the plan; `t` is clipped to the plan's span."""
+    """Evaluate a plan at one time, from compiled code.
+
+    Args:
+        plan: A record that `solve_exact` or `solve_bisection` has filled.
+        axis: 0 for x, 1 for y.
+        t: The time since the plan's start, s. It is clipped to the plan's duration.
+
+    Returns:
+        The centre of pressure in m, the centre of mass in m, and its velocity in m/s.
+    """
     now = plan.omega * min(max(t, 0.0), plan.duration)
     node = 0
     while node < plan.nodes - 2 and (
         plan.time[axis, node + 1] < now or plan.time[axis, node + 1] == 0.0
     ):
         node += 1
-    gone = now - plan.time[axis, node]
-    left = max(plan.time[axis, node + 1] - now, 0.0)
+    elapsed = now - plan.time[axis, node]
+    remaining = max(plan.time[axis, node + 1] - now, 0.0)
     first, last = plan.cop[axis, node], plan.cop[axis, node + 1]
 
-    if node == plan.curved and gone + left > 0.0:
-        before, after = curved_arc(gone), curved_arc(left)
-        span_before = before.rise * (1.0 + before.decay)
-        span_after = after.rise * (1.0 + after.decay)
-        cop = (first * before.decay * span_after + last * after.decay * span_before) / (
-            span_before + before.decay * before.decay * span_after
+    if node == plan.curved and elapsed + remaining > 0.0:
+        before, after = hyperbolic_arc(elapsed), hyperbolic_arc(remaining)
+        # u = (u₀ sinh(remaining) + u₁ sinh(elapsed)) / sinh(length), in decaying exponentials
+        sinh_before = before.rise * (1.0 + before.decay)
+        sinh_after = after.rise * (1.0 + after.decay)
+        cop = (first * before.decay * sinh_after + last * after.decay * sinh_before) / (
+            sinh_before + before.decay * before.decay * sinh_after
         )
     else:
-        before, after = straight_arc(gone), straight_arc(left)
-        cop = first + (last - first) * (gone / (gone + left)) if gone > 0.0 else first
+        before, after = linear_arc(elapsed), linear_arc(remaining)
+        cop = first + (last - first) * (elapsed / (elapsed + remaining)) if elapsed > 0.0 else first
 
     dcm = after.decay * plan.dcm[axis, node + 1] + after.near * cop + after.far * last
     ccm = before.decay * plan.ccm[axis, node] + before.near * cop + before.far * first

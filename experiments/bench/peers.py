@@ -13,14 +13,14 @@ import numpy as np
 from scipy.optimize import minimize
 
 from replanner.axis import Axis
-from replanner.packing import Array
+from replanner.compiler.records import Floats
 from replanner.quadprog_solver import EQUALITIES, HoldProgram, bisect
 
 NODES, ITERATIONS = 4, 10  # the paper's P and N
 
-_EFFORT_WEIGHT = 1e-4  # beside the squared miss of the target, which must come first
+_EFFORT_WEIGHT = 1e-4  # small beside the duration's squared error, which comes first
 _TOLERANCE = 1e-6  # SciPy's default; a tighter one ends nearer the optimum, and later
-_NUDGE = 1e-7  # s
+_DIFFERENCE_STEP = 1e-7  # s, for the finite difference in the duration
 
 
 class Stopwatch:
@@ -39,13 +39,13 @@ class Stopwatch:
         return timed
 
 
-Peer = Callable[[float, Axis, Axis, float, float, Stopwatch | None], float]
+Peer = Callable[..., float]  # with the arguments of `bisect_on_quadprog`
 
 
 def bisect_on_quadprog(
     omega: float, x: Axis, y: Axis, target: float, guess: float, watch: Stopwatch | None = None
 ) -> float:
-    """With the Hessian factorised beforehand."""
+    """The paper's bisection on quadprog, with the Hessian factorised beforehand."""
     program = HoldProgram(omega, x, y, NODES)
     solve = watch.wrap(program.solve) if watch else program.solve
     duration, solution = bisect(program, solve, target, guess, ITERATIONS)
@@ -53,7 +53,7 @@ def bisect_on_quadprog(
 
 
 def make_bisection_on_daqp() -> Peer | None:
-    """With one workspace kept for all calls, and the box as simple bounds; None without DAQP."""
+    """The bisection on DAQP, with one workspace and simple bounds. None if it is not installed."""
     try:
         import daqp
     except ImportError:
@@ -71,10 +71,10 @@ def make_bisection_on_daqp() -> Peer | None:
         omega: float, x: Axis, y: Axis, target: float, guess: float, watch: Stopwatch | None = None
     ) -> float:
         program = HoldProgram(omega, x, y, NODES)
-        rows, levels = program.rows[:EQUALITIES], program.levels[:EQUALITIES]
-        lower[:size], upper[:size] = _box(x, y)
+        rows, rhs = program.rows[:EQUALITIES], program.rhs[:EQUALITIES]
+        lower[:size], upper[:size] = _bounds(x, y)
 
-        def call() -> Array | None:
+        def call() -> Floats | None:
             if model.update(None, None, rows, upper, lower) < 0:
                 return None
             solution, _, status, _ = model.solve()
@@ -82,8 +82,8 @@ def make_bisection_on_daqp() -> Peer | None:
 
         timed_call = watch.wrap(call) if watch else call
 
-        def solve() -> Array | None:
-            lower[size:] = upper[size:] = levels
+        def solve() -> Floats | None:
+            lower[size:] = upper[size:] = rhs
             return timed_call()
 
         duration, solution = bisect(program, solve, target, guess, ITERATIONS)
@@ -100,47 +100,40 @@ def solve_nlp(
     `watch` gets SciPy's time less that of our callbacks.
     """
     program = HoldProgram(omega, x, y, NODES)
-    rows, levels = program.rows[:EQUALITIES], program.levels[:EQUALITIES]
+    rows, rhs = program.rows[:EQUALITIES], program.rhs[:EQUALITIES]
 
-    def cost(z: Array) -> tuple[float, Array]:
+    def cost(z: Floats) -> tuple[float, Floats]:
         gradient = np.empty(len(z))
         gradient[:-1] = _EFFORT_WEIGHT * (program.hessian @ z[:-1])
         gradient[-1] = z[-1] - target
         return 0.5 * (gradient[:-1] @ z[:-1] + gradient[-1] ** 2), gradient
 
-    def miss(z: Array, nudge: float = 0.0) -> Array:
-        program.set_duration(z[-1] + nudge)
-        return rows @ z[:-1] - levels
+    def residual(z: Floats, offset: float = 0.0) -> Floats:
+        program.set_duration(z[-1] + offset)
+        return rows @ z[:-1] - rhs
 
-    def jacobian(z: Array) -> Array:
+    def jacobian(z: Floats) -> Floats:
         result = np.empty((EQUALITIES, len(z)))
-        result[:, -1] = (miss(z, _NUDGE) - miss(z)) / _NUDGE
+        result[:, -1] = (residual(z, _DIFFERENCE_STEP) - residual(z)) / _DIFFERENCE_STEP
         result[:, :-1] = rows
         return result
 
     program.set_duration(guess)
-    warm = program.solve()
-    start = np.append(np.zeros(2 * NODES) if warm is None else warm, guess)
-    bounds = [*zip(*_box(x, y), strict=True), (1e-3, None)]
+    optimum = program.solve()
+    start = np.append(np.zeros(2 * NODES) if optimum is None else optimum, guess)
+    bounds = [*zip(*_bounds(x, y), strict=True), (1e-3, None)]
     callbacks = Stopwatch()
     wrap = callbacks.wrap if watch else lambda function: function
-    constraint = {"type": "eq", "fun": wrap(miss), "jac": wrap(jacobian)}
+    constraint = {"type": "eq", "fun": wrap(residual), "jac": wrap(jacobian)}
+    options = {"jac": True, "bounds": bounds, "tol": _TOLERANCE}
     began = time.perf_counter_ns()
-    result = minimize(
-        wrap(cost),
-        start,
-        jac=True,
-        method="SLSQP",
-        bounds=bounds,
-        constraints=constraint,
-        tol=_TOLERANCE,
-    )
+    result = minimize(wrap(cost), start, method="SLSQP", constraints=constraint, **options)
     if watch:
         watch.nanoseconds += time.perf_counter_ns() - began - callbacks.nanoseconds
     return float(result.x[-1]) if result.success else math.nan
 
 
-def _box(x: Axis, y: Axis) -> tuple[list[float], list[float]]:
+def _bounds(x: Axis, y: Axis) -> tuple[list[float], list[float]]:
     """The bounds of `HoldProgram`'s variables."""
     lows = [(axis.cop_min - axis.cop_center) / (axis.cop_max - axis.cop_min) for axis in (x, y)]
     lower = [low for low in lows for _ in range(NODES)]

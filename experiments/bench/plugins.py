@@ -4,14 +4,14 @@ import shutil
 import statistics
 import subprocess
 import tempfile
-import time
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from rich.table import Table
+import numpy as np
 
 from controllers import BalanceState, Command, Correction, Pace, Readings, StepState
+from experiments.bench.timing import cpu_seconds
 from sim import Setup, Simulator
 
 _NATIVE = """#include "exowalk.h"
@@ -20,12 +20,14 @@ int32_t exowalk_control(void *s, const exowalk_readings *r, exowalk_command *c) 
 
 
 class Steady:
+    """A planner that always grants the nominal speed."""
+
     def plan(self, step: StepState) -> Pace:
         return Pace(1.0)
 
 
 class Proportional:
-    """The least that keeps it up."""
+    """The simplest stabilizer that keeps the robot up."""
 
     def stabilize(self, state: BalanceState) -> Correction:
         error = state.dcm - state.reference_dcm
@@ -33,7 +35,7 @@ class Proportional:
 
 
 class Still:
-    """Holds its first posture, so that its run lasts as long as the others."""
+    """A whole controller that holds its first posture, so that it never falls."""
 
     def __init__(self, period: float) -> None:
         self.period, self._angles = period, None
@@ -45,7 +47,7 @@ class Still:
 
 
 def time_plugins(repeats: int = 11) -> dict[str, float]:
-    """Each one's time per run over `replan`'s. With no C compiler, the native one is left out."""
+    """Each plug-in's time per run over `replan`'s. The native one needs a C compiler."""
     still = f"{__name__}:Still"
     kinds: dict[str, dict[str, Any]] = {
         "Python planner, 1 kHz": {"planner": f"{__name__}:Steady"},
@@ -54,7 +56,7 @@ def time_plugins(repeats: int = 11) -> dict[str, float]:
         "Python whole controller, 100 Hz": {"planner": still, "options": {"period": 0.01}},
     }
     with tempfile.TemporaryDirectory() as folder:
-        if library := _build(Path(folder)):
+        if library := _build_library(Path(folder)):
             kinds["native whole controller, 1 kHz"] = {"planner": library}
         built_in = Simulator(share_beginnings=False)
         return {
@@ -63,14 +65,7 @@ def time_plugins(repeats: int = 11) -> dict[str, float]:
         }
 
 
-def plugin_tables(timings: dict[str, float]) -> list[Table]:
-    table = Table("Plug-in", "Over a run of replan", title="A plug-in that does nothing")
-    for name, ratio in timings.items():
-        table.add_row(name, f"{ratio:.2f}")
-    return [table]
-
-
-def _build(folder: Path) -> Path | None:
+def _build_library(folder: Path) -> Path | None:
     if not (compiler := shutil.which("cc")):
         return None
     (folder / "still.c").write_text(_NATIVE)
@@ -81,13 +76,8 @@ def _build(folder: Path) -> Path | None:
 
 
 def _ratio(plugged: Simulator, built_in: Simulator, repeats: int) -> float:
-    """In turns, so that a busy moment slows both. The first round compiles, and does not count."""
-    return statistics.median([_time(plugged) / _time(built_in) for _ in range(repeats + 1)][1:])
-
-
-def _time(simulator: Simulator) -> float:
-    start = time.thread_time()
-    result = simulator.run()
-    if result.outcome in ("fall", "error"):
-        raise RuntimeError(f"a run that ends early says nothing about speed: {result.cause}")
-    return time.thread_time() - start
+    """The median ratio of their times, after a first run of each that compiles it."""
+    for result in (plugged.run(), built_in.run()):
+        if result.outcome in ("fall", "error"):
+            raise RuntimeError(f"a run that ends early says nothing about speed: {result.cause}")
+    return statistics.median(np.divide(*cpu_seconds(plugged.run, built_in.run, rounds=repeats)))

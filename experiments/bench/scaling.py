@@ -1,21 +1,23 @@
 """Whether the coordinator's memory and time per run stay flat as a sweep grows."""
 
+import dataclasses
 import json
-import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
 import psutil
-from rich.table import Table
 
-from experiments.bench.instant import InstantSimulator
-from experiments.bench.watch import watch_python
+from experiments.bench.timing import watch_python
 from experiments.config.config import Config
 from experiments.run.parallel.job import Job
 from experiments.run.sweep import make_runner, store_job
 from experiments.store.fingerprint import versions
+from sim import Result, Scenario, Setup
+
+_METRICS = {field.name for field in dataclasses.fields(Result) if field.type is float}
+_METRICS -= {"fall_time", "trouble_time"}  # which a success leaves empty
 
 
 def time_scaling(times: int = 10) -> dict[str, Any]:
@@ -34,21 +36,25 @@ def time_scaling(times: int = 10) -> dict[str, Any]:
     }
 
 
-def scaling_tables(timings: dict[str, Any]) -> list[Table]:
-    columns = ("paper_grid", "larger_grid", "ratio")
-    headings = (name.replace("_", " ").capitalize() for name in columns)
-    table = Table("Measure", *headings, title="As a sweep grows", caption=timings["note"])
-    for name in timings["ratio"]:
-        table.add_row(name.replace("_", " "), *(f"{timings[c][name]:,.1f}" for c in columns))
-    return [table]
+class InstantSimulator:
+    """Gives a row as wide as a real one at once, so that only the sweep's own cost is left."""
+
+    def __init__(self, setup: Setup) -> None:
+        pass
+
+    def run(self, scenario: Scenario) -> Result:
+        varied = (1 + scenario.magnitude * scenario.duration + scenario.start + scenario.seed) / 97
+        values: dict[str, Any] = dict.fromkeys(_METRICS, varied)
+        return Result("success", settled=1, saturated_joint="left_knee", **values)
 
 
 def _watch(times: int) -> dict[str, float]:
-    watched = watch_python("-m", __name__, str(times))
+    # Imported by name, and not run as `__main__`, so that workers can unpickle the simulator.
+    watched = watch_python("-c", f"from {__name__} import _measure; _measure({times})")
     return {**json.loads(watched.output), "peak_mb": watched.own_mb}
 
 
-def _measure(times: int) -> dict[str, float]:
+def _measure(times: int) -> None:
     config = Config.model_validate({"planners": ["naive"], "grid": {"seed": range(times)}})
     setups = (config.setup("naive"),)
     job = Job(setups, versions(setups), config.timeout, simulator=InstantSimulator)
@@ -61,13 +67,10 @@ def _measure(times: int) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as out:
         runs = len(store_job(job, config, Path(out), make_runner(2), mark))
     (first, _), (last, memory) = marks
-    return {
+    figures = {
         "runs": runs,
         "running_mb": memory / 1e6,
         "running_us_per_run": 1e6 * (last - first) / (runs - 1),
         "ending_us_per_run": 1e6 * (time.process_time() - last) / runs,
     }
-
-
-if __name__ == "__main__":
-    print(json.dumps(_measure(int(sys.argv[1]))))
+    print(json.dumps(figures))

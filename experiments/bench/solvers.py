@@ -14,11 +14,12 @@ from controllers import nominal_step
 from experiments.bench import peers
 from experiments.studies.single_step import Replanning, run_step
 from replanner import entry, feasible_durations, replan
-from replanner.packing import PLAN_FLOATS, Array
+from replanner.compiler.records import Floats
+from replanner.record import PLAN_FLOATS
 
 PAPER_US = {"min": 70.0, "mean": 200.0, "max": 750.0}
 
-_TURN = 50  # problems that a method solves before the next does, so that a slow moment slows all
+_BATCH = 50  # problems that a method solves before the next does, so that a slow moment slows all
 _QUADPROG, _DAQP, _NLP = "bisection on quadprog", "bisection on DAQP", "NLP in SciPy"
 # Ours, the peer, what is timed on each side, and how many times faster ours is meant to be.
 _COMPARISONS = (
@@ -43,30 +44,32 @@ def time_solvers(rounds: int = 15, every: int = 1) -> dict[str, Any]:
     ratios are means over problems of medians over rounds, which an interruption does not move.
     """
     ticks = run_step(*nominal_step()).replannings[::every]
-    hard = np.array([not _is_feasible(tick) for tick in ticks])
+    infeasible = np.array([not _is_feasible(tick) for tick in ticks])
     others = {
         _QUADPROG: peers.bisect_on_quadprog,
         _DAQP: peers.make_bisection_on_daqp(),
         _NLP: peers.solve_nlp,
     }
-    timers: dict[str, _Ours | _Peer] = {name: _Ours(name) for name in ("exact", "bisection")}
-    timers |= {name: _Peer(peer) for name, peer in others.items() if peer}
+    timers: dict[str, _OurTimer | _PeerTimer] = {
+        name: _OurTimer(name) for name in ("exact", "bisection")
+    }
+    timers |= {name: _PeerTimer(peer) for name, peer in others.items() if peer}
 
-    answers = {name: timer.durations(ticks) for name, timer in timers.items()}  # and warm up
+    answers = {name: timer.durations(ticks) for name, timer in timers.items()}  # also warms up
     call_us = {name: np.empty((rounds, len(ticks))) for name in timers}
     solver_us = {name: np.empty((rounds, len(ticks))) for name in timers}
     for number in range(rounds):
-        for first in range(0, len(ticks), _TURN):
-            turn = slice(first, first + _TURN)
+        for first in range(0, len(ticks), _BATCH):
+            batch = slice(first, first + _BATCH)
             for name, timer in timers.items():
-                call_us[name][number, turn] = timer.call_us(ticks[turn])
+                call_us[name][number, batch] = timer.call_us(ticks[batch])
         for name, timer in timers.items():
-            solver_us[name][number] = timer.solver_us(ticks, hard)
+            solver_us[name][number] = timer.solver_us(ticks, infeasible)
 
     methods = {}
     for name in timers:
         calls, solver = call_us[name], solver_us[name]
-        usual_call, usual_solver = np.median(calls, axis=0), np.median(solver, axis=0)
+        median_call, median_solver = np.median(calls, axis=0), np.median(solver, axis=0)
         methods[name] = {
             "call_us": {
                 "min": float(calls.min()),
@@ -74,17 +77,17 @@ def time_solvers(rounds: int = 15, every: int = 1) -> dict[str, Any]:
                 "p99.9": float(np.percentile(calls, 99.9)),
                 "max": float(calls.max()),
             },
-            "solver_us": float(usual_solver.mean()),
+            "solver_us": float(median_solver.mean()),
             "infeasible": {
-                "call_us": float(usual_call[hard].mean()),
-                "solver_us": float(usual_solver[hard].mean()),
+                "call_us": float(median_call[infeasible].mean()),
+                "solver_us": float(median_solver[infeasible].mean()),
             },
             "no_plan": int(np.isnan(answers[name]).sum()),
             "worst_gap_to_exact_s": float(np.nanmax(np.abs(answers[name] - answers["exact"]))),
         }
     return {
         "problems": len(ticks),
-        "infeasible_targets": int(hard.sum()),
+        "infeasible_targets": int(infeasible.sum()),
         "rounds": rounds,
         "methods": methods,
         "paper_us": PAPER_US,
@@ -104,65 +107,61 @@ def solver_tables(timings: dict[str, Any]) -> list[Table]:
     for name, method in timings["methods"].items():
         figures = (*method["call_us"].values(), method["solver_us"])
         gap = f"{1e3 * method['worst_gap_to_exact_s']:.1f}"
-        times.add_row(name, *map(_format, figures), str(method["no_plan"]), gap)
-    paper = timings["paper_us"]
-    times.add_row(
-        "the paper's C", *(f"{paper[k]:g}" for k in ("min", "mean")), "", f"{paper['max']:g}"
-    )
+        times.add_row(name, *map(rounded, figures), str(method["no_plan"]), gap)
+    least, mean, most = (rounded(timings["paper_us"][key]) for key in ("min", "mean", "max"))
+    times.add_row("the paper's C", least, mean, "", most)
 
     ratios = Table(
         *("Ours", "Against", "Times faster", "Aim"),
         title=f"On the {timings['infeasible_targets']} problems whose target is infeasible",
     )
     for row in timings["ratios"]:
-        ratios.add_row(row["ours"], row["against"], _format(row["ratio"]), str(row["aim"] or ""))
+        ratios.add_row(row["ours"], row["against"], rounded(row["ratio"]), str(row["aim"] or ""))
     return [times, ratios]
 
 
-class _Ours:
+class _OurTimer:
     def __init__(self, method: Any) -> None:
         self._method = method
 
-    def durations(self, ticks: Sequence[Replanning]) -> Array:
+    def durations(self, ticks: Sequence[Replanning]) -> Floats:
         self._pass_us(ticks)
         return np.array([replan(*arguments).duration for arguments in self._calls(ticks)])
 
-    def call_us(self, ticks: Sequence[Replanning]) -> Array:
+    def call_us(self, ticks: Sequence[Replanning]) -> Floats:
         calls = self._calls(ticks)
-        _time_each(replan, calls)  # in use a problem has just been built, so it is in the cache
+        _time_each(replan, calls)  # warms the processor's cache, as building a problem would
         return _time_each(replan, calls)
 
-    def solver_us(self, ticks: Sequence[Replanning], hard: NDArray[np.bool_]) -> Array:
-        """Too quick to time singly: each problem gets the mean of its kind."""
-        kinds = [list(compress(ticks, chosen)) for chosen in (hard, ~hard)]
-        return np.where(hard, *map(self._pass_us, kinds))
+    def solver_us(self, ticks: Sequence[Replanning], infeasible: NDArray[np.bool_]) -> Floats:
+        """One solve is too quick to time, so each gets the mean of all feasible or infeasible."""
+        kinds = [list(compress(ticks, chosen)) for chosen in (infeasible, ~infeasible)]
+        return np.where(infeasible, *map(self._pass_us, kinds))
 
     def _pass_us(self, ticks: Sequence[Replanning]) -> float:
         # One pass over different problems: repeating one would flatter the branch predictor.
         problems = np.array([tick.problem.packed for tick in ticks])
         times = np.array([(tick.target, tick.guess) for tick in ticks])
-        floats = np.zeros(PLAN_FLOATS)
+        floats, search = np.zeros(PLAN_FLOATS), (peers.NODES, peers.ITERATIONS)
         start = time.perf_counter_ns()
-        _run_kernel(
-            self._method == "exact", (peers.NODES, peers.ITERATIONS), problems, times, floats
-        )
+        _run_kernel(self._method == "exact", search, problems, times, floats)
         return (time.perf_counter_ns() - start) / 1e3 / len(ticks)
 
     def _calls(self, ticks: Sequence[Replanning]) -> list[tuple[Any, ...]]:
         return [(problem, target, self._method, guess) for problem, target, guess in ticks]
 
 
-class _Peer:
+class _PeerTimer:
     def __init__(self, solve: Callable[..., float]) -> None:
         self._solve = solve
 
-    def durations(self, ticks: Sequence[Replanning]) -> Array:
+    def durations(self, ticks: Sequence[Replanning]) -> Floats:
         return np.array([self._solve(*arguments) for arguments in self._calls(ticks)])
 
-    def call_us(self, ticks: Sequence[Replanning]) -> Array:
+    def call_us(self, ticks: Sequence[Replanning]) -> Floats:
         return _time_each(self._solve, self._calls(ticks))
 
-    def solver_us(self, ticks: Sequence[Replanning], hard: NDArray[np.bool_]) -> Array:
+    def solver_us(self, ticks: Sequence[Replanning], infeasible: NDArray[np.bool_]) -> Floats:
         watches = [peers.Stopwatch() for _ in ticks]
         for arguments, watch in zip(self._calls(ticks), watches, strict=True):
             self._solve(*arguments, watch)
@@ -174,7 +173,7 @@ class _Peer:
 
 @numba.njit
 def _run_kernel(
-    exact: bool, search: tuple[int, int], problems: Array, times: Array, floats: Array
+    exact: bool, search: tuple[int, int], problems: Floats, times: Floats, floats: Floats
 ) -> None:
     for row in range(len(problems)):
         target, guess = times[row, 0], times[row, 1]
@@ -184,15 +183,15 @@ def _run_kernel(
             entry.plan_bisection(problems[row], target, guess, *search, floats)
 
 
-def _time_each(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> Array:
+def _time_each(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> Floats:
     """µs per call, less what reading the clock costs."""
     clock, taken = time.perf_counter_ns, []
-    reading = min(-clock() + clock() for _ in range(100))
+    overhead = min(-clock() + clock() for _ in range(100))
     for arguments in calls:
         start = clock()
         function(*arguments)
         taken.append(clock() - start)
-    return (np.array(taken) - reading) / 1e3
+    return (np.array(taken) - overhead) / 1e3
 
 
 def _is_feasible(tick: Replanning) -> bool:
@@ -211,5 +210,6 @@ def _ratio(
     }
 
 
-def _format(value: float) -> str:
-    return f"{value:.2f}" if value < 10 else f"{value:.0f}"
+def rounded(value: float) -> str:
+    """Three significant digits, or all that are before the point."""
+    return f"{value:.3g}" if value < 100 else f"{value:,.0f}"

@@ -5,26 +5,25 @@ import statistics
 import sys
 import tempfile
 import time
-import timeit
 from pathlib import Path
 from typing import Any
 
 import psutil
 
-from experiments.bench.watch import Watched, watch_python
+from experiments.bench.timing import Watched, cpu_seconds, watch_python
 from experiments.config.config import Config
 from experiments.run.parallel.worker import silence_timers
 from experiments.run.sweep import run_sweep
 from sim import Simulator
 from sim.bare import BarePhysics
 
-_EDGE = 4  # runs left out at each end, while workers start or run dry
+_TRANSIENT = 4  # runs left out at each end, while the workers start or run out of work
 
 
 def time_workers(rounds: int = 3) -> dict[str, Any]:
     """Sweeps of `replan` on the quick grid, each in a new process.
 
-    Figures per run are of the sweep in full flow, coordinator included. What a sweep pays once,
+    Figures per run are of the sweep's steady state, coordinator included. What it pays once,
     to start and to draw its report, is `second_start_s`, and is part of `speedup_whole_sweep`.
     A machine's speed drifts, so each ratio is taken within a round, and the median is kept.
     """
@@ -48,15 +47,15 @@ def _time_round(config: Config, bare: BarePhysics, cache: str) -> dict[str, floa
     one = _watch(config, 1, cache)
     bare_run = (before + _time_bare(bare)) / 2
     two = _watch(config, 2, cache)
-    flow_one, flow_two = json.loads(one.output), json.loads(two.output)
+    steady_one, steady_two = json.loads(one.output), json.loads(two.output)
     return {
-        "one_worker_s_per_run": flow_one["wall"],
-        "two_workers_s_per_run": flow_two["wall"],
-        "speedup": flow_one["wall"] / flow_two["wall"],
+        "one_worker_s_per_run": steady_one["wall"],
+        "two_workers_s_per_run": steady_two["wall"],
+        "speedup": steady_one["wall"] / steady_two["wall"],
         "speedup_whole_sweep": one.seconds / two.seconds,
-        "processor_s_per_run": flow_one["processor"],
+        "processor_s_per_run": steady_one["processor"],
         "bare_physics_s_per_run": bare_run,
-        "processor_over_bare_physics": flow_one["processor"] / bare_run,
+        "processor_over_bare_physics": steady_one["processor"] / bare_run,
         "worker_peak_mb": max(one.child_mb, two.child_mb),
     }
 
@@ -64,7 +63,7 @@ def _time_round(config: Config, bare: BarePhysics, cache: str) -> dict[str, floa
 def _time_bare(bare: BarePhysics) -> float:
     """Processor seconds for a whole run's physics, stepped as a worker steps it."""
     silence_timers()
-    return statistics.median(timeit.repeat(bare.replay, number=1, repeat=9, timer=time.thread_time))
+    return statistics.median(cpu_seconds(bare.replay, rounds=9)[0])
 
 
 def _watch(config: Config, jobs: int, cache: str) -> Watched:
@@ -73,14 +72,14 @@ def _watch(config: Config, jobs: int, cache: str) -> Watched:
     )
 
 
-def _time_flow(config: Config, jobs: int) -> dict[str, float]:
+def _time_steady_state(config: Config, jobs: int) -> dict[str, float]:
     """Wall and processor seconds per run."""
     marks = []
 
     def mark(done: int, total: int) -> None:
-        if done in (_EDGE, total - _EDGE):
-            family = [psutil.Process(), *psutil.Process().children()]
-            processor = sum(sum(each.cpu_times()[:2]) for each in family)
+        if done in (_TRANSIENT, total - _TRANSIENT):
+            processes = [psutil.Process(), *psutil.Process().children()]
+            processor = sum(sum(each.cpu_times()[:2]) for each in processes)
             marks.append((done, time.perf_counter(), processor))
 
     with tempfile.TemporaryDirectory() as out:
@@ -93,4 +92,4 @@ def _time_flow(config: Config, jobs: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(_time_flow(Config(**json.loads(sys.argv[1])), int(sys.argv[2]))))
+    print(json.dumps(_time_steady_state(Config(**json.loads(sys.argv[1])), int(sys.argv[2]))))

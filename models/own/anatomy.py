@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import mujoco
 import numpy as np
-from numpy.typing import NDArray
 
+from models.errors import RobotError
 from models.own.files import find, names
-from models.robot import KNEE, SIDES
+from models.robot import KNEE, SIDES, Array, Ids
 from models.settings import RobotFile
 
 ROOT = -1  # the link that no leg joint moves: the pelvis and all that it carries
@@ -15,20 +15,31 @@ ROOT = -1  # the link that no leg joint moves: the pelvis and all that it carrie
 
 @dataclass(frozen=True, eq=False)
 class Anatomy:
-    """A user's model, standing. Ids are that model's."""
+    """A user's model in its standing pose, with its legs identified. Ids are that model's.
+
+    Attributes:
+        model: The model as its author wrote it.
+        standing: Its kinematics in the standing pose.
+        joints: The leg joints, (2, 6), from hip to ankle.
+        links: For each body of the robot, the last leg joint that moves it, or `ROOT`.
+        hips: Each leg's hip pitch joint.
+        ankles: Each leg's ankle pitch joint.
+        origin: The point midway between the hips, m.
+        axes: The directions forward, left and up, as columns.
+    """
 
     model: mujoco.MjModel
     standing: mujoco.MjData
-    joints: NDArray[np.int64]  # (2, 6), hip to ankle
-    links: dict[int, int]  # for each of the robot's bodies, the last leg joint that moves it
-    hips: NDArray[np.int64]  # in each leg, the hip joint that swings it forward
-    ankles: NDArray[np.int64]  # and the ankle joint that does
-    origin: NDArray[np.float64]  # m, midway between the hips
-    axes: NDArray[np.float64]  # forward, left and up, as columns
+    joints: Ids
+    links: dict[int, int]
+    hips: Ids
+    ankles: Ids
+    origin: Array
+    axes: Array
 
 
-def study(model: mujoco.MjModel, robot: RobotFile) -> Anatomy:
-    """Raises ValueError unless the named joints make two legs of hip, knee and ankle."""
+def find_anatomy(model: mujoco.MjModel, robot: RobotFile) -> Anatomy:
+    """Raises RobotError unless the named joints make two legs of hip, knee and ankle."""
     joints = _find_joints(model, robot)
     links = _assign_links(model, joints, find(names(model, "body"), robot.pelvis, "body"))
     _refuse_closed_loops(model, joints, links)
@@ -45,7 +56,7 @@ def study(model: mujoco.MjModel, robot: RobotFile) -> Anatomy:
     if abs(across[2]) >= 0.1 * np.linalg.norm(across) or np.any(
         legs[:, 2] <= 0.7 * np.linalg.norm(legs, axis=1)
     ):
-        raise ValueError(
+        raise RobotError(
             "the robot must stand with its hips side by side above its feet, z up: "
             "set `keyframe` to a pose in which it does"
         )
@@ -53,7 +64,7 @@ def study(model: mujoco.MjModel, robot: RobotFile) -> Anatomy:
     forward = np.cross(across, up) / np.hypot(*across[:2])
     left = np.cross(up, forward)
 
-    def most_sagittal(group: NDArray[np.int64]) -> NDArray[np.int64]:
+    def most_sagittal(group: Ids) -> Ids:
         return group[(0, 1), np.abs(standing.xaxis[group] @ left).argmax(axis=1)]
 
     for leg in joints:
@@ -65,38 +76,38 @@ def study(model: mujoco.MjModel, robot: RobotFile) -> Anatomy:
     )
 
 
-def _check_axes(joints: list[str], axes: NDArray[np.float64], left: NDArray[np.float64]) -> None:
+def _check_axes(joints: list[str], axes: Array, left: Array) -> None:
     if abs(axes[KNEE] @ left) < 0.7:
-        raise ValueError(
+        raise RobotError(
             "a leg needs three hip joints, a knee and two ankle joints, but its fourth joint, "
             f"{joints[KNEE]!r}, does not bend like a knee"
         )
     if abs(np.cross(axes[-2], axes[-1])[2]) < 0.3:
-        raise ValueError(f"{joints[-2]!r} and {joints[-1]!r} must pitch and roll the foot")
+        raise RobotError(f"{joints[-2]!r} and {joints[-1]!r} must pitch and roll the foot")
 
 
-def _find_joints(model: mujoco.MjModel, robot: RobotFile) -> NDArray[np.int64]:
+def _find_joints(model: mujoco.MjModel, robot: RobotFile) -> Ids:
     known, named = names(model, "joint"), robot.left_joints + robot.right_joints
     for name in named:
         if model.jnt_type[find(known, name, "joint")] != mujoco.mjtJoint.mjJNT_HINGE:
-            raise ValueError(f"joint {name!r} is not a hinge")
+            raise RobotError(f"joint {name!r} is not a hinge")
         if named.count(name) > 1:
-            raise ValueError(f"joint {name!r} is named twice")
+            raise RobotError(f"joint {name!r} is named twice")
     # MuJoCo numbers joints from the root outward.
     joints = np.sort(np.reshape([known.index(name) for name in named], (2, 6)))
     for side, leg in zip(SIDES, joints, strict=True):
         above_foot = _joints_above(model, model.jnt_bodyid[leg[-1]])
         if [joint for joint in above_foot if joint in joints] != list(leg):
             listed = ", ".join(known[joint] for joint in leg)
-            raise ValueError(f"{side}_joints are not one leg of their own, hip to foot: {listed}")
+            raise RobotError(f"{side}_joints are not one leg of their own, hip to foot: {listed}")
     return joints
 
 
-def _assign_links(model: mujoco.MjModel, joints: NDArray[np.int64], pelvis: int) -> dict[int, int]:
+def _assign_links(model: mujoco.MjModel, joints: Ids, pelvis: int) -> dict[int, int]:
     for side, leg in zip(SIDES, joints, strict=True):
         hip = model.jnt_bodyid[leg[0]]
         if pelvis == 0 or pelvis not in _ancestors(model, hip)[1:]:
-            raise ValueError(
+            raise RobotError(
                 f"the {side} leg does not hang from {model.body(pelvis).name!r}; "
                 f"it hangs from {model.body(model.body_parentid[hip]).name!r}"
                 + (", which is not a body of the robot" if model.body_parentid[hip] == 0 else "")
@@ -108,9 +119,7 @@ def _assign_links(model: mujoco.MjModel, joints: NDArray[np.int64], pelvis: int)
     }
 
 
-def _refuse_closed_loops(
-    model: mujoco.MjModel, joints: NDArray[np.int64], links: dict[int, int]
-) -> None:
+def _refuse_closed_loops(model: mujoco.MjModel, joints: Ids, links: dict[int, int]) -> None:
     for index in np.flatnonzero(model.eq_active0):
         ends = model.eq_obj1id[index], model.eq_obj2id[index]
         kind = mujoco.mjtEq(model.eq_type[index])
@@ -128,7 +137,7 @@ def _refuse_closed_loops(
             continue
         if ties_a_leg:
             name = model.equality(index).name
-            raise ValueError(
+            raise RobotError(
                 f"{f'the constraint {name!r}' if name else 'an <equality>'} ties a leg into a "
                 f"closed loop, {tied}: model each leg as one open chain of six hinges"
             )

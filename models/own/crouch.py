@@ -1,50 +1,46 @@
-"""A bent-knee stand for any pair of legs, which also proves that they can be walked on."""
+"""Finds a bent-knee posture for any leg, which also proves that the leg can place its foot."""
 
 import mujoco
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
+from models.errors import RobotError
 from models.own.anatomy import Anatomy
 from models.own.sole import Sole
-from models.robot import CROUCH, KNEE, SIDES
+from models.robot import CROUCH, KNEE, SIDES, Array
 
-_LEAST_FLEXION = 0.4  # rad
+_MIN_FLEXION = 0.4  # rad
 
 
-def crouch(
-    anatomy: Anatomy, leg: int, sole: Sole, ranges: NDArray[np.float64]
-) -> NDArray[np.float64]:
+def crouch(anatomy: Anatomy, leg: int, sole: Sole, ranges: Array) -> Array:
     """One leg's angles with the sole level and straight, under the hip, and the knee forward."""
     model, standing, joints = anatomy.model, anatomy.standing, anatomy.joints[leg]
     addresses, foot = model.jnt_qposadr[joints], model.jnt_bodyid[joints[-1]]
-    landmarks = [anatomy.hips[leg], joints[KNEE], anatomy.ankles[leg]]
+    hip, ankle = anatomy.hips[leg], anatomy.ankles[leg]
     sole_in_foot = standing.xmat[foot].reshape(3, 3).T @ sole.axes
     data = mujoco.MjData(model)
     data.qpos = standing.qpos
 
-    def error(angles: NDArray[np.float64]) -> NDArray[np.float64]:
+    def residual(angles: Array) -> Array:
         data.qpos[addresses] = angles
         mujoco.mj_kinematics(model, data)
-        thigh, shank = np.diff(data.xanchor[landmarks], axis=0) @ anatomy.axes
+        thigh, shank = np.diff(data.xanchor[[hip, joints[KNEE], ankle]], axis=0) @ anatomy.axes
         flexion = np.arctan2(thigh[0], -thigh[2]) - np.arctan2(shank[0], -shank[2])
-        sideways = (data.xanchor[landmarks[2]] - standing.xanchor[landmarks[2]]) @ anatomy.axes[
-            :, 1
-        ]
+        sideways = (data.xanchor[ankle] - standing.xanchor[ankle]) @ anatomy.axes[:, 1]
         tilt = anatomy.axes.T @ data.xmat[foot].reshape(3, 3) @ sole_in_foot
-        turn = Rotation.from_matrix(tilt).as_rotvec()
-        return np.array([flexion - CROUCH, thigh[0] + shank[0], sideways, *turn])
+        rotation = Rotation.from_matrix(tilt).as_rotvec()
+        return np.array([flexion - CROUCH, thigh[0] + shank[0], sideways, *rotation])
 
-    fit = least_squares(error, standing.qpos[addresses], method="lm", xtol=1e-14, ftol=1e-14)
+    fit = least_squares(residual, standing.qpos[addresses], method="lm", xtol=1e-14, ftol=1e-14)
     if np.abs(fit.fun).max() > 1e-6 or np.linalg.cond(fit.jac) > 1e4:
-        raise ValueError(f"the {SIDES[leg]} leg's joints cannot move and turn its foot every way")
+        raise RobotError(f"the {SIDES[leg]} leg's joints cannot move and turn its foot every way")
     angles = fit.x - 2 * np.pi * np.round((fit.x - ranges.mean(axis=1)) / (2 * np.pi))
-    # Only the knee's way of bending matters here: the gait's designer sees to the other ranges.
+    # Only the knee's direction of bending is checked here. The gait's designer checks the ranges.
     flexed = np.sign(fit.jac[0, KNEE]) * (ranges[KNEE] - angles[KNEE]) + CROUCH
-    if flexed.max() < _LEAST_FLEXION:
-        raise ValueError(
+    if flexed.max() < _MIN_FLEXION:
+        raise RobotError(
             f"{model.joint(joints[KNEE]).name!r} bends forward by at most {flexed.max():.2f} "
-            f"rad, and a walk needs {_LEAST_FLEXION}: are left and right swapped?"
+            f"rad, and a walk needs {_MIN_FLEXION}: are left and right swapped?"
         )
     return angles

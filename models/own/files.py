@@ -10,7 +10,7 @@ from pathlib import Path
 
 import mujoco
 
-from models.errors import caution
+from models.errors import RobotError, caution
 from models.own.urdf import Urdf, is_urdf
 from models.settings import RobotFile
 
@@ -18,16 +18,24 @@ _NAMES_LISTED = 40
 
 
 def robot_files(robot: RobotFile) -> list[Path]:
-    """The robot's file, then all that it draws on: includes, meshes and textures.
+    """List the files that a robot is made from.
 
-    As in MuJoCo, a symbolic link stands where it is, not where it leads.
+    Args:
+        robot: The user's robot.
+
+    Returns:
+        Absolute paths: its own file first, then its includes, meshes and textures. As in MuJoCo,
+        a symbolic link is not resolved.
+
+    Raises:
+        RobotError: The file cannot be read, or a file that gives mass or contact is missing.
     """
     main = _absolute(robot.mjcf)
     if not main.is_file():
-        raise ValueError(f"there is no robot file {robot.mjcf}")
+        raise RobotError(f"there is no robot file {robot.mjcf}")
     with main.open("rb") as file:
         if file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-            raise ValueError(f"{robot.mjcf} is UTF-16, which MuJoCo cannot read: save it as UTF-8")
+            raise RobotError(f"{robot.mjcf} is UTF-16, which MuJoCo cannot read: save it as UTF-8")
     if is_urdf(main):
         return [main, *sorted(set(Urdf(main).files))]
     try:
@@ -35,24 +43,31 @@ def robot_files(robot: RobotFile) -> list[Path]:
     except (ValueError, mujoco.FatalError) as error:
         raise _unreadable(robot.mjcf, error) from None
     missing = {path for path in others if not path.is_file()}
-    if needed := missing and {path.name for path in missing} - _drop_missing_looks(
+    if needed := missing and {path.name for path in missing} - _drop_missing_visuals(
         _parse(main), missing
     ):
         path = next(path for path in sorted(missing) if path.name in needed)
-        raise ValueError(f"{robot.mjcf} needs {path}, which is missing")
+        raise RobotError(f"{robot.mjcf} needs {path}, which is missing")
     return [main, *sorted(others - missing)]
 
 
 def robot_digest(robot: RobotFile) -> str:
-    """Changes with the contents of any of the robot's files, but not with where they are."""
+    """Hash the contents of a robot's files, to tell later whether the robot has changed.
+
+    Args:
+        robot: The user's robot.
+
+    Returns:
+        A SHA-256 digest in hexadecimal. It does not depend on where the files are, nor on the line
+        endings of the XML files.
+
+    Raises:
+        RobotError: The file cannot be read, or a file that gives mass or contact is missing.
+    """
     digest = hashlib.sha256()
     for path in robot_files(robot):
         contents = path.read_bytes()
-        if path.suffix.lower() in (
-            ".xml",
-            ".mjcf",
-            ".urdf",
-        ):  # a checkout on Windows is the same robot
+        if path.suffix.lower() in (".xml", ".mjcf", ".urdf"):  # ignore how Windows saves text
             contents = contents.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
         digest.update(hashlib.sha256(contents).digest())
     return digest.hexdigest()
@@ -60,10 +75,10 @@ def robot_digest(robot: RobotFile) -> str:
 
 def load(robot: RobotFile) -> mujoco.MjModel:
     """The model as its author wrote it. It is shared between calls: do not change it."""
-    model, lacking = _compile(_absolute(robot.mjcf), robot_digest(robot))
-    if lacking:
-        more = f" and {len(lacking) - 1} more" * (len(lacking) > 1)
-        caution(f"{robot.mjcf.name} lacks {lacking[0]}{more}, which is only drawn: it is left out")
+    model, omitted = _compile(_absolute(robot.mjcf), robot_digest(robot))
+    if omitted:
+        more = f" and {len(omitted) - 1} more" * (len(omitted) > 1)
+        caution(f"{robot.mjcf.name} lacks {omitted[0]}{more}, which is only drawn: it is left out")
     return model
 
 
@@ -73,13 +88,13 @@ def _compile(path: Path, _digest: str) -> tuple[mujoco.MjModel, list[str]]:
     try:
         if is_urdf(path):
             urdf = Urdf(path)
-            spec, lacking = mujoco.MjSpec.from_string(urdf.text), urdf.lacking
+            spec, omitted = mujoco.MjSpec.from_string(urdf.text), urdf.omitted
         else:
             named = map(Path, mujoco.mju_getXMLDependencies(str(path)))
             spec, missing = _parse(path), {file for file in named if not file.is_file()}
-            lacking = sorted(_drop_missing_looks(spec, missing))
-        spec.compiler.fusestatic = False  # it would melt a pelvis with no free joint into the world
-        return spec.compile(), lacking
+            omitted = sorted(_drop_missing_visuals(spec, missing))
+        spec.compiler.fusestatic = False  # it would merge a fixed pelvis into the world
+        return spec.compile(), omitted
     except (ValueError, mujoco.FatalError) as error:
         raise _unreadable(path, error) from None
 
@@ -90,7 +105,7 @@ def _parse(path: Path) -> mujoco.MjSpec:
     return mujoco.MjSpec.from_file(str(alias), include=contents)
 
 
-def _drop_missing_looks(spec: mujoco.MjSpec, missing: set[Path]) -> set[str]:
+def _drop_missing_visuals(spec: mujoco.MjSpec, missing: set[Path]) -> set[str]:
     """Delete the missing meshes that give neither contact nor mass, and name their files."""
     paired = {name for pair in spec.pairs for name in (pair.geomname1, pair.geomname2)}
     from_geoms = spec.compiler.inertiafromgeom == mujoco.mjtInertiaFromGeom.mjINERTIAFROMGEOM_TRUE
@@ -117,8 +132,8 @@ def _absolute(path: str | Path) -> Path:
     return Path(os.path.abspath(path))
 
 
-def _unreadable(path: Path, error: Exception) -> ValueError:
-    return ValueError(f"MuJoCo cannot read {path}: {' '.join(str(error).split())}")
+def _unreadable(path: Path, error: Exception) -> RobotError:
+    return RobotError(f"MuJoCo cannot read {path}: {' '.join(str(error).split())}")
 
 
 def names(model: mujoco.MjModel, kind: str) -> list[str]:
@@ -128,12 +143,12 @@ def names(model: mujoco.MjModel, kind: str) -> list[str]:
 
 
 def find(known: list[str], name: str, kind: str) -> int:
-    """The place of a name in a list, or an error that lists the names that exist."""
+    """The index of a name in a list. Raises RobotError, with the names that exist, if absent."""
     if name and name in known:
         return known.index(name)
     named = [other for other in dict.fromkeys(known) if other]
     nearest = difflib.get_close_matches(name, named, n=_NAMES_LISTED, cutoff=0)
     listed = ", ".join(nearest) + (", ..." if len(named) > len(nearest) else "")
-    raise ValueError(
+    raise RobotError(
         f"no {kind} is named {name!r}; the file has, nearest first: {listed or 'none'}"
     )

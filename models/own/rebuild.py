@@ -7,35 +7,37 @@ frame is at its joint and, with all leg joints at zero, has x forward and z up.
 
 import mujoco
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from models.inertia import Lump, block, set_inertia
-from models.own.anatomy import ROOT, Anatomy, study
+from models.assembly import IMU, SOLES, Biped, empty_spec
+from models.errors import ConfigError, RobotError
+from models.inertia import Inertial, set_inertia, uniform_box
+from models.own.anatomy import ROOT, Anatomy, find_anatomy
 from models.own.crouch import crouch
 from models.own.drives import actuators, armature, gear, servo_gains, torque_limits
 from models.own.files import load
-from models.own.shapes import copy_shape, is_solid
+from models.own.shapes import can_collide, copy_shape
 from models.own.sole import Sole, check_clearance, find_sole, review_sole
-from models.rig import IMU, SOLES, Biped, blank_spec
-from models.robot import KNEE, SIDES
+from models.robot import KNEE, SIDES, Array
 from models.settings import Mismatch, RobotFile
 from models.springs import add_springs
 
 _SOLE_HALF_THICKNESS = 0.01  # m
-_STUD = 0.002  # m, its radius
-_BETWEEN_AXES = block(1e-6, (0, 0, 0), (0.1, 0.1, 0.1))  # MuJoCo moves no massless body
+_CORNER_RADIUS = 0.002  # m, of the spheres at a sole's corners
+_TOKEN_MASS = uniform_box(
+    1e-6, (0, 0, 0), (0.1, 0.1, 0.1)
+)  # for a link with none, which MuJoCo refuses
 
 
-def own_robot(robot: RobotFile, mismatch: Mismatch, visual: bool) -> Biped:
-    """Mass and CoM errors apply to the upper body: all that no leg joint moves."""
+def rebuild_robot(robot: RobotFile, mismatch: Mismatch, visual: bool) -> Biped:
+    """Read the user's robot. The mismatch's mass errors apply to all that no leg joint moves."""
     if mismatch.trunk_sway:
-        raise ValueError("trunk_sway needs the exoskeleton's patient; your own robot has none")
+        raise ConfigError("trunk_sway needs the exoskeleton's patient; your own robot has none")
     model = load(robot)
     try:
-        return _rebuild(study(model, robot), robot, mismatch, visual)
+        return _rebuild(find_anatomy(model, robot), robot, mismatch, visual)
     except ValueError as error:
-        raise ValueError(f"{robot.mjcf}: {error}") from None
+        raise RobotError(f"{robot.mjcf}: {error}") from None
 
 
 def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: bool) -> Biped:
@@ -46,19 +48,19 @@ def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: boo
         cautions += review_sole(anatomy, leg, sole, (robot.left_sole, robot.right_sole)[leg])
         check_clearance(anatomy, leg, sole)
     ranges = np.where(model.jnt_limited[joints, None], model.jnt_range[joints], (-np.pi, np.pi))
-    stand = np.array([crouch(anatomy, leg, soles[leg], ranges[leg]) for leg in range(2)])
+    posture = np.array([crouch(anatomy, leg, soles[leg], ranges[leg]) for leg in range(2)])
     stiffness, damping = servo_gains(anatomy, robot)
     length, width = np.minimum(soles[0].half_size, soles[1].half_size)
 
-    copy = _Copy(anatomy, mismatch)
-    copy.add_inertias(mismatch)
-    solids = copy.add_sole(0, soles[0]) + copy.add_sole(1, soles[1]) + copy.add_solids()
+    new = _Rebuilder(anatomy, mismatch)
+    new.add_inertias(mismatch)
+    colliders = new.add_sole(0, soles[0]) + new.add_sole(1, soles[1]) + new.add_colliders()
     if visual:
-        copy.add_looks()
+        new.add_visuals()
     return Biped(
-        spec=copy.spec,
-        solids=solids,
-        leg_solids=[[SOLES[leg], *copy.shins[leg]] for leg in range(2)],
+        spec=new.spec,
+        colliders=colliders,
+        leg_colliders=[[SOLES[leg], *new.shanks[leg]] for leg in range(2)],
         pelvis="pelvis",
         trunk="pelvis",
         joints=[[model.joint(joint).name for joint in leg] for leg in joints],
@@ -66,7 +68,7 @@ def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: boo
         damping=damping,
         torque_limit=torque_limits(anatomy, robot),
         joint_range=ranges,
-        crouch=stand,
+        crouch=posture,
         pelvis_pitch=0.0,
         sole_half_size=(float(length), float(width)),
         written_range=np.where(
@@ -76,8 +78,8 @@ def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: boo
     )
 
 
-class _Copy:
-    """The new model, and the map to it from the user's with the leg joints at zero."""
+class _Rebuilder:
+    """Builds the new model from the user's, in the pose with all leg joints at zero."""
 
     def __init__(self, anatomy: Anatomy, mismatch: Mismatch) -> None:
         self._anatomy, self._model = anatomy, anatomy.model
@@ -86,47 +88,49 @@ class _Copy:
         self._zero.qpos[self._model.jnt_qposadr[anatomy.joints]] = 0
         mujoco.mj_kinematics(self._model, self._zero)
 
-        self.spec = blank_spec("own robot")
-        self.shins: list[list[str]] = [[], []]  # the solids on each leg's shank
+        self.spec = empty_spec("own robot")
+        self.shanks: list[list[str]] = [[], []]  # the colliders on each leg's shank
         self._bodies = {ROOT: self.spec.worldbody.add_body(name="pelvis")}
         self._bodies[ROOT].add_freejoint()
         self._bodies[ROOT].add_site(name=IMU)
         for side, leg in zip(SIDES, anatomy.joints, strict=True):
-            for place, (parent, joint) in enumerate(zip((ROOT, *leg), leg, strict=False)):
+            for index, (parent, joint) in enumerate(zip((ROOT, *leg), leg, strict=False)):
                 body = self._bodies[parent].add_body(
-                    name=f"{side}_{place + 1}", pos=self._point(parent, self._zero.xanchor[joint])
+                    name=f"{side}_{index + 1}", pos=self._in_link(parent, self._zero.xanchor[joint])
                 )
-                add_springs(body, place, mismatch)
+                add_springs(body, index, mismatch)
                 self._add_hinge(body, joint)
 
     def add_inertias(self, mismatch: Mismatch) -> None:
-        model, lumps = self._model, {link: list[Lump]() for link in self._bodies}
+        model, parts = self._model, {link: list[Inertial]() for link in self._bodies}
         shift = (mismatch.com_error_x, mismatch.com_error_y, mismatch.com_error_z)
         for body, link in self._anatomy.links.items():
             mass = model.body_mass[body]
             if mass > 0:
-                centre = tuple(self._point(link, self._zero.xipos[body]))
+                com = tuple(self._in_link(link, self._zero.xipos[body]))
                 gyration = tuple(np.sqrt(model.body_inertia[body] / mass))
-                lump = Lump(mass, centre, gyration, self._axes(self._zero.ximat[body]))
+                inertial = Inertial(mass, com, gyration, self._rotated(self._zero.ximat[body]))
                 if link == ROOT:
-                    lump = lump._replace(mass=mass * (1 + mismatch.mass_error)).moved(shift)
-                lumps[link].append(lump)
-        if not lumps[ROOT]:
-            raise ValueError("the pelvis has no mass")
+                    inertial = inertial._replace(mass=mass * (1 + mismatch.mass_error)).shifted(
+                        shift
+                    )
+                parts[link].append(inertial)
+        if not parts[ROOT]:
+            raise RobotError("the pelvis has no mass")
         for link, body in self._bodies.items():
-            set_inertia(body, lumps[link] or [_BETWEEN_AXES])
+            set_inertia(body, parts[link] or [_TOKEN_MASS])
 
     def add_sole(self, leg: int, sole: Sole) -> list[str]:
-        """All that a foot stands on: a box, or else a stud at each corner of its outline.
+        """Add what a foot stands on: a box, or else a small sphere at each corner of its outline.
 
-        MuJoCo gives a mesh on a plane too few contacts to stand still on.
+        A mesh would not do: MuJoCo gives a mesh on a plane too few contacts to stand still on.
         """
         link, standing = self._anatomy.joints[leg, -1], self._anatomy.standing
         foot = self._model.jnt_bodyid[link]
-        turn = self._zero.xmat[foot].reshape(3, 3) @ standing.xmat[foot].reshape(3, 3).T
-        centre = self._zero.xpos[foot] + turn @ (sole.centre - standing.xpos[foot])
-        position, axes = self._point(link, centre), self._axes(turn @ sole.axes)
-        self._bodies[ROOT].pos[2] = max(self._bodies[ROOT].pos[2], -self._point(ROOT, centre)[2])
+        rotation = self._zero.xmat[foot].reshape(3, 3) @ standing.xmat[foot].reshape(3, 3).T
+        centre = self._zero.xpos[foot] + rotation @ (sole.centre - standing.xpos[foot])
+        position, axes = self._in_link(link, centre), self._rotated(rotation @ sole.axes)
+        self._bodies[ROOT].pos[2] = max(self._bodies[ROOT].pos[2], -self._in_link(ROOT, centre)[2])
         self._bodies[link].add_site(name=SOLES[leg], pos=position, quat=_quaternion(axes))
         self._bodies[link].add_geom(
             name=SOLES[leg],
@@ -141,25 +145,25 @@ class _Copy:
             self._bodies[link]
             .add_geom(
                 name=f"{SOLES[leg]}_{number}",
-                size=(_STUD, 0, 0),
-                pos=position + axes @ (*corner, _STUD),
+                size=(_CORNER_RADIUS, 0, 0),
+                pos=position + axes @ (*corner, _CORNER_RADIUS),
             )
             .name
             for number, corner in enumerate(sole.outline)
         ]
 
-    def add_solids(self) -> list[str]:
+    def add_colliders(self) -> list[str]:
         """The contact geoms above the ankles, which meet the floor in a fall."""
-        ankles, solids = self._anatomy.joints[:, -2:], []
+        ankles, colliders = self._anatomy.joints[:, -2:], []
         for geom, link in self._geoms():
-            if link not in ankles and is_solid(self._model, geom):
-                solids.append(f"solid_{geom}")
-                self._add_geom(geom, link, drawn=False).name = solids[-1]
+            if link not in ankles and can_collide(self._model, geom):
+                colliders.append(f"solid_{geom}")
+                self._add_geom(geom, link, drawn=False).name = colliders[-1]
                 for leg in np.flatnonzero(self._anatomy.joints[:, KNEE] == link):
-                    self.shins[leg].append(solids[-1])
-        return solids
+                    self.shanks[leg].append(colliders[-1])
+        return colliders
 
-    def add_looks(self) -> None:
+    def add_visuals(self) -> None:
         geoms = self._geoms()
         shown = [(geom, link) for geom, link in geoms if self._model.geom_group[geom] < 3]
         for geom, link in shown or geoms:
@@ -183,8 +187,8 @@ class _Copy:
 
     def _add_geom(self, geom: int, link: int, drawn: bool) -> mujoco.MjsGeom:
         copy = self._bodies[link].add_geom(
-            pos=self._point(link, self._zero.geom_xpos[geom]),
-            quat=_quaternion(self._axes(self._zero.geom_xmat[geom])),
+            pos=self._in_link(link, self._zero.geom_xpos[geom]),
+            quat=_quaternion(self._rotated(self._zero.geom_xmat[geom])),
         )
         copy_shape(self._model, geom, self.spec, copy, drawn)
         return copy
@@ -199,13 +203,15 @@ class _Copy:
             if body in links and mujoco.mjtGeom(self._model.geom_type[geom]) not in terrain
         ]
 
-    def _point(self, link: int, point: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _in_link(self, link: int, point: Array) -> Array:
+        """A point of the user's world, in a link's frame."""
         origin = self._anatomy.origin if link == ROOT else self._zero.xanchor[link]
         return (point - origin) @ self._anatomy.axes
 
-    def _axes(self, rotation: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _rotated(self, rotation: Array) -> Array:
+        """An orientation in the user's world, in the axes forward, left and up."""
         return self._anatomy.axes.T @ rotation.reshape(3, 3)
 
 
-def _quaternion(axes: NDArray[np.float64]) -> NDArray[np.float64]:
+def _quaternion(axes: Array) -> Array:
     return Rotation.from_matrix(axes).as_quat(scalar_first=True)

@@ -1,22 +1,21 @@
 """Copies geoms from a user's compiled model."""
 
 import mujoco
-import numpy as np
-from numpy.typing import NDArray
 
-from models.rig import VISIBLE
+from models.assembly import VISIBLE
+from models.robot import Array
 
 _MESHES = (mujoco.mjtGeom.mjGEOM_MESH, mujoco.mjtGeom.mjGEOM_SDF)
 
 
-def is_solid(model: mujoco.MjModel, geom: int) -> bool:
+def can_collide(model: mujoco.MjModel, geom: int) -> bool:
     """Whether the file lets the geom touch anything."""
     paired = geom in model.pair_geom1 or geom in model.pair_geom2
     return bool(model.geom_contype[geom] or model.geom_conaffinity[geom] or paired)
 
 
-def mesh_vertices(model: mujoco.MjModel, geom: int) -> NDArray[np.float64]:
-    """In the geom's frame."""
+def mesh_vertices(model: mujoco.MjModel, geom: int) -> Array:
+    """The vertices of a mesh geom in its own frame, m."""
     mesh = model.mesh(model.geom_dataid[geom])
     return model.mesh_vert[mesh.vertadr[0] :][: mesh.vertnum[0]].astype(float)
 

@@ -6,31 +6,39 @@ from typing import NamedTuple
 
 import mujoco
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import ConvexHull, QhullError
 
+from models.errors import RobotError
 from models.own.anatomy import Anatomy
 from models.own.files import find, names
-from models.own.shapes import is_solid, mesh_vertices
-from models.robot import SIDES
+from models.own.shapes import can_collide, mesh_vertices
+from models.robot import SIDES, Array
 
 _SHAPE = mujoco.mjtGeom
 _FLATNESS = 0.002  # m; points this near the underside's plane bear weight
-_SMALLEST = 0.005  # m, the least half length and half width
-_STEEP = 0.2  # rad
-_SHORT = 0.15  # of the hip's height
-_NEARLY = 0.95
-_MOST_CORNERS = 12  # of an outline; each can be a contact
+_MIN_HALF_SIZE = 0.005  # m
+_MAX_SLOPE = 0.2  # rad; a steeper underside gets a warning
+_MIN_SLOPED_LENGTH = 0.15  # of the hip's height; a shorter, steep face is refused
+_MIN_FILL = 0.95  # of the outline's length and width; a smaller rectangle gets a warning
+_MAX_CORNERS = 12  # of an outline; each can be a contact
 
 
 class Sole(NamedTuple):
-    """In the world's frame, with the robot standing."""
+    """A foot's flat underside, in the world's frame with the robot standing.
 
-    centre: NDArray[np.float64]  # m, of the underside
-    axes: NDArray[np.float64]  # forward, left and up, as columns
-    half_size: NDArray[np.float64]  # m, lengthwise and sideways
-    outline: NDArray[np.float64]  # m from the centre, along the first two axes; (corners, 2)
-    slope: float  # rad from level
+    Attributes:
+        centre: The underside's centre, m.
+        axes: Its directions forward, left and up, as columns.
+        half_size: Half the length and half the width of the largest rectangle in it, m.
+        outline: Its corners, in m from the centre along the first two axes.
+        slope: Its angle from level, rad.
+    """
+
+    centre: Array
+    axes: Array
+    half_size: Array
+    outline: Array
+    slope: float
 
     @property
     def is_rectangle(self) -> bool:
@@ -44,36 +52,36 @@ class Sole(NamedTuple):
 def find_sole(anatomy: Anatomy, leg: int, name: str) -> Sole:
     """The footprint of the named geom, or of a body's solid geoms, and its largest rectangle."""
     geoms = _sole_geoms(anatomy, leg, name)
-    points = np.vstack([_outline(anatomy, geom) for geom in geoms])
+    points = np.vstack([_support_points(anatomy, geom) for geom in geoms])
     try:
         up = _underside_normal(points, anatomy.standing.xanchor[anatomy.joints[leg, 0]])
         heights = points @ up
         footprint = points[heights < heights.min() + _FLATNESS]
-        forward = _lengthwise(anatomy, geoms, up)
+        forward = _long_axis(anatomy, geoms, up)
         axes = np.column_stack([forward, np.cross(up, forward), up])
         centre, half_size = _inscribed_rectangle(footprint @ axes[:, :2])
-        if half_size.min() >= _SMALLEST:
+        if half_size.min() >= _MIN_HALF_SIZE:
             outline = _corners(footprint @ axes[:, :2] - centre)
             slope = float(np.arccos(min(up[2], 1.0)))
             return Sole(axes @ (*centre, heights.min()), axes, half_size, outline, slope)
     except (QhullError, ValueError):  # a point, a line, or no face that looks down
         pass
-    raise ValueError(
+    raise RobotError(
         f"sole {name!r} has no flat underside to stand on; "
         "for a foot made of several geoms, name their body"
     )
 
 
 def review_sole(anatomy: Anatomy, leg: int, sole: Sole, name: str) -> Iterator[str]:
-    """Cautions. Raises ValueError for a small sloping face, which is a bracket and no sole."""
-    if sole.slope > _STEEP:
+    """Yield warnings. Raises RobotError for a small sloping face, which cannot be a sole."""
+    if sole.slope > _MAX_SLOPE:
         found = f"sole {name!r} has an underside of {sole.size} that slopes by {sole.slope:.2f} rad"
         found += f" ({np.degrees(sole.slope):.0f}°)"
         hip = anatomy.standing.xanchor[anatomy.hips[leg]]
-        if np.ptp(sole.outline[:, 0]) < _SHORT * np.linalg.norm(hip - sole.centre):
-            raise ValueError(f"{found}: name the flat geom that the foot stands on")
+        if np.ptp(sole.outline[:, 0]) < _MIN_SLOPED_LENGTH * np.linalg.norm(hip - sole.centre):
+            raise RobotError(f"{found}: name the flat geom that the foot stands on")
         yield f"{found}; the ankle is turned to level it"
-    if (2 * sole.half_size < _NEARLY * np.ptp(sole.outline, axis=0)).any():
+    if (2 * sole.half_size < _MIN_FILL * np.ptp(sole.outline, axis=0)).any():
         length, width = 2 * sole.half_size
         yield (
             f"a sole of {sole.size} is no rectangle: it stands on its own outline, but the "
@@ -82,14 +90,14 @@ def review_sole(anatomy: Anatomy, leg: int, sole: Sole, name: str) -> Iterator[s
 
 
 def check_clearance(anatomy: Anatomy, leg: int, sole: Sole) -> None:
-    """A shin that reaches the floor would count as a fall at the first tick."""
+    """Refuse a leg that reaches below its sole, since that would count as a fall at once."""
     model = anatomy.model
     for geom, body in enumerate(model.geom_bodyid):
         on_leg = anatomy.links.get(body) in anatomy.joints[leg, :-2].tolist()
-        if not (on_leg and is_solid(model, geom)):
+        if not (on_leg and can_collide(model, geom)):
             continue
-        if ((_outline(anatomy, geom) - sole.centre) @ sole.axes[:, 2]).min() <= 0:
-            raise ValueError(
+        if ((_support_points(anatomy, geom) - sole.centre) @ sole.axes[:, 2]).min() <= 0:
+            raise RobotError(
                 f"geom {model.geom(geom).name or geom!r} of body {model.body(body).name!r} reaches "
                 f"below the {SIDES[leg]} sole: shorten it, or set its contype and conaffinity to 0"
             )
@@ -97,23 +105,23 @@ def check_clearance(anatomy: Anatomy, leg: int, sole: Sole) -> None:
 
 def _sole_geoms(anatomy: Anatomy, leg: int, name: str) -> list[int]:
     model = anatomy.model
-    place = find(names(model, "geom") + names(model, "body"), name, "geom or body")
-    if place < model.ngeom:
-        geoms = [place]
+    index = find(names(model, "geom") + names(model, "body"), name, "geom or body")
+    if index < model.ngeom:
+        geoms = [index]
     else:
-        own = np.flatnonzero(model.geom_bodyid == place - model.ngeom).tolist()
-        geoms = [geom for geom in own if is_solid(model, geom)] or own
+        own = np.flatnonzero(model.geom_bodyid == index - model.ngeom).tolist()
+        geoms = [geom for geom in own if can_collide(model, geom)] or own
     if not geoms:
-        raise ValueError(f"sole {name!r} is a body with no geom")
+        raise RobotError(f"sole {name!r} is a body with no geom")
     ankle = anatomy.joints[leg, -1]
     if anatomy.links.get(model.geom_bodyid[geoms[0]]) != ankle:
-        raise ValueError(
+        raise RobotError(
             f"sole {name!r} is not on the {SIDES[leg]} foot, beyond {model.joint(ankle).name!r}"
         )
     return geoms
 
 
-def _outline(anatomy: Anatomy, geom: int) -> NDArray[np.float64]:
+def _support_points(anatomy: Anatomy, geom: int) -> Array:
     """Points of a geom, among them all that can touch a floor beneath it."""
     model, data = anatomy.model, anatomy.standing
     size, shape = model.geom_size[geom], model.geom_type[geom]
@@ -125,8 +133,8 @@ def _outline(anatomy: Anatomy, geom: int) -> NDArray[np.float64]:
     elif shape == _SHAPE.mjGEOM_CAPSULE:
         local = ends + size[0] * down
     elif shape == _SHAPE.mjGEOM_CYLINDER:
-        turn = np.linspace(0, 2 * np.pi, 64, endpoint=False)
-        rim = size[0] * np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])
+        angle = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+        rim = size[0] * np.column_stack([np.cos(angle), np.sin(angle), 0 * angle])
         local = np.vstack([rim + end for end in ends])
     elif shape == _SHAPE.mjGEOM_SPHERE:
         local = size[0] * down[None]
@@ -137,8 +145,8 @@ def _outline(anatomy: Anatomy, geom: int) -> NDArray[np.float64]:
     return data.geom_xpos[geom] + local @ axes.T
 
 
-def _underside_normal(points: NDArray[np.float64], hip: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Upward, from the largest downward face of the points' hull. The hip gives the hull volume."""
+def _underside_normal(points: Array, hip: Array) -> Array:
+    """The upward normal of the hull's largest downward face. The hip gives the hull a volume."""
     hull = ConvexHull(np.vstack([points, hip]))
     corners = hull.points[hull.simplices]
     areas = np.linalg.norm(
@@ -152,8 +160,8 @@ def _underside_normal(points: NDArray[np.float64], hip: NDArray[np.float64]) -> 
     return -normal / np.linalg.norm(normal)
 
 
-def _lengthwise(anatomy: Anatomy, geoms: list[int], up: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Along a box's own edge, since toes may point outward; for other shapes, straight ahead."""
+def _long_axis(anatomy: Anatomy, geoms: list[int], up: Array) -> Array:
+    """The sole's forward direction: a box's edge, as toes may point out; else straight ahead."""
     forward = anatomy.axes[:, 0]
     if anatomy.model.geom_type[geoms[0]] == _SHAPE.mjGEOM_BOX:
         edges = anatomy.standing.geom_xmat[geoms[0]].reshape(3, 3).T
@@ -163,9 +171,7 @@ def _lengthwise(anatomy: Anatomy, geoms: list[int], up: NDArray[np.float64]) -> 
     return forward / np.linalg.norm(forward)
 
 
-def _inscribed_rectangle(
-    points: NDArray[np.float64],
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _inscribed_rectangle(points: Array) -> tuple[Array, Array]:
     """Centre and half size of the largest upright rectangle at the middle of a convex outline."""
     centre, extent = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0) / 2
     edges = ConvexHull(points - centre).equations
@@ -175,10 +181,10 @@ def _inscribed_rectangle(
     return centre, fitted[fitted.prod(axis=1).argmax()]
 
 
-def _corners(points: NDArray[np.float64]) -> NDArray[np.float64]:
+def _corners(points: Array) -> Array:
     """The convex outline, less the corners that add least to its area."""
     corners = points[ConvexHull(points).vertices]
-    while len(corners) > _MOST_CORNERS:
+    while len(corners) > _MAX_CORNERS:
         before, after = (np.roll(corners, way, axis=0) - corners for way in (1, -1))
         areas = abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0])
         corners = np.delete(corners, areas.argmin(), axis=0)

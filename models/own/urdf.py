@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
+from models.errors import RobotError
+
 _MESH_FORMATS = (".stl", ".obj", ".msh")  # that MuJoCo reads
 
 
 def is_urdf(path: Path) -> bool:
-    """NominalModel by the root element, as MuJoCo tells it."""
+    """Whether the file is a URDF. As in MuJoCo, its root element decides."""
     try:
         with path.open("rb") as file:
             return next(ElementTree.iterparse(file, ["start"]))[1].tag == "robot"
@@ -18,18 +20,21 @@ def is_urdf(path: Path) -> bool:
 
 
 class Urdf:
-    """Raises ValueError for a missing collision mesh. One that is only drawn may be missing."""
+    """A URDF's text, with each mesh's path made absolute.
+
+    Raises RobotError for a missing collision mesh. A visual mesh may be missing.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
         self.files: list[Path] = []  # the collision meshes
-        self.lacking: list[str] = []  # the visual ones that are missing
+        self.omitted: list[str] = []  # the visual ones that are missing
         try:
             root = ElementTree.parse(path).getroot()
         except ElementTree.ParseError as error:
-            raise ValueError(f"{path} is not valid XML: {error}") from None
+            raise RobotError(f"{path} is not valid XML: {error}") from None
         if any("xacro" in element.tag for element in root.iter()):
-            raise ValueError(f"{path} has xacro macros: expand them first, with `xacro`")
+            raise RobotError(f"{path} has xacro macros: expand them first, with `xacro`")
         compiler = root.find("mujoco/compiler")
         options = {} if compiler is None else compiler.attrib
         self._meshes = path.parent / options.pop("meshdir", "")
@@ -38,23 +43,23 @@ class Urdf:
         for link in root.findall("link"):
             for shape in [*link.findall("collision"), *link.findall("visual")]:
                 mesh = shape.find("geometry/mesh")
-                if mesh is not None and not self._place(mesh, shape.tag == "collision", drawn):
+                if mesh is not None and not self._resolve(mesh, shape.tag == "collision", drawn):
                     link.remove(shape)
         self.text = ElementTree.tostring(root, encoding="unicode")
 
-    def _place(self, mesh: ElementTree.Element, solid: bool, drawn: bool) -> bool:
+    def _resolve(self, mesh: ElementTree.Element, collides: bool, drawn: bool) -> bool:
         """Point the element at its file. False if the shape is to be left out."""
         name = mesh.get("filename", "")
         found = next((file for file in self._candidates(name) if file.is_file()), None)
-        if solid and not found:
-            raise ValueError(f"{self._path} needs {name}, which is missing")
+        if collides and not found:
+            raise RobotError(f"{self._path} needs {name}, which is missing")
         if not found:
-            self.lacking.append(name)
+            self.omitted.append(name)
             return False
         readable = found.suffix.lower() in _MESH_FORMATS
-        if solid and not readable:
-            raise ValueError(f"{self._path}: save the collision mesh {name} as STL or OBJ")
-        if not (solid or (drawn and readable)):
+        if collides and not readable:
+            raise RobotError(f"{self._path}: save the collision mesh {name} as STL or OBJ")
+        if not (collides or (drawn and readable)):
             return False
         self.files.append(Path(os.path.abspath(found)))
         mesh.set("filename", str(self.files[-1]))

@@ -1,4 +1,8 @@
-"""The paper's analysis of one axis, as functions. docs/replanner.md says where the paper errs."""
+"""The paper's phase-plane analysis of one axis. docs/replanner.md says where the paper errs.
+
+Each function takes a problem of one axis. For one of two axes, pass `problem.along(0)` or
+`problem.along(1)`.
+"""
 
 from replanner.analysis.extremals import (
     BangBang,

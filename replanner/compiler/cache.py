@@ -1,8 +1,8 @@
-"""Compiled code on the disk. The cache only saves time: nothing that befalls it changes a run.
+"""Compiled code on the disk. The cache only saves time: no fault in it can change a run.
 
 numba's own cache notices an edit to a function's file but not to the files that it calls into, so
 an engineer who changed a stabilizer stage would go on measuring the old one. It also raises on a
-full disk or a damaged entry. Here an entry is named after the meaning of every function that the
+full disk or a damaged entry. Here an entry is named after the bytecode of every function that the
 code calls and every constant that it takes, and carries its own checksum.
 """
 
@@ -30,7 +30,7 @@ from numba.core.serialize import dumps
 from replanner.compiler.code_hash import code_hash
 
 _COMPILED = ("replanner", "models", "controllers", "sim")  # the packages that have such code
-_UNUSED_FOR = 14 * 86400  # s, after which an entry is deleted
+_MAX_UNUSED_TIME = 14 * 86400  # s, after which an entry is deleted
 _CHECKSUM = hashlib.sha256().digest_size  # bytes at the start of an entry
 
 
@@ -41,7 +41,7 @@ class DiskCache(NullCache):
         self._function, self._options = function, options
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        # numba's own first loads all that it can compile, which takes longer than a run.
+        # numba's own method first loads its whole compiler, which takes longer than a run.
         with contextlib.suppress(Exception):  # missing or damaged: it is compiled again
             entry = (path := self._path(signature, context)).read_bytes()
             with contextlib.suppress(OSError):
@@ -73,14 +73,14 @@ class DiskCache(NullCache):
 
 def _delete_unused(folder: Path) -> None:
     for path in folder.glob("*.nbc"):
-        if time.time() - path.stat().st_mtime > _UNUSED_FOR:
+        if time.time() - path.stat().st_mtime > _MAX_UNUSED_TIME:
             path.unlink()
 
 
 @functools.cache
 def _cache_root() -> Path | None:
     """The user's cache folder, or else one among the temporary files."""
-    for make in (_in_home, _users_temporary, _until_exit):
+    for make in (_home_folder, _private_folder, _session_folder):
         with contextlib.suppress(OSError, KeyError):  # KeyError: a user with no name
             root = make() / "exowalk"
             root.mkdir(parents=True, exist_ok=True)
@@ -89,13 +89,13 @@ def _cache_root() -> Path | None:
     return None
 
 
-def _in_home() -> Path:
+def _home_folder() -> Path:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(os.environ.get("NUMBA_CACHE_DIR") or home)
 
 
-def _users_temporary() -> Path:
-    """The same for every command. What is in it gets run, so no one else may write there."""
+def _private_folder() -> Path:
+    """A temporary folder that outlasts a command. Its code gets run, so only its user may write."""
     user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
     folder = Path(tempfile.gettempdir(), f"exowalk-cache-{user}")
     folder.mkdir(mode=0o700, exist_ok=True)
@@ -106,8 +106,8 @@ def _users_temporary() -> Path:
     return folder
 
 
-def _until_exit() -> Path:
-    """Shared with this process's workers."""
+def _session_folder() -> Path:
+    """A folder that this process shares with its workers, and deletes when it exits."""
     folder = os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="exowalk-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)

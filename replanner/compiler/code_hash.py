@@ -10,7 +10,11 @@ _PLAIN = (str, bytes, int, float, complex, type(None))
 
 
 def code_hash(subject: Any, follows: Callable[[str], bool]) -> str:
-    """Code in a module that `follows` rejects counts by its name. Comments and layout never do."""
+    """Hash a function or a class, with all the code and constants that it reaches.
+
+    `follows` is given a module's name. Code in a module that it rejects counts by its name alone.
+    Comments and layout never change the hash.
+    """
     digest, waiting = hashlib.sha256(), [subject]
     seen: dict[int, tuple[int, Any]] = {}  # by id: its number, and itself to keep that id taken
     while waiting:

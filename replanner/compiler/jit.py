@@ -15,7 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime nothing can allocate, and no reference is counted.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_KEPT: list[CFunc] = []  # their addresses are in use
+_KEPT: list[CFunc] = []  # kept alive, since compiled code holds their addresses
 
 
 def kernel(function: Function) -> Function:
@@ -28,9 +28,9 @@ def kernel(function: Function) -> Function:
 
 @functools.cache
 def address_of(function: Callable[..., None], *records: np.dtype) -> int:
-    """Where compiled code can call a function of these records, which is compiled on its own.
+    """Compile a function of these records on its own, and give the address to call it at.
 
-    An edit then costs the compiling of that function, and not of all that call it.
+    After an edit only that function is compiled again, and not all the code that calls it.
     """
     signature = tuple(map(numba.from_dtype, records)), numba.void
     callback: Any = CFunc(function, signature, {}, _OPTIONS | {"no_cfunc_wrapper": False})

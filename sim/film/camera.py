@@ -6,20 +6,20 @@ from collections.abc import Generator
 
 import mujoco
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 
-from sim.film.opengl import GraphicsError, child, complaint
+from models.robot import Array
+from sim.film.opengl import GraphicsError, child, failure_reason
 
 _AZIMUTH, _ELEVATION = 125.0, -12.0  # deg: from ahead and to the right
 
 
 def pictures(
-    model: mujoco.MjModel, poses: NDArray[np.float64], size: tuple[int, int]
+    model: mujoco.MjModel, poses: Array, size: tuple[int, int]
 ) -> Generator[Image.Image, None, None]:
-    """One picture per pose. Raises GraphicsError if no backend gives them."""
-    job = {"qpos": poses, "size": np.array(size), **_aim(model, poses)}
-    length, complaints = 3 * size[0] * size[1], []
+    """Yield one picture for each `qpos`. Raises GraphicsError if no OpenGL backend works."""
+    job = {"qpos": poses, "size": np.array(size), **_camera_path(model, poses)}
+    length, failures = 3 * size[0] * size[1], []
     for backend in _backends():
         with child("frames.py", model, job, backend) as (process, errors):
             assert process.stdout
@@ -29,13 +29,13 @@ def pictures(
                 yield Image.frombytes("RGB", size, pixels)
                 if drawn == len(poses):
                     return
-            complaints.append(f"{backend or 'default'}: {complaint(process, errors)}")
+            failures.append(f"{backend or 'default'}: {failure_reason(process, errors)}")
             if drawn:
                 break
     unset = "unset MUJOCO_GL, or " if os.getenv("MUJOCO_GL") else ""
     raise GraphicsError(
         f"a film needs OpenGL: {unset}install a driver (on Debian or Ubuntu: apt install "
-        f"libosmesa6). Tried {'; '.join(complaints)}"
+        f"libosmesa6). Tried {'; '.join(failures)}"
     )
 
 
@@ -45,8 +45,8 @@ def _backends() -> list[str]:
     return ["egl", "osmesa", "glfw"] if sys.platform == "linux" else [""]
 
 
-def _aim(model: mujoco.MjModel, poses: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
-    """The camera stands still if it can, which keeps a GIF small; else it glides alongside."""
+def _camera_path(model: mujoco.MjModel, poses: Array) -> dict[str, Array]:
+    """Where the camera looks. It follows a long walk smoothly, and else stays, for a small GIF."""
     data = mujoco.MjData(model)
     mujoco.mj_kinematics(model, data)
     height = data.geom_xpos[:, 2].max() + 0.1

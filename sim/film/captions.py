@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from sim.result import Log
 
-INK, ASKED, GRANTED, ALARM, PAPER = "#1c1f24", "#777777", "#0072b2", "#c1121f", "#ffffff"
+TEXT, REQUESTED, GRANTED, ALARM, WHITE = "#1c1f24", "#777777", "#0072b2", "#c1121f", "#ffffff"
 _FULL_BAR = 2.0  # times nominal speed
 _LONGEST_TITLE = 24
 _ENDINGS = {"fall": "fell", "error": "error", "stalled": "stalled"}
@@ -18,20 +18,20 @@ def caption(picture: Image.Image, title: str, log: Log, tick: int, time: float) 
     large, small = _font(round(22 * unit)), _font(round(13 * unit))
     if len(title) > _LONGEST_TITLE:
         title = "..." + title[3 - _LONGEST_TITLE :]
-    draw.text((10 * unit, 6 * unit), title, INK, large)
-    draw.text((10 * unit, 34 * unit), f"{time:.2f} s", INK, small)
+    draw.text((10 * unit, 6 * unit), title, TEXT, large)
+    draw.text((10 * unit, 34 * unit), f"{time:.2f} s", TEXT, small)
     for row, (label, signal, colour) in enumerate(
-        (("asked", "requested_speed", ASKED), ("granted", "granted_speed", GRANTED))
+        (("asked", "requested_speed", REQUESTED), ("granted", "granted_speed", GRANTED))
     ):
         speed, y = log.signals[signal][tick], (14 + 17 * row) * unit
         filled = min(speed / _FULL_BAR, 1) if speed > 0 else 0
-        draw.text((270 * unit, y), label, INK, small, anchor="rm")
+        draw.text((270 * unit, y), label, TEXT, small, anchor="rm")
         draw.rectangle((275 * unit, y - 4 * unit, (275 + 50 * filled) * unit, y + 4 * unit), colour)
-        draw.text((354 * unit, y), f"{speed:.1f}" if speed >= 0 else "-", INK, small, anchor="rm")
+        draw.text((354 * unit, y), f"{speed:.1f}" if speed >= 0 else "-", TEXT, small, anchor="rm")
     if trouble := _trouble(log, time):
         draw.rectangle((0, picture.height - 24 * unit, picture.width, picture.height), ALARM)
         middle = (picture.width / 2, picture.height - 12 * unit)
-        draw.text(middle, trouble, PAPER, _font(round(15 * unit)), anchor="mm")
+        draw.text(middle, trouble, WHITE, _font(round(15 * unit)), anchor="mm")
 
 
 def _trouble(log: Log, time: float) -> str:

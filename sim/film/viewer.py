@@ -8,7 +8,7 @@ import mujoco
 import numpy as np
 
 from sim.film.clip import Clip, ticks_at
-from sim.film.opengl import GraphicsError, child, complaint
+from sim.film.opengl import GraphicsError, child, failure_reason
 from sim.result import Log
 
 _FRAME_RATE = 100  # poses per second of playing
@@ -16,7 +16,7 @@ _MAX_POSES = 100_000
 
 
 def view(model: mujoco.MjModel, log: Log, clip: Clip) -> None:
-    """Play the run on a model with looks until the window is closed."""
+    """Play the run on a visual model until the window is closed."""
     if sys.platform == "linux" and not (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
         raise GraphicsError("the viewer needs a screen, and DISPLAY is not set; use --film instead")
     begin, end = clip.span(log)
@@ -31,5 +31,5 @@ def view(model: mujoco.MjModel, log: Log, clip: Clip) -> None:
         if process.returncode:
             raise GraphicsError(
                 "the viewer needs a screen and OpenGL (on Debian or Ubuntu: apt install libgl1 "
-                f"libgl1-mesa-dri): {complaint(process, errors)}"
+                f"libgl1-mesa-dri): {failure_reason(process, errors)}"
             )

@@ -7,8 +7,8 @@ import pytest
 
 from replanner import entry
 from replanner.kernels import PLAN
-from replanner.packing import PLAN_FLOATS
 from replanner.quadprog_solver import solve_bisection_quadprog
+from replanner.record import PLAN_FLOATS
 
 
 def exact(problem, target, guess, floats):

@@ -29,7 +29,7 @@ def child(
     backend: str,
     python: str = sys.executable,
 ) -> Iterator[tuple[subprocess.Popen[bytes], Path]]:
-    """Start a script on a model and arrays. Gives the process and the file of its complaints."""
+    """Start a script on a model and arrays. Yields the process and the path of its error log."""
     environment = os.environ | {"MUJOCO_GL": backend}
     environment.pop("PYOPENGL_PLATFORM", None)  # MuJoCo sets the one that matches
     with tempfile.TemporaryDirectory(prefix="exowalk-") as name:
@@ -49,8 +49,8 @@ def child(
                 process.kill()
 
 
-def complaint(process: subprocess.Popen[bytes], errors: Path) -> str:
-    """Why a child gave up, in one line."""
+def failure_reason(process: subprocess.Popen[bytes], errors: Path) -> str:
+    """Why a child process failed, in one line from its error log."""
     status = process.wait()
     lines = errors.read_text(errors="replace").strip().splitlines()
     named = [line for line in lines if "error" in line.partition(":")[0].lower()]

@@ -1,4 +1,4 @@
-"""Plays the poses of the job in the current folder in MuJoCo's viewer, round and round."""
+"""Plays the poses of the job in the current folder in MuJoCo's viewer, in a loop."""
 
 import os
 import sys

@@ -2,30 +2,18 @@
 
 import mujoco
 
-from models.rig import FLOOR
+from models.assembly import FLOOR
+
+_SKY, _LIGHT_TILE, _DARK_TILE = (0.96, 0.97, 0.98), (0.74, 0.77, 0.8), (0.68, 0.71, 0.75)
 
 
-def set_stage(spec: mujoco.MjSpec) -> None:
-    """Floor tiles are 0.25 m square. Flat colours keep a GIF small."""
-    sky = (0.96, 0.97, 0.98)
-    spec.add_texture(
-        name="sky",
-        type=mujoco.mjtTexture.mjTEXTURE_SKYBOX,
-        builtin=mujoco.mjtBuiltin.mjBUILTIN_FLAT,
-        rgb1=sky,
-        rgb2=sky,
-        width=8,
-        height=48,
-    )
-    spec.add_texture(
-        name="tiles",
-        type=mujoco.mjtTexture.mjTEXTURE_2D,
-        builtin=mujoco.mjtBuiltin.mjBUILTIN_CHECKER,
-        rgb1=(0.74, 0.77, 0.8),
-        rgb2=(0.68, 0.71, 0.75),
-        width=256,
-        height=256,
-    )
+def add_scene(spec: mujoco.MjSpec) -> None:
+    """Add a sky, a light and floor tiles of 0.25 m. Flat colours keep a GIF small."""
+    kind, pattern = mujoco.mjtTexture, mujoco.mjtBuiltin
+    sky = spec.add_texture(name="sky", type=kind.mjTEXTURE_SKYBOX, width=8, height=48)
+    sky.builtin, sky.rgb1, sky.rgb2 = pattern.mjBUILTIN_FLAT, _SKY, _SKY
+    floor = spec.add_texture(name="tiles", type=kind.mjTEXTURE_2D, width=256, height=256)
+    floor.builtin, floor.rgb1, floor.rgb2 = pattern.mjBUILTIN_CHECKER, _LIGHT_TILE, _DARK_TILE
     tiles = spec.add_material(name="tiles", texuniform=True, texrepeat=(4, 4), specular=0)
     tiles.textures[mujoco.mjtTextureRole.mjTEXROLE_RGB] = "tiles"
     spec.geom(FLOOR).material = "tiles"
