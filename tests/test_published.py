@@ -14,7 +14,11 @@ from experiments.store.statistics import events
 TOP = Path(__file__).parents[1]
 SWEEPS = sorted(path.parent for path in (TOP / "results").rglob("summary.json"))
 MACHINES = ("simple", "faithful")
-HEADLINE = ("standard", "faithful/standard", "realistic")
+HEADLINE = {
+    "standard": "Grid, simple machine",
+    "faithful/standard": "Grid, faithful machine",
+    "realistic": "Realistic draws",
+}
 
 
 def page(name):
@@ -29,23 +33,37 @@ def stored_rates(sweep):
     return json.loads(page(f"results/{sweep}/summary.json"))["rates"]
 
 
-def table(rows):
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+def table(header, rows):
+    rows = [f"| {' | '.join(map(str, row))} |" for row in (header, *rows)]
+    return "\n".join([rows[0], "|---" * len(header) + "|", *rows[1:]])
+
+
+def headline_rates(columns):
+    """A row for each headline sweep and planner; `columns` maps a heading to its format."""
+    rows = (
+        [label, f"`{planner}`", *(cell.format_map(own) for cell in columns.values())]
+        for sweep, label in HEADLINE.items()
+        for planner, own in stored_rates(sweep).items()
+    )
+    return table(["scenarios", "planner", *columns], rows)
 
 
 def headline_table():
-    cell = "{fall_rate:.1%} / {stumble_rate:.1%} / {compliance:.2f}".format_map
-    sweeps = [stored_rates(name) for name in HEADLINE]
-    return {planner: " | ".join(cell(own[planner]) for own in sweeps) for planner in sweeps[0]}
+    rates = {"falls": "{fall_rate:.1%}", "stumbles": "{stumble_rate:.1%}"}
+    return headline_rates(rates | {"compliance": "{compliance:.2f}"})
 
 
 def feel_table():
-    cell = "{worst_joint_speed:.1f} / {worst_foot_force:.1f} / {saturated_time:.2f}".format_map
-    sweeps = [stored_rates(name) for name in HEADLINE]
-    return table([f"`{name}`", *(cell(own[name]) for own in sweeps)] for name in sweeps[0])
+    return headline_rates(
+        {
+            "joint speed, rad/s": "{worst_joint_speed:.1f}",
+            "foot force, body weights": "{worst_foot_force:.1f}",
+            "time at a limit, s": "{saturated_time:.2f}",
+        }
+    )
 
 
-def limits_table():
+def limits_table(event):
     """Pushes by their geometric mean, and the rest by their worst phase or direction."""
 
     def edge(own):
@@ -56,22 +74,26 @@ def limits_table():
     rows = []
     for machine in MACHINES:
         edges = pd.DataFrame(json.loads(page(f"results/limits/{machine}/limits.json"))["edges"])
+        edges = edges[edges["edge"] == event]
         for (name, unit), kind in edges.groupby(["disturbance", "unit"], sort=False):
-            cells = [
-                " / ".join(edge(own[own["edge"] == event]) for event in ("stumble", "fall"))
-                for _, own in kind.groupby("planner", sort=False)
-            ]
+            cells = [edge(own) for _, own in kind.groupby("planner", sort=False)]
             rows.append([machine, f"{name}, {unit}", *cells])
-    return table(rows)
+    return table(["machine", "disturbance", *map("`{}`".format, edges["planner"].unique())], rows)
 
 
-def study_table(name, down):
-    def cell(row):
-        granted = "" if np.isnan(row.compliance) else f" / {row.compliance:.3f}"
-        return f"{row.falls} / {row.stumbles}{granted}"
+def ablation_table(measure):
+    runs = study("ablation").dropna(subset=measure)
+    cell = ("{:.3f}" if measure == "compliance" else "{}").format
+    rows = ([part, *map(cell, own[measure])] for part, own in runs.groupby("without", sort=False))
+    return table(["without", *runs["scenarios"].unique()], rows)
 
-    groups = study(name).groupby(down, sort=False)
-    return table([label, *map(cell, own.itertuples())] for label, own in groups)
+
+def numerics_table():
+    rows = (
+        [f"`{row.planner}`", row.physics, row.falls, row.stumbles, f"{row.compliance:.3f}"]
+        for row in study("numerics").itertuples()
+    )
+    return table(["planner", "physics", "falls", "stumbles", "compliance"], rows)
 
 
 @pytest.mark.parametrize("folder", SWEEPS, ids=lambda folder: str(folder.relative_to(TOP)))
@@ -83,24 +105,21 @@ def test_a_published_sweep_opens_and_is_quoted_truly(folder):
         assert own["errors"] == 0
         assert own["unsafe"] == results.summary["rates"][planner]["unsafe"]
         row = (
-            f"| `{planner}` | {own['fall_rate']:.1%} ({own['falls']})"
-            f" | {own['stumble_rate']:.1%} ({own['stumbles']}) | {own['unsafe_rate']:.1%}"
+            f"| `{planner}` | {own['falls']} | {own['fall_rate']:.1%}"
+            f" | {own['stumbles']} | {own['stumble_rate']:.1%} | {own['unsafe_rate']:.1%}"
             f" | {own['compliance']:.3f} | {own['pace_error']:.3f} |"
         )
         assert folder.name == "mismatch-kinds" or row in page("docs/results.md")
 
 
 def test_the_readmes_headline_is_the_published_sweeps():
-    lines = page("README.md").splitlines()
-    for planner, cells in headline_table().items():
-        (line,) = (line for line in lines if line.startswith(f"| `{planner}`"))
-        assert line.endswith(f"| {cells} |")
+    assert headline_table() in page("README.md")
 
 
 def test_the_readmes_cautions_are_true():
     readme = " ".join(page("README.md").split())
     slow = study("breakdown").query("planner == 'guarded' and group.str.startswith('slower')")
-    sums = slow.groupby("sweep")[["overruled", "runs"]].sum().loc[list(HEADLINE[:2])]
+    sums = slow.groupby("sweep")[["overruled", "runs"]].sum().loc[list(HEADLINE)[:2]]
     assert "{:.0%} and {:.0%} of".format(*sums["overruled"] / sums["runs"]) in readme
     brisk = stored_rates("faithful/brisk")["guarded"]
     assert "falls in {fall_rate:.1%} and stumbles in {stumble_rate:.1%}".format_map(brisk) in readme
@@ -112,8 +131,9 @@ def test_the_readmes_cautions_are_true():
 
 
 def test_the_limits_and_studies_are_quoted_truly():
-    studies = study_table("ablation", "without"), study_table("numerics", "physics")
-    for rows in feel_table(), limits_table(), *studies:
+    limits, ablation = ("stumble", "fall"), ("falls", "stumbles", "compliance")
+    studies = *map(ablation_table, ablation), numerics_table()
+    for rows in feel_table(), *map(limits_table, limits), *studies:
         assert rows in page("docs/results.md")
 
 
