@@ -4,9 +4,11 @@ The pages link to each other and to `results/` and `examples/` as GitHub needs t
 takes each linked file from its place in the clone, so that git holds no second copy.
 """
 
+import inspect
 import re
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
@@ -46,8 +48,15 @@ def _add_page(name: str, source: Path, files: Files, config: MkDocsConfig) -> No
         files.append(File.generated(config, name, content=text))
 
 
-def _api_page(package: str) -> str:
+def public_objects(package: str) -> list[Any]:
+    """The functions and classes in a package's `__all__`, and its classes that they return."""
     module = import_module(package)
-    public = (getattr(module, name) for name in module.__all__)
-    entries = (f"::: {each.__module__}.{each.__qualname__}" for each in public if callable(each))
-    return "\n\n".join([f"# {package}", module.__doc__ or "", *entries])
+    named = [each for name in module.__all__ if callable(each := getattr(module, name))]
+    returned = (inspect.get_annotations(each).get("return") for each in named)
+    own = (each for each in returned if getattr(each, "__module__", "").startswith(f"{package}."))
+    return list(dict.fromkeys([*named, *own]))
+
+
+def _api_page(package: str) -> str:
+    entries = (f"::: {each.__module__}.{each.__qualname__}" for each in public_objects(package))
+    return "\n\n".join([f"# {package}", import_module(package).__doc__ or "", *entries])
