@@ -6,28 +6,39 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from controllers.body import describe_body
+from controllers.body import Body, describe_body
 from controllers.gait.dynamics import Dynamics
 from controllers.gait.limits import nearest_range, nearest_torque
-from controllers.gait.nominal import GaitConstants, GaitTable, NominalGait, steady
+from controllers.gait.nominal import (
+    INTERIOR,
+    GaitConstants,
+    GaitTable,
+    NominalGait,
+    full_model_cop,
+    steady,
+)
 from controllers.gait.postures import OutOfReachError, knee_flexions, take_posture
 from controllers.gait.settings import Gait
-from controllers.gait.shape import stride_of, upright_shape
+from controllers.gait.shape import footholds_of, stride_of, upright_shape
 from controllers.gait.stride import Stride
 from controllers.gait.table import Walk, tabulate
 from controllers.gait.threads import one_thread
 from models import Robot
-from models.errors import NoGaitError
+from models.errors import GaitError, NoGaitError
 from models.robot import GRAVITY
 from replanner.compiler.records import blank
 
-_CLEAR = 0.02  # rad from a range's end, that the servos' errors need
-_SMALLER = (0.75, 0.5, 0.3, 0.15)  # shares of a gait's size, to offer in its place
+_RANGE_MARGIN = 0.02  # rad from the end of a joint's range, which the servos' errors need
+_SMALLER = (0.75, 0.5, 0.3, 0.15)  # shares of a refused gait's size, to offer in its place
 
 
 @one_thread()
 def design_gait(robot: Robot, gait: Gait, *, advise: bool = True) -> NominalGait:
-    """Raises ValueError if the legs cannot walk it; with `advise`, naming a gait that they can."""
+    """The table of `gait` for this robot.
+
+    Raises NoGaitError if the legs cannot walk it. With `advise`, the message offers a smaller gait
+    that they can, which takes a few seconds to find.
+    """
     designer = _Designer(robot)
     try:
         nominal = designer.recorded(gait) if gait.trajectory else designer.design(gait)
@@ -38,24 +49,27 @@ def design_gait(robot: Robot, gait: Gait, *, advise: bool = True) -> NominalGait
 
 
 def unfitted_gait(robot: Robot, gait: Gait) -> NominalGait:
-    """The gait's times and speed alone, to judge a controller that needs none of its postures."""
-    body, constants = describe_body(robot), blank(GaitConstants)
-    take_posture(body, np.array(body.pelvis_orientation.item()), robot.crouch)
+    """The gait's times and speed alone, to judge a controller that needs empty of its postures."""
+    body, constants = _crouching(robot), blank(GaitConstants)
     constants.height = body.com.z - body.legs[0].sole.z
     constants.omega = np.sqrt(GRAVITY / constants.height)
     constants.speed = gait.step_length / (gait.single_support + gait.double_support)
     stances = constants.stances
     stances["double_support"], stances["single_support"] = gait.double_support, gait.single_support
-    stances["foothold"] = gait.step_length + 1j * gait.step_width * np.array([-1, 1])
-    stances["heading"] = 1.0
-    table, none = np.zeros((), GaitTable.dtype)["samples"], np.empty((0, 2, 6))
-    return NominalGait(body, constants, table, none, none, robot.cautions, fits=False)
+    stances["foothold"], stances["heading"] = footholds_of(gait), 1.0
+    table, empty = np.zeros((), GaitTable.dtype)["samples"], np.empty((0, 2, 6))
+    return NominalGait(body, constants, table, empty, empty, robot.cautions, fits=False)
+
+
+def _crouching(robot: Robot) -> Body:
+    body = describe_body(robot)
+    take_posture(body, np.array(body.pelvis_orientation.item()), robot.crouch)
+    return body
 
 
 class _Designer:
     def __init__(self, robot: Robot) -> None:
-        self._robot, self._body, self._dynamics = robot, describe_body(robot), Dynamics(robot)
-        take_posture(self._body, np.array(self._body.pelvis_orientation.item()), robot.crouch)
+        self._robot, self._body, self._dynamics = robot, _crouching(robot), Dynamics(robot)
 
     def design(self, gait: Gait) -> NominalGait:
         """The upright gait if it fits, else the better of it and a fitted one."""
@@ -66,29 +80,31 @@ class _Designer:
             shape = upright_shape(*parts)
             with contextlib.suppress(OutOfReachError):
                 found.append(self._tabulate(Walk(stride_of(*parts, shape))))
-            if not found or any(self._trouble(found[0])):
+            if not found or any(self._violations(found[0])):
                 from controllers.gait.fitting import fit_shape  # SciPy takes half a second to load
 
-                found.append(self._start(stride_of(*parts, fit_shape(self._robot, *parts, shape))))
+                fitted = fit_shape(self._robot, *parts, shape)
+                found.append(self._with_start(stride_of(*parts, fitted)))
         if not found:
             size = f"{gait.step_length} m long and {gait.step_width} m wide"
             raise NoGaitError(f"the legs cannot reach steps {size}")
-        return self._in_range(min(found, key=self._trouble))
+        return self._in_range(min(found, key=self._violations))
 
     def recorded(self, gait: Gait) -> NominalGait:
+        """The gait that follows the user's own trajectory."""
         from controllers.gait.recorded import stride_from  # loads SciPy too
 
         assert gait.trajectory
         try:
             stride = stride_from(self._robot, self._body, self._dynamics, gait.trajectory)
-            return self._start(stride)  # its ranges were checked on the file's own samples
+            return self._with_start(stride)  # its ranges were checked on the file's own samples
         except OutOfReachError:
             raise NoGaitError("a knee is too straight for the legs to start it from rest") from None
-        except ValueError as error:
+        except GaitError as error:
             raise NoGaitError(error) from None
 
     def advice(self, gait: Gait) -> str:
-        """A smaller gait that fits, with the feet nearer to under the hips."""
+        """A sentence that offers a smaller gait that fits, with the feet more under the hips."""
         ankles = [leg.links[5].origin.y for leg in self._body.legs]
         narrowest = max(ankles[0] - ankles[1], 2.4 * self._body.half_sole.imag)
         longest = 0.4 * (self._body.com.z - self._body.legs[0].sole.z)
@@ -100,13 +116,13 @@ class _Designer:
             }
             sizes = {name: round(float(size), 3) for name, size in sizes.items()}
             with contextlib.suppress(NoGaitError):
-                if not self._trouble(self.design(gait.model_copy(update=sizes)))[0]:
+                if not self._violations(self.design(gait.model_copy(update=sizes)))[0]:
                     listed = ", ".join(f"{name} = {size:g}" for name, size in sizes.items())
                     return f". This [gait] fits: {listed}"
         return ". No smaller gait was found to fit either"
 
-    def _start(self, stride: Stride) -> NominalGait:
-        """From rest in the stride's own postures, unless those crowd the legs there."""
+    def _with_start(self, stride: Stride) -> NominalGait:
+        """Start from rest in the stride's own postures, unless a joint then nears its limit."""
         from controllers.gait.fitting import fit_start
 
         walk, found = Walk(stride), []
@@ -114,8 +130,9 @@ class _Designer:
             found.append(self._tabulate(walk))
             start, walking = found[0].angles, steady(found[0].angles)
             margins = [nearest_range(self._robot, angles).margin for angles in (start, walking)]
-            bends = [knee_flexions(self._body, angles).min() for angles in (start, walking)]
-            if margins[0] > min(margins[1] - 0.005, 2 * _CLEAR) and bends[0] > 0.85 * bends[1]:
+            flexions = [knee_flexions(self._body, angles).min() for angles in (start, walking)]
+            in_range = margins[0] > min(margins[1] - 0.005, 2 * _RANGE_MARGIN)
+            if in_range and flexions[0] > 0.85 * flexions[1]:
                 return found[0]
         try:
             walk.poses = fit_start(self._robot, self._body, walk)
@@ -128,11 +145,11 @@ class _Designer:
     def _tabulate(self, walk: Walk) -> NominalGait:
         return tabulate(self._robot, self._body, self._dynamics, walk)
 
-    def _trouble(self, gait: NominalGait) -> tuple[float, float]:
-        """How far it is from clear of the ranges, then from within the torque limits."""
+    def _violations(self, gait: NominalGait) -> tuple[float, float]:
+        """The rad by which it enters the ranges' margin, and its share over a torque limit."""
         margin = nearest_range(self._robot, gait.angles).margin
         torque = nearest_torque(self._robot, gait).share
-        return max(_CLEAR - margin, 0.0), max(torque - 1.0, 0.0)
+        return max(_RANGE_MARGIN - margin, 0.0), max(torque - 1.0, 0.0)
 
     def _in_range(self, gait: NominalGait) -> NominalGait:
         if (nearest := nearest_range(self._robot, gait.angles)).margin < 0.0:
@@ -150,8 +167,7 @@ def _cautions(robot: Robot, gait: NominalGait) -> Iterator[str]:
             f"the gait needs {abs(torque.value):.3g} N·m of joint {torque.joint!r}, "
             f"which has {torque.high:.3g}"
         )
-    swings = steady(gait.table)[1::2, 4:-4]
-    cop, half = swings["cop"] + swings["shift"] + swings["cop_excess"], gait.body.half_sole
+    cop, half = full_model_cop(steady(gait.table)[1::2, INTERIOR]), gait.body.half_sole
     off = max((abs(cop.real) - half.real).max(), (abs(cop.imag) - half.imag).max())
     if off > 0.0:
         yield f"on this body the gait needs a CoP {1000 * off:.0f} mm off the sole"

@@ -1,232 +1,219 @@
 """Fitting a gait's shape to a body that cannot walk it upright.
 
-A least-squares search moves the pelvis, the CoM's height and the CoP's place on the sole. It pays
-for coming near a joint's range or torque limit, and a little for all that is not calm and upright.
+A least-squares search moves the pelvis, the CoM's height and the CoP's place on the sole. Its cost
+penalises angles near a joint's limit and torques near a motor's limit, and lightly penalises
+the pelvis's tilt and motion.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-from controllers.body import Body
+from controllers.body import Array, Body
 from controllers.gait.dynamics import Dynamics, joint_torques
-from controllers.gait.pendulum import FADE, PHASE, Array, Level, as_level, raised
+from controllers.gait.pendulum import PHASE, SMOOTHSTEP, Horizontal, horizontal, with_height
 from controllers.gait.postures import OutOfReachError, knee_flexions, solve_postures
 from controllers.gait.settings import Gait
-from controllers.gait.shape import STRAIGHT, Shape, Shapes, homes_of, poses_of, stride_of
-from controllers.gait.stride import HEIGHT, LEAN, Feet
+from controllers.gait.shape import STRAIGHT, Shape, Shapes, nominal_cops_of, poses_of, stride_of
+from controllers.gait.stride import HEIGHT, ORIENTATION, TRUNK, Feet
 from controllers.gait.table import Walk
 from controllers.gait.threads import one_thread
 from models import Robot
 
 _SAMPLES = 36  # in a stride
-_EVALUATIONS = 20  # at most
-_LOWER = 0.97  # of the CoM's height
-_PROBE = 1e-5  # of a shape's number, for the Jacobian
+_PADDED = np.arange(-2, _SAMPLES + 2)  # two more at each end, for central second differences
+_MAX_EVALUATIONS = 20
+_FIRST_HEIGHT = 0.97  # share of the CoM's height at which a search begins, clear of straight knees
+_DIFFERENCE_STEP = 1e-5  # of each parameter, for the Jacobian
 
-
-class _Costs(NamedTuple):
-    """Each is the amount that costs as much as any other, all through the stride."""
-
-    range: float = 0.012  # rad within `clear`
-    clear: float = 0.09  # rad from a range's end
-    straight: float = 0.03  # `bent` over the knee's bend, less 1
-    bent: float = 0.4  # rad, of a knee
-    torque: float = 0.03  # share of the limit over `strong`
-    strong: float = 0.7
-    tilt: float = 0.4  # rad, of the pelvis
-    upright: float = 0.28  # rad; more tilt costs as a range does, since 0.5 is a fall
-    turning: float = 4.0  # rad/s², of the pelvis
-    bobbing: float = 0.8  # 1/s², of the CoM's height, as a share of it
-    shift: float = 0.2  # of the half sole; it is wrong at any speed but the nominal
-    forward: float = 0.33  # of the half sole, the CoP's place
-    inward: float = 0.15
-    easing: float = 0.03  # rad, of the start's lean from the stride's
-
-
-COSTS = _Costs()
+# Where a penalty begins.
+_RANGE_MARGIN = 0.09  # rad from the end of a joint's range
+_MIN_FLEXION = 0.4  # rad, of a knee
+_MAX_TORQUE = 0.7  # share of a motor's limit
+_MAX_TILT = 0.28  # rad, of the pelvis, which falls at 0.5; more costs as nearing a range's end does
+# Each residual is divided by its scale, so all of these amounts cost the same.
+_RANGE_SCALE = 0.012  # rad inside the margin
+_FLEXION_SCALE = 0.03  # of _MIN_FLEXION / flexion − 1
+_TORQUE_SCALE = 0.03  # share of the limit, above _MAX_TORQUE
+_TILT_SCALE = 0.4  # rad
+_ANGULAR_ACCELERATION_SCALE = 4.0  # rad/s², of the pelvis
+_VERTICAL_ACCELERATION_SCALE = 0.8  # CoM heights per s²
+_SHIFT_SCALE = 0.2  # share of the half sole; the shift is right only at the nominal speed
+_COP_FORWARD_SCALE = 0.33  # share of the half sole
+_COP_INWARD_SCALE = 0.15  # share of the half sole
+_START_SCALE = 0.03  # rad, between the start's posture and the stride's
 
 
 @one_thread()
 def fit_shape(robot: Robot, gait: Gait, body: Body, dynamics: Dynamics, start: Shapes) -> Shapes:
-    """The best shape found from `start`. It may still not fit."""
-    trial = _Trial(robot, gait, body, dynamics, stride_of(gait, body, dynamics, start).omega)
-    # Begin well away from a straight knee, and with the CoP under the ankle.
+    """The best shape that a search from `start` finds. It may still not fit the body."""
+    cost = _ShapeCost(robot, gait, body, dynamics, stride_of(gait, body, dynamics, start).omega)
     start, leg = start.copy(), body.legs[0]
-    start["height"][0] *= _LOWER
-    start["nominal_cop"][0] = np.clip(
-        leg.links[4].origin.x - leg.sole.x, *np.array([-0.5, 0.5]) * body.half_sole.real
-    )
-    first = start.reshape(1).view(float)
+    start["height"][0] *= _FIRST_HEIGHT
+    ankle_x, bound = leg.links[4].origin.x - leg.sole.x, 0.5 * body.half_sole.real
+    start["nominal_cop"][0] = np.clip(ankle_x, -bound, bound)
+    initial = start.reshape(1).view(float)
     scale = np.ones((), Shape.dtype)
     scale["height"], scale["nominal_cop"] = 0.1 * start["height"][0], 0.2 * start["height"][0]
     found = least_squares(
-        trial.residuals,
-        np.zeros_like(first),
-        trial.jacobian,
+        cost.residuals,
+        np.zeros_like(initial),
+        cost.jacobian,
         x_scale=0.1 * scale.reshape(1).view(float),
         ftol=0.01,
-        max_nfev=_EVALUATIONS,
-        args=(first,),
+        max_nfev=_MAX_EVALUATIONS,
+        args=(initial,),
     )
-    return (first + found.x).view(Shape.dtype).reshape(())
+    return (initial + found.x).view(Shape.dtype).reshape(())
 
 
-class _Trial:
-    """A coarse stride for any number of shapes at once, with the CoM shifted to suit each."""
+class _ShapeCost:
+    """The residuals of any number of shapes at once, each on a coarsely sampled stride."""
 
     def __init__(
         self, robot: Robot, gait: Gait, body: Body, dynamics: Dynamics, omega: float
     ) -> None:
         self._robot, self._gait, self._body, self._dynamics = robot, gait, body, dynamics
         self._omega, self._period = omega, 2 * (gait.double_support + gait.single_support)
-        self._near: Array | None = None
-        self._size = 0
-        # A sample to spare at each end, twice over, for central second differences.
-        self._turn = np.arange(-2, _SAMPLES + 2) / _SAMPLES
-        self._feet, self._load = self._footsteps(self._turn)
-        # The pendulum is linear in its CoP: the soles' centres, and an inward place on them.
+        self._guess: Array | None = None  # the last angles, from which the next are sought
+        self._residual_count = 0
+        self._phase = _PADDED / _SAMPLES
+        self._feet, self._load_share = self._footsteps(self._phase)
+        # The pendulum is linear in its CoP, so its path is a sum: that under a CoP at the soles'
+        # centres, and that under a CoP 1 m inward of them, times the shape's own distance.
         fine = np.arange(16 * _SAMPLES) / (16 * _SAMPLES)
-        feet, load = self._footsteps(fine)
+        feet, load_share = self._footsteps(fine)
         travel = 2 * gait.step_length
-        centres = feet.behind + load * (feet.stance - feet.behind) - travel * fine
-        inward = 1j * (2 * load - 1) * (2 * feet.side - 1)
-        self._centred, self._inward = (
-            self._wrapped(self._follow(cop[0])[::16]) for cop in (centres, inward)
+        centres = feet.lift_off + load_share * (feet.stance - feet.lift_off) - travel * fine
+        inward = 1j * (2 * load_share - 1) * (2 * feet.side - 1)
+        periodic, self._com_per_inward = (
+            self._periodic_com(cop[0])[::16][_PADDED % _SAMPLES] for cop in (centres, inward)
         )
-        self._centred = self._centred + travel * self._turn
+        self._centred_com = periodic + travel * self._phase
 
-    def residuals(self, change: Array, first: Array) -> Array:
+    def residuals(self, change: Array, initial: Array) -> Array:
         try:
-            residuals, self._near = self._evaluate((first + change)[None], self._near)
+            residuals, self._guess = self._evaluate((initial + change)[None])
         except OutOfReachError:
-            if not self._size:
+            if not self._residual_count:
                 raise
-            return np.full(self._size, np.inf)  # the search then takes a shorter step
-        self._size = residuals.size
+            return np.full(self._residual_count, np.inf)  # the search then takes a shorter step
+        self._residual_count = residuals.size
         return residuals[0]
 
-    def jacobian(self, change: Array, first: Array) -> Array:
-        probes = first + change + _PROBE * np.eye(len(first) + 1, len(first), -1)
-        residuals, _ = self._evaluate(probes, self._near)
-        return (residuals[1:] - residuals[0]).T / _PROBE
+    def jacobian(self, change: Array, initial: Array) -> Array:
+        steps = _DIFFERENCE_STEP * np.eye(len(initial) + 1, len(initial), -1)
+        residuals, _ = self._evaluate(initial + change + steps)
+        return (residuals[1:] - residuals[0]).T / _DIFFERENCE_STEP
 
-    def _evaluate(self, numbers: Array, near: Array | None) -> tuple[Array, Array]:
+    def _evaluate(self, parameters: Array) -> tuple[Array, Array]:
         """The residuals of each shape, and the first one's angles before and after its shift."""
-        shapes, feet, half = numbers.view(Shape.dtype)[:, 0], self._feet, self._body.half_sole
-        poses = poses_of(self._gait, shapes, self._turn, feet.swing[0])
+        shapes, feet, half = parameters.view(Shape.dtype)[:, 0], self._feet, self._body.half_sole
+        poses = poses_of(self._gait, shapes, self._phase, feet.swing_phase[0])
         forward, inward = shapes["nominal_cop"].T[:, :, None]
-        pendulum, angles = self._centred + forward + inward * self._inward, []
+        pendulum, angles = self._centred_com + forward + inward * self._com_per_inward, []
         shift = np.zeros_like(pendulum)
-        for passes in range(2):
-            com = raised(pendulum + shift, poses[..., HEIGHT])
-            targets = feet.targets(com, poses, STRAIGHT)
-            postures = solve_postures(self._body, targets, None if near is None else near[passes])
-            effort = self._dynamics.effort(com, postures, self._rate)
-            path = as_level(com)
-            stray = effort.cop - path + self._rate(self._rate(path)) / self._omega**2
-            shift = self._wrapped(self._follow(-stray[:, 2:-2]))
+        for guess in (None, None) if self._guess is None else self._guess:
+            com = with_height(pendulum + shift, poses[..., HEIGHT])
+            postures = solve_postures(self._body, feet.targets(com, poses, STRAIGHT), guess)
+            loads, path = self._dynamics.loads(com, postures, self._rate), horizontal(com)
+            # The full model's CoP less the pendulum's, which is c − c̈/ω².
+            error = loads.cop - path + self._acceleration(path) / self._omega**2
+            shift = self._periodic_com(-error[:, 2:-2])[..., _PADDED % _SAMPLES]
             angles.append(postures.angles[0])
-        homes = homes_of(shapes)[:, None]
-        cops = feet.by_side(feet.stance, feet.behind) + homes
-        torques = joint_torques(
-            effort, com, postures, cops, feet.by_side(self._load, 1 - self._load)
-        )
+        cops = feet.by_side(feet.stance, feet.lift_off) + nominal_cops_of(shapes)[:, None]
+        load_shares = feet.by_side(self._load_share, 1 - self._load_share)
+        torques = joint_torques(loads, com, postures, cops, load_shares)
 
-        lean = 2 * poses[..., LEAN]
+        rotation = 2 * poses[..., ORIENTATION]  # rad, for small angles
         height = poses[..., HEIGHT] / shapes["height"][:, :1]
         terms = [
-            *_crowding(self._robot, self._body, postures.angles),
-            _over(abs(torques) / self._robot.torque_limit - COSTS.strong, COSTS.torque),
-            lean / COSTS.tilt,
-            _over(np.hypot(lean[..., 0], lean[..., 1]) - COSTS.upright, COSTS.range),
-            self._rate(self._rate(lean)) / COSTS.turning,
-            self._rate(self._rate(height)) / COSTS.bobbing,
-            np.stack([shift.real / half.real, shift.imag / half.imag], -1) / COSTS.shift,
-            np.broadcast_to(forward / half.real / COSTS.forward, height.shape),
-            np.broadcast_to(inward / half.imag / COSTS.inward, height.shape),
+            *_joint_penalties(self._robot, self._body, postures.angles),
+            _penalty(abs(torques) / self._robot.torque_limit - _MAX_TORQUE, _TORQUE_SCALE),
+            rotation / _TILT_SCALE,
+            _penalty(np.hypot(rotation[..., 0], rotation[..., 1]) - _MAX_TILT, _RANGE_SCALE),
+            self._acceleration(rotation) / _ANGULAR_ACCELERATION_SCALE,
+            self._acceleration(height) / _VERTICAL_ACCELERATION_SCALE,
+            np.stack([shift.real / half.real, shift.imag / half.imag], -1) / _SHIFT_SCALE,
+            np.broadcast_to(forward / half.real / _COP_FORWARD_SCALE, height.shape),
+            np.broadcast_to(inward / half.imag / _COP_INWARD_SCALE, height.shape),
         ]
         residuals = np.hstack([term[:, 2:-2].reshape(len(shapes), -1) for term in terms])
         return residuals, np.array(angles)
 
-    def _footsteps(self, turn: Array) -> tuple[Feet, Array]:
-        """The feet and the stance foot's load, as one row."""
+    def _footsteps(self, stride_phase: Array) -> tuple[Feet, Array]:
+        """The feet and the stance foot's share of the weight at these phases, as one row."""
         gait = self._gait
-        step, within = np.divmod(2 * turn[None] + 1e-12, 1.0)
-        time = within * self._period / 2
-        behind, stance, ahead = (
+        step, step_phase = np.divmod(2 * stride_phase[None] + 1e-12, 1.0)
+        time = step_phase * self._period / 2
+        lift_off, stance, foothold = (
             (step + n) * gait.step_length + 1j * (0.5 - (step + n) % 2) * gait.step_width
             for n in (-1, 0, 1)
         )
-        swing = np.maximum(time - gait.double_support, 0.0) / gait.single_support
-        feet = Feet((step % 2).astype(int), stance, behind, ahead, swing)
+        swing_phase = np.maximum(time - gait.double_support, 0.0) / gait.single_support
+        feet = Feet((step % 2).astype(int), stance, lift_off, foothold, swing_phase)
         return feet, np.minimum(time / gait.double_support, 1.0)
 
-    def _follow(self, cop: Level) -> Level:
-        """The pendulum's path under a CoP that repeats with the stride."""
+    def _periodic_com(self, cop: Horizontal) -> Horizontal:
+        """The CoM under a CoP that repeats with the stride: C(Ω) = P(Ω) / (1 + Ω²/ω²)."""
         frequencies = 2 * np.pi * np.fft.fftfreq(cop.shape[-1], self._period / cop.shape[-1])
         return np.fft.ifft(np.fft.fft(cop) / (1.0 + (frequencies / self._omega) ** 2))
-
-    def _wrapped(self, values: Level) -> Level:
-        return values[..., np.arange(-2, _SAMPLES + 2) % _SAMPLES]
 
     def _rate(self, values: NDArray) -> NDArray:
         return np.gradient(values, self._period / _SAMPLES, axis=1)
 
+    def _acceleration(self, values: NDArray) -> NDArray:
+        return self._rate(self._rate(values))
+
 
 @one_thread()
 def fit_start(robot: Robot, body: Body, walk: Walk) -> Array:
-    """The walk's poses, with the lean and height of its first steps eased to suit the legs."""
-    # At rest, at the first lift-off, in mid-swing, and at the first touchdown.
-    bumps = np.zeros((4, *walk.poses.shape[:2]))
-    bumps[0, 0], bumps[1, :2], bumps[2, 1] = (
-        1.0 - FADE,
-        (FADE, 1.0 - FADE),
-        np.sin(np.pi * PHASE) ** 2,
-    )
-    bumps[3, 1], bumps[3, 2], bumps[3, 3] = FADE, 1.0, 1.0 - FADE
-    height = walk.poses[0, 0, HEIGHT]
-    units = np.array([0.5, 0.5, 0.5, 0.1 * height])  # so that each number is about a turn in rad
+    """The walk's poses, with the pelvis and the CoM's height in its first steps fitted to the legs.
 
-    def eased(numbers: Array, part: tuple[slice, ...]) -> Array:
-        poses = walk.poses[part].copy()
-        poses[..., : HEIGHT + 1] += np.einsum(
-            "brs,bp->rsp", bumps[:, *part], numbers.reshape(4, 4) * units
-        )
+    Four basis functions are added to them, which peak at rest, at the first lift-off, in the
+    middle of the first swing, and at the first touchdown.
+    """
+    basis = np.zeros((4, *walk.poses.shape[:2]))
+    basis[0, 0], basis[1, :2] = 1.0 - SMOOTHSTEP, (SMOOTHSTEP, 1.0 - SMOOTHSTEP)
+    basis[2, 1] = np.sin(np.pi * PHASE) ** 2
+    basis[3, 1], basis[3, 2], basis[3, 3] = SMOOTHSTEP, 1.0, 1.0 - SMOOTHSTEP
+    # These make each parameter a rotation in rad, or a change of height that is about as large.
+    units = np.array([0.5, 0.5, 0.5, 0.1 * walk.poses[0, 0, HEIGHT]])
+
+    def adjusted(parameters: Array, part: tuple[slice, ...]) -> Array:
+        poses, weights = walk.poses[part].copy(), parameters.reshape(4, 4) * units
+        poses[..., TRUNK] += np.einsum("brs,bp->rsp", basis[:, *part], weights)
         return poses
 
     coarse = np.s_[:4, ::8]
-    feet = Feet._make(np.broadcast_to(field, bumps.shape[1:])[coarse] for field in walk.kept)
-    path = walk.pendulum()[0][coarse] + walk.shift[coarse]
+    feet = Feet._make(np.broadcast_to(field, basis.shape[1:])[coarse] for field in walk.feet)
+    path = walk.pendulum.com[coarse] + walk.shift[coarse]
 
-    def residuals(numbers: Array) -> Array:
-        poses = eased(numbers, coarse)
-        targets = feet.targets(raised(path, poses[..., HEIGHT]), poses, walk.stride.headings)
+    def residuals(parameters: Array) -> Array:
+        poses = adjusted(parameters, coarse)
+        targets = feet.targets(with_height(path, poses[..., HEIGHT]), poses, walk.stride.headings)
         try:
             angles = solve_postures(body, targets).angles
         except OutOfReachError:
             angles = np.full((*path.shape, 2, 6), np.nan)  # the search then takes a shorter step
-        return np.hstack(
-            [*(term.ravel() for term in _crowding(robot, body, angles)), numbers / COSTS.easing]
-        )
+        penalties = (term.ravel() for term in _joint_penalties(robot, body, angles))
+        return np.hstack([*penalties, parameters / _START_SCALE])
 
-    first = np.tile([0.0, 0.0, 0.0, 10.0 * (_LOWER - 1.0)], 4) * np.repeat([1, 1, 0, 1], 4)
-    if not np.isfinite(residuals(first)).all():
+    initial = np.tile([0.0, 0.0, 0.0, 10.0 * (_FIRST_HEIGHT - 1.0)], 4) * np.repeat([1, 1, 0, 1], 4)
+    if not np.isfinite(residuals(initial)).all():
         raise OutOfReachError
-    found = least_squares(residuals, first, x_scale=0.1, ftol=0.02, max_nfev=_EVALUATIONS)
-    return eased(found.x, np.s_[:, :])
+    found = least_squares(residuals, initial, x_scale=0.1, ftol=0.02, max_nfev=_MAX_EVALUATIONS)
+    return adjusted(found.x, np.s_[:, :])
 
 
-def _crowding(robot: Robot, body: Body, angles: Array) -> tuple[Array, Array]:
-    """The cost of joints near their ranges' ends, and of knees near straight."""
+def _joint_penalties(robot: Robot, body: Body, angles: Array) -> tuple[Array, Array]:
+    """The residuals of joints near the ends of their ranges, and of nearly straight knees."""
     low, high = np.moveaxis(robot.joint_range, -1, 0)
-    within = np.minimum(COSTS.clear, (high - low) / 4) - np.minimum(angles - low, high - angles)
-    straightness = COSTS.bent / np.maximum(knee_flexions(body, angles), 1e-3) - 1.0
-    return _over(within, COSTS.range), _over(straightness, COSTS.straight)
+    inside = np.minimum(_RANGE_MARGIN, (high - low) / 4) - np.minimum(angles - low, high - angles)
+    straightness = _MIN_FLEXION / np.maximum(knee_flexions(body, angles), 1e-3) - 1.0
+    return _penalty(inside, _RANGE_SCALE), _penalty(straightness, _FLEXION_SCALE)
 
 
-def _over(excess: Array, unit: float) -> Array:
-    """Nothing up to a bound, then a curve that steepens, so that the worst counts most."""
-    return np.hypot(np.maximum(excess / unit, 0.0), 4.0) - 4.0
+def _penalty(excess: Array, scale: float) -> Array:
+    """√(x² + 16) − 4 with x = max(excess / scale, 0): smooth at 0, and the worst counts most."""
+    return np.hypot(np.maximum(excess / scale, 0.0), 4.0) - 4.0

@@ -1,8 +1,8 @@
 """The nominal gait as the controller holds it: a joint trajectory, tabled by step and phase.
 
-With the stance sole flat on the floor, twelve angles fix the CoM, the pelvis's lean and the other
-sole's pose, and those fix the angles. The table has the second form, in which a planner can move
-the CoM and the foothold and leave the rest as it is.
+With the stance sole flat on the floor, twelve angles fix the CoM, the pelvis's orientation and the
+other sole's pose, and those fix the angles. The table has the second form, in which a planner can
+move the CoM and the foothold and leave the rest as it is.
 """
 
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from replanner.compiler.records import Record, Records
 
 STEPS = 5  # in the table: three that start the walk, then two that repeat
 INTERVALS = 64  # between the table's samples in each support
+INTERIOR = slice(4, -4)  # a support's samples, less the ends, where derivatives are inexact
 FIRST_SUPPORT = 0.8  # s, to shift the weight from rest
 
 
@@ -77,7 +78,10 @@ class GaitConstants(Record):
 
 @dataclass(frozen=True, eq=False)
 class NominalGait:
-    """Its arrays are by step, support (double, single) and phase, then by leg and joint."""
+    """A gait as made for one body.
+
+    Its arrays are by step, support (double, single) and phase, then by leg and joint.
+    """
 
     body: Body  # standing at the start of the walk
     constants: GaitConstants
@@ -89,17 +93,21 @@ class NominalGait:
 
     @property
     def speed(self) -> float:
-        """Of the steady walk, m/s."""
+        """The speed of the steady walk, in m/s."""
         return float(self.constants.speed)
 
     @property
     def durations(self) -> NDArray[np.float64]:
-        """s, of the double and the single support on the left foot, then on the right."""
-        return np.ravel(
-            [(own.double_support, own.single_support) for own in self.constants.stances]
-        )
+        """The double and the single support on the left foot, then on the right, in s."""
+        stances = self.constants.stances
+        return np.ravel([(stance.double_support, stance.single_support) for stance in stances])
 
 
 def steady(by_step: NDArray) -> NDArray:
     """One repeating stride of an array by step, as four supports: left first, like `durations`."""
     return by_step[[STEPS - 1, STEPS - 2]].reshape(4, *by_step.shape[2:])
+
+
+def full_model_cop(samples: NDArray[np.void]) -> NDArray[np.complex128]:
+    """The CoP that these `GaitSample`s need at the nominal speed, in m from the stance sole."""
+    return samples["cop"] + samples["shift"] + samples["cop_excess"]

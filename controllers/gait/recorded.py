@@ -5,157 +5,146 @@ from functools import partial
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from controllers.body import Body
+from controllers.body import Array, Body
 from controllers.gait.cycle import Cycle, Soles, find_cycle, find_soles
 from controllers.gait.dynamics import Dynamics
-from controllers.gait.nominal import INTERVALS
+from controllers.gait.nominal import INTERIOR, INTERVALS
 from controllers.gait.pendulum import (
-    FADE,
     PHASE,
-    Array,
-    Level,
-    as_level,
+    SMOOTHSTEP,
+    Horizontal,
     bounded_motion,
     derivative,
-    raised,
+    horizontal,
+    with_height,
 )
 from controllers.gait.postures import solve_postures
 from controllers.gait.settings import Gait, Trajectory
-from controllers.gait.stepping import minimum_jerk
 from controllers.gait.stride import (
-    DETOUR,
     HEIGHT,
-    LEAN,
+    ORIENTATION,
     POSE_FLOATS,
-    TURN,
+    SOLE_ROTATION,
+    SWING_FOOT,
+    SWING_OFFSET,
+    TRUNK,
     Feet,
     Stride,
+    mean_pose,
     natural_frequency,
-    standing_targets,
 )
-from controllers.gait.table import mean_pose
 from controllers.gait.threads import one_thread
 from models import Robot
+from models.errors import GaitError
 
-_MOST_TURN = 0.03  # rad in a stride
-_MOST_TOE_OUT = 0.3  # rad
-_HOME_WITHIN = 0.8  # of the half sole
+_MAX_YAW = 0.03  # rad that a stride may turn by
+_MAX_TOE_OUT = 0.3  # rad
+_MAX_NOMINAL_COP = 0.8  # share of the half sole
 _REPEATS = 9  # strides, of which the pendulum's middle one is steady
 
 
 @one_thread()
 def measure_gait(robot: Robot, trajectory: Trajectory, name: str) -> Gait:
-    """With its sizes, and the times of its step on the left foot, which is the disturbed one."""
+    """The `Gait` of a trajectory, with the sizes and times that it has on this robot.
+
+    The times are those of the step on the left foot, which is the one that scenarios disturb.
+    """
     cycle = find_cycle(robot, trajectory)
     steps = _Steps(robot, cycle)
     sizes = {
         "step_length": steps.footholds.real.mean(),
         "step_width": abs(steps.footholds.imag).mean(),
-        "clearance": steps.poses[..., DETOUR][..., 2].max(),
+        "clearance": steps.poses[..., SWING_OFFSET][..., 2].max(),
         "double_support": cycle.durations[0],
         "single_support": cycle.durations[1],
     }
-    return Gait(
-        name=name, trajectory=trajectory, **{k: round(float(v), 3) for k, v in sizes.items()}
-    )
+    rounded = {key: round(float(size), 3) for key, size in sizes.items()}
+    return Gait(name=name, trajectory=trajectory, **rounded)
 
 
 @one_thread()
 def stride_from(robot: Robot, body: Body, dynamics: Dynamics, trajectory: Trajectory) -> Stride:
-    """The CoM keeps the trajectory's own path: what the pendulum does not give is its shift."""
+    """The trajectory as a `Stride`. The CoM keeps its own path, as a pendulum's plus a shift."""
     cycle = find_cycle(robot, trajectory)
-    steps, spans = _Steps(robot, cycle), cycle.durations / INTERVALS
-    feet, com = steps.feet, raised(steps.com, steps.poses[..., HEIGHT])
+    steps, spacings = _Steps(robot, cycle), cycle.durations / INTERVALS
+    feet, com = steps.feet, with_height(steps.com, steps.poses[..., HEIGHT])
     postures = solve_postures(body, feet.targets(com, steps.poses, steps.headings), cycle.angles)
-    cop = dynamics.effort(com, postures, partial(derivative, spans=spans)).cop
+    cop = dynamics.loads(com, postures, partial(derivative, spacings=spacings)).cop
 
-    homes, half = (cop - feet.stance)[1::2, 4:-4].mean(axis=1), _HOME_WITHIN * body.half_sole
-    homes = homes.real.clip(-half.real, half.real) + 1j * homes.imag.clip(-half.imag, half.imag)
-    mean, width = mean_pose(steps.poses, cycle.durations), abs(steps.footholds.imag).mean()
-    standing = standing_targets(width, homes.real.mean(), mean, steps.headings)
-    omega = natural_frequency(body, dynamics, standing, mean[HEIGHT])
+    # The pendulum's CoP rests where the full model's lies on average in each single support.
+    mean, box = (cop - feet.stance)[1::2, INTERIOR].mean(axis=1), _MAX_NOMINAL_COP * body.half_sole
+    cops = mean.real.clip(-box.real, box.real) + 1j * mean.imag.clip(-box.imag, box.imag)
+    pose, width = mean_pose(steps.poses, cycle.durations), abs(steps.footholds.imag).mean()
+    omega = natural_frequency(body, dynamics, width, cops.real.mean(), pose, steps.headings)
 
-    start, end = feet.behind + homes[1 - feet.side], feet.stance + homes[feet.side]
-    plain = start + np.where(np.arange(4)[:, None] % 2, 1.0, PHASE) * (end - start)
+    start, end = feet.cop_ends(cops)
+    pendulum_cop = start + np.where(np.arange(4)[:, None] % 2, 1.0, PHASE) * (end - start)
     offsets = steps.footholds.sum() * (np.arange(_REPEATS) - _REPEATS // 2)
-    repeated = np.vstack([plain + offset for offset in offsets])
-    pendulum, _ = bounded_motion(repeated, np.tile(spans, _REPEATS), omega)
-    middle = 4 * (_REPEATS // 2)
-    return Stride(
-        cycle.durations,
-        steps.footholds,
-        homes,
-        steps.headings,
-        omega,
-        steps.poses,
-        shift=steps.com - pendulum[middle : middle + 4],
-        wander=cop - plain,
-    )
+    repeated = np.vstack([pendulum_cop + offset for offset in offsets])
+    pendulum, _ = bounded_motion(repeated, np.tile(spacings, _REPEATS), omega)
+    shift = steps.com - pendulum.reshape(_REPEATS, 4, -1)[_REPEATS // 2]
+    geometry = cycle.durations, steps.footholds, cops, steps.headings
+    return Stride(*geometry, omega, steps.poses, shift, cop_offset=cop - pendulum_cop)
 
 
 class _Steps:
-    """The cycle's places and poses, in axes along the walk, from the left sole."""
+    """A cycle's footholds, CoM and poses, from the left sole and with x along the walk."""
 
     def __init__(self, robot: Robot, cycle: Cycle) -> None:
         soles = find_soles(robot, cycle.angles)
         by_stance = [
-            Soles._make(part[2 * side : 2 * side + 2] for part in soles) for side in range(2)
+            Soles._make(part[2 * side : 2 * side + 2] for part in soles) for side in (0, 1)
         ]
-        seen = [own.seen_from(side) for side, own in enumerate(by_stance)]
-        # Each foot as it lands, in the other's axes.
-        places = np.array([as_level(place[1, -1]) for place, _ in seen])
-        turns = np.array([np.arctan2(axes[1, -1, 1, 0], axes[1, -1, 0, 0]) for _, axes in seen])
-        if abs(turns.sum()) > _MOST_TURN:
-            raise ValueError(
-                f"it turns by {turns.sum():.2f} rad in a stride, and must walk straight"
-            )
-        apart = (turns[0] - turns[1]) / 2
-        self.headings = np.array([0.0, apart]) - np.angle(
-            places[0] + np.exp(1j * apart) * places[1]
-        )
-        if abs(self.headings).max() > _MOST_TOE_OUT:
-            raise ValueError(
-                f"a foot stands {abs(self.headings).max():.2f} rad from the way of the walk"
-            )
-        self.footholds: Level = places * np.exp(1j * self.headings)
-        if abs(self.footholds.imag).min() <= 2 * robot.sole_half_size[1]:
-            raise ValueError(
-                f"the soles overlap at a width of {abs(self.footholds.imag).min():.3f} m"
-            )
+        others = [step.other_from(side) for side, step in enumerate(by_stance)]
+        # Each foot as it lands, in the frame of the stance sole.
+        landings = np.array([horizontal(position[1, -1]) for position, _ in others])
+        yaws = np.array([np.arctan2(axes[1, -1, 1, 0], axes[1, -1, 0, 0]) for _, axes in others])
+        if abs(yaws.sum()) > _MAX_YAW:
+            raise GaitError(f"it turns by {yaws.sum():.2f} rad in a stride, and must walk straight")
+        splay = (yaws[0] - yaws[1]) / 2
+        direction = np.angle(landings[0] + np.exp(1j * splay) * landings[1])
+        self.headings = np.array([0.0, splay]) - direction
+        if (toe_out := abs(self.headings).max()) > _MAX_TOE_OUT:
+            raise GaitError(f"a foot points {toe_out:.2f} rad away from the direction of the walk")
+        self.footholds: Horizontal = landings * np.exp(1j * self.headings)
+        if (width := abs(self.footholds.imag).min()) <= 2 * robot.sole_half_size[1]:
+            raise GaitError(f"the soles overlap at a width of {width:.3f} m")
 
         left, right = self.footholds
-        places = np.repeat([-right, 0.0, left, left + right], 2)[:, None]
-        rows = np.arange(4)[:, None]
-        self.feet = Feet(rows // 2, places[2:6], places[:4], places[4:], rows % 2 * PHASE)
-        stances = [self._on(side, own, *seen[side]) for side, own in enumerate(by_stance)]
-        com, poses = (np.concatenate(part) for part in zip(*stances, strict=True))
+        prints = np.repeat([-right, 0.0, left, left + right], 2)[:, None]
+        side, single = np.divmod(np.arange(4)[:, None], 2)
+        self.feet = Feet(side, prints[2:6], prints[:4], prints[4:], single * PHASE)
+        steps = [self._step(side, step, *others[side]) for side, step in enumerate(by_stance)]
+        com, poses = (np.concatenate(part) for part in zip(*steps, strict=True))
         self.com, self.poses = com + self.feet.stance, poses
         self._close_gaps()
 
-    def _on(self, side: int, soles: Soles, other: Array, other_axes: Array) -> tuple[Level, Array]:
-        """The CoM and the poses of one step, from its stance sole."""
+    def _step(
+        self, side: int, soles: Soles, other: Array, other_axes: Array
+    ) -> tuple[Horizontal, Array]:
+        """The CoM and the poses of the step on one foot, from that foot's sole."""
         heading = Rotation.from_euler("z", self.headings[side]).as_matrix()
         pelvis = heading @ np.swapaxes(soles.axes[..., side, :, :], -1, -2)
-        com = (pelvis @ (soles.com - soles.places[..., side, :])[..., None])[..., 0]
+        com = (pelvis @ (soles.com - soles.positions[..., side, :])[..., None])[..., 0]
         other, axes = other @ heading.T, heading @ other_axes
-        behind, ahead = -self.footholds[1 - side], self.footholds[side]
+        ends = {"lift_off": -self.footholds[1 - side], "foothold": self.footholds[side]}
         poses = np.empty((2, INTERVALS + 1, POSE_FLOATS))
-        leans = Rotation.from_matrix(pelvis.reshape(-1, 3, 3)).as_quat(canonical=True)
-        poses[..., LEAN], poses[..., HEIGHT] = leans[:, :3].reshape(2, -1, 3), com[..., 2]
-        poses[..., DETOUR] = other - raised(
-            behind + minimum_jerk(self.feet.swing[:2]) * (ahead - behind), 0.0
-        )
-        poses[..., TURN] = np.stack([-axes[..., 1, 2], axes[..., 0, 2], axes[..., 1, 0]], -1)
-        return as_level(com), poses
+        quaternions = Rotation.from_matrix(pelvis.reshape(-1, 3, 3)).as_quat(canonical=True)
+        poses[..., ORIENTATION] = quaternions[:, :3].reshape(2, -1, 3)
+        poses[..., HEIGHT] = com[..., 2]
+        poses[..., SWING_OFFSET] = other - self.feet._replace(**ends).swing_path()[:2]
+        rotation = -axes[..., 1, 2], axes[..., 0, 2], axes[..., 1, 0]  # about x, y and z
+        poses[..., SOLE_ROTATION] = np.stack(rotation, -1)
+        return horizontal(com), poses
 
     def _close_gaps(self) -> None:
-        """A foot lands a little above or below the floor, or askew: the swing makes up for it."""
+        """Spread over each swing the small error with which its foot meets the floor."""
         for double, single in (0, 1), (2, 3):
             planted = np.r_[np.zeros(5), np.sin(self.headings[1 - double // 2])]
-            foot, following = self.poses[double : single + 1, :, HEIGHT + 1 :], (single + 1) % 4
+            foot, following = self.poses[double : single + 1, :, SWING_FOOT], (single + 1) % 4
             foot -= foot[0, 0] - planted
-            foot[1] += np.outer(FADE, planted - foot[1, -1])
-            trunk = self.poses[..., : HEIGHT + 1]
-            trunk[single] += np.outer(FADE, trunk[following, 0] - trunk[single, -1])
-            lap = self.footholds.sum() * (following == 0)
-            self.com[single] += FADE * (self.com[following, 0] + lap - self.com[single, -1])
+            foot[1] += np.outer(SMOOTHSTEP, planted - foot[1, -1])
+            trunk = self.poses[..., TRUNK]
+            trunk[single] += np.outer(SMOOTHSTEP, trunk[following, 0] - trunk[single, -1])
+            next_com = self.com[following, 0] + self.footholds.sum() * (following == 0)
+            self.com[single] += SMOOTHSTEP * (next_com - self.com[single, -1])

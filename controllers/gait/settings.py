@@ -11,9 +11,11 @@ MAX_SAMPLES = 20_001  # of a trajectory
 
 
 class Trajectory(Settings):
-    """One step, whose mirror image is the next, or a whole stride."""
+    """A joint trajectory: one step, whose mirror image is the next, or a whole stride."""
 
-    time: tuple[float, ...] = Field(min_length=8, max_length=MAX_SAMPLES, description="s")
+    time: tuple[float, ...] = Field(
+        min_length=8, max_length=MAX_SAMPLES, description="s, increasing"
+    )
     angles: tuple[tuple[float, ...], ...] = Field(
         min_length=12,
         max_length=12,
@@ -30,16 +32,25 @@ class Trajectory(Settings):
 
 
 class Gait(Settings):
-    """A straight, flat-footed walk."""
+    """A straight, flat-footed walk, given by its sizes and times or by a joint trajectory.
 
-    name: str = Field("standard", min_length=1, max_length=100)
+    The posture is designed anew for each body. `GAITS` holds the protocol's three gaits, and
+    `Config(gait="FILE.csv")` reads a trajectory of your own.
+
+    Examples:
+        >>> gait = Gait(name="short", step_length=0.09)
+        >>> round(gait.step_length / (gait.single_support + gait.double_support), 3)  # m/s
+        0.1
+    """
+
+    name: str = Field("standard", min_length=1, max_length=100, description="its label in results")
     step_length: float = Field(0.16, gt=0.0, le=1.0, description="m, one foot ahead of the other")
-    single_support: float = Field(0.8, ge=0.2, le=2.0, description="s")
-    double_support: float = Field(0.1, ge=0.02, le=1.0, description="s")
+    single_support: float = Field(0.8, ge=0.2, le=2.0, description="s on one foot, in each step")
+    double_support: float = Field(0.1, ge=0.02, le=1.0, description="s on both feet, in each step")
     step_width: float = Field(0.29, gt=0.0, le=1.0, description="m, between the soles' centres")
-    clearance: float = Field(0.05, gt=0.0, le=0.3, description="m, the swing foot's highest")
+    clearance: float = Field(0.05, gt=0.0, le=0.3, description="m, the swing foot's peak height")
     trajectory: Trajectory | None = Field(
-        None, description="the user's own; the sizes and times above then only describe it"
+        None, description="your own joint angles; the sizes and times above then only describe it"
     )
 
 
@@ -48,3 +59,4 @@ GAITS = {
     "standard": Gait(),
     "brisk": Gait(name="brisk", step_length=0.20, single_support=0.6),
 }
+"""The protocol's gaits by name: `gentle`, `standard` and `brisk`."""
