@@ -136,7 +136,7 @@ class _Stride:
         return CubicSpline(time[inside], self._angles[inside % (len(self._time) - 1)])
 
     def _contact(self, side: int, height: Array, tick: int, direction: int) -> float:
-        """From the middle of the swing, on or inverse to where the foot is down."""
+        """From the middle of the swing, search forward (1) or back (-1) for the floor."""
         ticks = tick + direction * np.arange(len(height) // 2)
         now, later = (
             height.take(ticks, mode="wrap"),

@@ -4,40 +4,34 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from experiments.commands.options import ConfigArgument, GaitOption, MachineOption
+from experiments.commands import options
+from experiments.commands.options import option
 
 _PLOT = Path("runs/gait.png")
 
 
 def gait(
-    config: ConfigArgument = None,
-    gait: GaitOption = None,
-    machine: MachineOption = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write one stride, as --gait reads it.")
-    ] = None,
-    plot: Annotated[Path, typer.Option(help="A .png, .pdf or .svg file.")] = _PLOT,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
+    config: options.ConfigArgument = None,
+    gait: options.GaitOption = None,
+    machine: options.MachineOption = None,
+    out: Annotated[Path | None, option("FILE.csv", "Write one stride, as --gait reads it.")] = None,
+    plot: options.PlotOption = _PLOT,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Describe the nominal gait on this body: its speed, its CoP, and the limits that it nears."""
     from experiments.commands.overrides import configure
     from experiments.figures.style import format_of, save_figure
     from experiments.run.gaits import describe_gait
+    from models.errors import ConfigError
 
     format_of(plot)
     if out and gait and out.resolve() == Path(gait).resolve():
-        raise ValueError(f"--out would overwrite {gait}, the gait that is read; name another file")
+        raise ConfigError(f"--out would overwrite {gait}, the gait that is read; name another file")
     described = describe_gait(configure(config, gait=gait, machine=machine))
     written = {"plot": save_figure(described.figure(), plot)}
     if out:
         written["out"] = described.save(out)
     if as_json:
-        print(
-            json.dumps(
-                described.facts | {key: str(path) for key, path in written.items()}, indent=1
-            )
-        )
+        print(json.dumps(described.facts | written, indent=1, default=str))
     else:
         print(described.text(), *(f"wrote {path}" for path in written.values()), sep="\n")

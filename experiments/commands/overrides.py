@@ -6,10 +6,11 @@ from typing import Any, get_args
 
 from controllers import GAITS
 from experiments.config.axes import GRIDS
-from experiments.config.config import Config, load_config
+from experiments.config.config import Config, read_config
 from experiments.config.setup_paths import relative_path, with_file
-from experiments.config.traces import TraceFile, read_trace
+from experiments.config.traces import read_trace
 from experiments.text.messages import unknown_name
+from models.errors import ConfigError
 from sim.scenario import Scenario
 
 REQUESTS = get_args(Scenario.model_fields["request"].annotation)
@@ -28,60 +29,42 @@ def configure(
     request: str | None = None,
     reading: Mapping[str, Any] | None = None,
 ) -> Config:
-    """Paths on the command line start from the current folder, and those in `file` from its own.
+    """The config of `file`, or the default one, with the flags that were given laid over it.
 
-    `otherwise` are the planners if neither names any.
+    Paths on the command line start from the current folder, and those in `file` from its own.
+    `otherwise` are the planners if neither names any. `reading` holds the flags that say how to
+    read the request's file, by their keys in `[trace]`.
     """
     if reading and request in (None, *REQUESTS):
         flag = next(iter(reading)).replace("_", "-")
-        raise ValueError(f"--{flag} goes with --request FILE; a config has it under [trace]")
-    # These two decide whether a gait's file can be read at all.
-    body: dict[str, Any] = {"machine": machine} if machine else {}
-    if gait is not None:
-        is_file = gait not in GAITS and (Path(gait).suffix or Path(gait).is_file())
-        body["gait"] = {"file": Path(gait).expanduser().absolute()} if is_file else gait
-    if grid == "realistic" and isinstance(body.get("gait"), dict):
-        body["grid"] = grid  # it decides the machine that the file is read for
-    try:
-        config = load_config(file, **body) if file else Config(**body)
-    except ValueError:
-        if file and body:  # a flag's mistake is not on a line of the file
-            Config(**{key: value for key, value in body.items() if isinstance(value, str)})
-        raise
+        raise ConfigError(f"--{flag} goes with --request FILE; a config has it under [trace]")
+    # These three go in first, since the body that they choose decides how a gait's file is read.
+    first: dict[str, Any] = {"machine": machine, "gait": gait, "grid": grid}
+    if gait and gait not in GAITS and (Path(gait).suffix or Path(gait).is_file()):
+        first["gait"] = {"file": Path(gait).expanduser().absolute()}
+    first = {key: value for key, value in first.items() if value is not None}
+    # A flag's own mistake must not be blamed on a line of the file.
+    Config(**{key: name for key, name in first.items() if isinstance(name, str)})
+    if grid is not None:
+        first["grid"] = {"name": grid, **dict.fromkeys(GRIDS[grid])}
+    config = read_config(file, first)
+
     changes: dict[str, Any] = {"seconds": seconds, "until_settled": until_settled or None}
     if planners is not None:
         changes["planners"] = [_from_folder(name, config.folder) for name in planners]
     elif "planners" not in config.model_fields_set:
         changes["planners"] = otherwise
-    axes = dict(config.grid)
-    if grid is not None:
-        if grid not in GRIDS:
-            raise ValueError(unknown_name("grid", grid, GRIDS))
-        axes |= {"name": grid, **dict.fromkeys(GRIDS[grid])}
-        if grid == "realistic" and config.random:  # its keys replace only their namesakes
-            changes["random"] = config.random.model_dump(exclude_unset=True)
     if request is not None:
-        axes["request"] = request_kind(request)
+        changes["grid"] = dict(config.grid) | {"request": request_kind(request)}
+        changes["random"] = config.random and dict(config.random) | {"request": None}
         if request not in REQUESTS:
             changes["trace"] = read_trace(request, **reading or {})
-        if config.random:
-            changes["random"] = changes.get("random", dict(config.random)) | {"request": None}
-    return config.replace(grid=axes, **{k: v for k, v in changes.items() if v is not None})
+    return config.replace(**{key: value for key, value in changes.items() if value is not None})
 
 
 def default_folder(*parts: str | Path | None) -> Path:
-    """Under runs/, named after what the command line sets."""
+    """A folder under runs/, named after what the command line sets."""
     return Path("runs", "-".join(Path(part).name.removesuffix(".csv") for part in parts if part))
-
-
-def trace_options(*flags: str | float | None) -> dict[str, Any]:
-    """Those that were given, from the flags' values in the order of `TraceFile`'s fields."""
-    given = zip(list(TraceFile.model_fields)[1:], flags, strict=True)
-    return {
-        name: int(value) if isinstance(value, str) and value.isdecimal() else value
-        for name, value in given
-        if value is not None and value is not False
-    }
 
 
 def request_kind(request: str) -> str:
@@ -90,10 +73,12 @@ def request_kind(request: str) -> str:
         return request
     if Path(request).suffix or Path(request).exists():
         return "trace"
-    raise ValueError(unknown_name("request", request, [*REQUESTS, "FILE.csv"]))
+    raise ConfigError(unknown_name("request", request, [*REQUESTS, "FILE.csv"]))
 
 
 def _from_folder(name: str, folder: Path) -> str:
+    """A planner's name, with its file's path starting from `folder` and not the current one."""
+
     def rebase(file: Path) -> Path:
         as_typed = file.expanduser().is_absolute() or folder == Path.cwd()
         return file if as_typed else relative_path(file, folder)

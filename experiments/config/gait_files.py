@@ -12,11 +12,12 @@ from controllers.gait.nominal import NominalGait, steady
 from controllers.gait.pendulum import PHASE
 from controllers.gait.settings import GAITS, MAX_SAMPLES, Gait, Trajectory
 from experiments.config.setup_paths import move_files
-from experiments.config.traces import TIME_UNITS
+from experiments.config.traces import TIME_UNITS, unit_factor
 from experiments.text.decoding import MAX_TEXT_BYTES
 from experiments.text.headers import heading
 from experiments.text.messages import one_line
 from models import build_robot
+from models.errors import GaitError
 from models.settings import Settings
 from sim.scenario import Scenario, Setup
 
@@ -35,12 +36,12 @@ class GaitFile(Settings):
 
 
 def gait_of_section(section: dict[str, Any], given: dict[str, Any]) -> Gait:
-    """From `[gait]`. Its supports are found from the feet, of the body in the `given` config."""
+    """Read the file that `[gait]` names, and measure it on the body of the `given` config."""
     from controllers.gait.recorded import measure_gait  # loads SciPy
 
     keys = {key: value for key, value in section.items() if key != "name"}
     if sizes := sorted(keys.keys() - GaitFile.model_fields.keys()):
-        raise ValueError(f"gait.{sizes[0]} cannot be set beside gait.file, which decides it")
+        raise GaitError(f"gait.{sizes[0]} cannot be set beside gait.file, which decides it")
     wanted, folder = GaitFile(**keys), Path(given.get("folder", ""))
     body = Setup(**{key: given[key] for key in ("machine", "patient", "robot") if key in given})
     body = move_files(body, lambda path: folder / path.expanduser())
@@ -51,34 +52,34 @@ def gait_of_section(section: dict[str, Any], given: dict[str, Any]) -> Gait:
     try:
         return measure_gait(robot, trajectory, name or path.stem.strip()[:80])
     except ValueError as error:
-        raise ValueError(f"{path}: {one_line(error)}") from None
+        raise GaitError(f"{path}: {one_line(error)}") from None
 
 
 def read_trajectory(path: Path, joints: Sequence[str], unit: str | None = None) -> Trajectory:
-    """Angles with no unit are degrees if any is more than a full turn in radians."""
+    """Read the joints' columns. Angles with no unit are in degrees if any is over 2π."""
     from experiments.text.tables import read_table  # loads pandas
 
     names = [heading(joint)[0] for joint in joints]
     table = read_table(path, ["time", *names], ["time", *names], max_bytes=MAX_TEXT_BYTES)
     if not 8 <= len(table) <= MAX_SAMPLES:
-        raise ValueError(f"{path}: a gait has 8 to {MAX_SAMPLES:,} rows, not {len(table):,}")
+        raise GaitError(f"{path}: a gait has 8 to {MAX_SAMPLES:,} rows, not {len(table):,}")
     if (backward := table["time"].diff() <= 0).any():
         line = backward.idxmax()
-        raise ValueError(f"{path}, line {line}: time {table['time'][line]:g} does not increase")
+        raise GaitError(f"{path}, line {line}: time {table['time'][line]:g} does not increase")
     given = table.attrs["units"]
     usual = "deg" if table[names].abs().max(axis=None) > 2 * np.pi else "rad"
-    time = (table["time"] - table["time"].iloc[0]) / _factor(
+    time = (table["time"] - table["time"].iloc[0]) / unit_factor(
         path, "time", given.get("time", "s"), TIME_UNITS
     )
     angles = [
-        table[name] * _factor(path, name, unit or given.get(name, usual), _RADIANS | _DEGREES)
+        table[name] * unit_factor(path, name, unit or given.get(name, usual), _RADIANS | _DEGREES)
         for name in names
     ]
     return Trajectory(time=tuple(time.round(6)), angles=tuple(map(tuple, angles)))
 
 
 def write_trajectory(file: TextIO, gait: NominalGait, joints: Sequence[str]) -> None:
-    """One steady stride from the left foot's landing, in s and rad. Each contact is a sample."""
+    """Write one stride from the left foot's landing, in s and rad. Each contact is a sample."""
     from scipy.interpolate import CubicSpline  # slow to load, and every command reads configs
 
     writer = csv.writer(file, lineterminator="\n")
@@ -90,12 +91,6 @@ def write_trajectory(file: TextIO, gait: NominalGait, joints: Sequence[str]) -> 
         for phase, row in zip(phases, CubicSpline(PHASE, angles)(phases), strict=True):
             writer.writerow([f"{start + phase * duration:.6f}", *(f"{a:.8f}" for a in row.ravel())])
         start += duration
-
-
-def _factor(path: Path, name: str, unit: str, known: dict[str, Any]) -> float:
-    if unit not in known:
-        raise ValueError(f"{path}: {name} is in {unit!r}; use one of {', '.join(known)}")
-    return float(known[unit])
 
 
 def _as_text(name: str) -> str:

@@ -14,6 +14,7 @@ from experiments.text.decoding import MAX_TEXT_BYTES, open_text
 from experiments.text.headers import HEAD_LINES, Header, find_header, guess_header, heading
 from experiments.text.messages import one_line
 from experiments.text.wording import command
+from models.errors import InputError, TraceError
 from models.settings import Settings
 from sim.trace import MAX_SPEED, Trace
 
@@ -57,33 +58,56 @@ class TraceFile(Settings):
 
 
 def read_trace(path: str | Path, **options: Any) -> Trace:
-    """Read the columns `time` (s from the start of the run) and `speed` (1 is nominal).
+    """Read a recorded speed request from a CSV file or a logger's table.
 
-    `options` are the keys of a config's `[trace]`: other columns, units and a start.
+    Args:
+        path: The file. Unless the options say otherwise, it has the columns `time`, in s from the
+            start of the run, and `speed`, where 1 is nominal.
+        **options: The keys of a config's `[trace]`: `time_column`, `speed_column`, `time_unit`,
+            `speed_unit`, `first_sample_at` (s) and `clip_speed`.
+
+    Returns:
+        The samples, for `Config(trace=...)`.
+
+    Raises:
+        TraceError: The file is not a trace. The message names the line and the cause.
+        pydantic.ValidationError: An option is unknown or not valid.
+        OSError: The file cannot be opened.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "belt.csv")
+        ...     _ = path.write_text("time (ms),belt\\n2000,1\\n2500,0.4\\n")
+        ...     trace = read_trace(path, speed_column="belt")
+        >>> trace.time, trace.speed
+        ((2.0, 2.5), (1.0, 0.4))
     """
     wanted = TraceFile(file=Path(path), **options)
     try:
         return _read(wanted)
     except ValueError as error:
-        raise ValueError(f"{error}{_advice(wanted)}") from None
+        raise TraceError(f"{error}{_advice(wanted)}") from None
 
 
 def trace_of_section(section: dict[str, Any], folder: Path) -> Trace:
-    """From a config's `[trace]`, whose path starts at `folder`."""
+    """Read the trace of a config's `[trace]`, whose path starts at `folder`."""
     try:
         options = dict(TraceFile(**section))
     except ValidationError as error:
-        raise ValueError(f"trace.{one_line(error)}") from None
+        raise TraceError(f"trace.{one_line(error)}") from None
     return read_trace(folder / options.pop("file").expanduser(), **options)
 
 
 def _read(wanted: TraceFile) -> Trace:
     path, table = wanted.file, _columns(wanted)
     if not 2 <= len(table) <= MAX_SAMPLES:
-        raise ValueError(f"{path}: a trace has 2 to {MAX_SAMPLES:,} rows, not {len(table):,}")
+        raise TraceError(f"{path}: a trace has 2 to {MAX_SAMPLES:,} rows, not {len(table):,}")
     time = _seconds(wanted, table)
     unit = wanted.speed_unit or table.attrs["units"].get("speed", "relative")
-    per_one = _count(path, "speed", unit, _RELATIVE | _ABSOLUTE) if isinstance(unit, str) else unit
+    per_one = (
+        unit_factor(path, "speed", unit, _RELATIVE | _ABSOLUTE) if isinstance(unit, str) else unit
+    )
     speed = table["speed"].clip(lower=0.0 if wanted.clip_speed else None) / per_one
     faults = [
         (time, time < 0, "is negative; count from the start of the run"),
@@ -95,12 +119,12 @@ def _read(wanted: TraceFile) -> Trace:
     for column, wrong, why in faults:
         if wrong.any():
             line = wrong.idxmax()
-            raise ValueError(f"{path}, line {line}: {column.name} {column[line]:g} {why}")
+            raise TraceError(f"{path}, line {line}: {column.name} {column[line]:g} {why}")
     return Trace(time=tuple(time), speed=tuple(speed), unit="m/s" if unit in _ABSOLUTE else None)
 
 
 def _columns(wanted: TraceFile) -> pd.DataFrame:
-    """The two columns, under our own names."""
+    """The two chosen columns, renamed to `time` and `speed`."""
     from experiments.text.tables import read_table
 
     path, head = wanted.file, _head(wanted.file)
@@ -111,10 +135,10 @@ def _columns(wanted: TraceFile) -> pd.DataFrame:
     named = [column for column in chosen if isinstance(column, str)]
     header = find_header(path, head, list(dict.fromkeys(named))) if named else guess_header(head)
     if header is None:
-        raise ValueError(f"{path} has no table of numbers")
+        raise TraceError(f"{path} has no table of numbers")
     places = [c - 1 if isinstance(c, int) else header.names.index(c) for c in chosen]
     if places[0] == places[1] or max(places) >= len(header.names):
-        raise ValueError(f"{path}: time and speed must be two of its {len(header.names)} columns")
+        raise TraceError(f"{path}: time and speed must be two of its {len(header.names)} columns")
     ours = dict(zip(places, _COLUMNS, strict=True))
     header = header._replace(names=[ours.get(place, "") for place in range(len(header.names))])
     # A log of several signals has rows in which only the others were sampled.
@@ -131,23 +155,22 @@ def _head(path: Path) -> list[str]:
 
 def _seconds(wanted: TraceFile, table: pd.DataFrame) -> pd.Series:
     unit = wanted.time_unit or table.attrs["units"].get("time", "s")
-    time, per_second = table["time"], _count(wanted.file, "time", unit, TIME_UNITS)
+    time, per_second = table["time"], unit_factor(wanted.file, "time", unit, TIME_UNITS)
     if wanted.first_sample_at is None:
         return time / per_second
     # A clock that counts from 1970 has no digits left for less than a microsecond.
     return ((time - time.iloc[0]) / per_second).round(6) + wanted.first_sample_at
 
 
-def _count(path: Path, name: str, unit: str, known: dict[str, float]) -> float:
+def unit_factor(path: Path, name: str, unit: str, known: dict[str, float]) -> float:
+    """What `known` has for the unit of the column `name`."""
     if unit not in known:
-        raise ValueError(
-            f"{path}: {name} is in {unit!r}; give --{name}-unit, of {', '.join(known)}"
-        )
+        raise InputError(f"{path}: {name} is in {unit!r}; its unit may be {', '.join(known)}")
     return known[unit]
 
 
 def _advice(wanted: TraceFile) -> str:
-    """Options that would read the file, tried before they are shown; or else its columns."""
+    """Sentences for a refusal: the file's columns, and options that were found to read it."""
     advice = ""
     with contextlib.suppress(ValueError):
         header = guess_header(_head(wanted.file))

@@ -23,7 +23,7 @@ def gait_figure(
     ranges: NDArray[np.float64],
     facts: Mapping[str, Any],
 ) -> Figure:
-    """Draw the frame and the facts of a `GaitDescription`."""
+    """Draw the `stride` and `facts` of a `GaitDescription`, with the joints' ranges in rad."""
     figure = Figure(figsize=(11, 8), layout="constrained")
     figure.suptitle(
         f"{short(facts['name'])}: one stride at {facts['speed']:.3f} m/s. "
@@ -39,6 +39,7 @@ def gait_figure(
                     axes.axhline(end, color=colour, linestyle=(4 * leg, (4, 4)), linewidth=1)
         axes.set(title=short(joints[joint]), ylabel="rad")
     panels[0].legend(ncols=2)
+    # The torques at each end of a support come from one-sided differences, and are left out.
     inner = stride[stride.groupby("support").cumcount().between(2, len(stride) // 4 - 3)]
     for joint in range(6):
         torques.plot(inner["time"], inner[f"torque_share_{joint}"].abs(), label=str(joint + 1))

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from controllers.controller import cop_box
 from controllers.gait.design import design_gait
 from controllers.gait.limits import nearest_range, nearest_torque
-from controllers.gait.nominal import NominalGait, steady
-from controllers.gait.pendulum import PHASE
+from controllers.gait.nominal import NominalGait, full_model_cop, steady
+from controllers.gait.pendulum import PHASE, sample_times
 from experiments.config.config import Config
 from experiments.config.gait_files import write_trajectory
 from experiments.figures.gait import gait_figure
@@ -30,7 +30,7 @@ _LINES = (
     ("supports", "{single_support:.3f} s single, {double_support:.3f} s double"),
     ("pendulum", "ω = {omega:.2f} /s, the CoM {com_height[0]:.3f} to {com_height[1]:.3f} m high"),
     ("pelvis", "pitch {pelvis_pitch[0]:.2f} to {pelvis_pitch[1]:.2f} rad"),
-    ("", "roll up to {pelvis_roll:.2f} rad, turn up to {pelvis_yaw:.2f} rad"),
+    ("", "roll up to {pelvis_roll:.2f} rad, yaw up to {pelvis_yaw:.2f} rad"),
     ("sole", "{sole[0]:.3f} × {sole[1]:.3f} m"),
     ("CoP on the left sole", "{cop[0]:+.3f} m forward, {cop[1]:+.3f} m outward"),
 )
@@ -41,14 +41,28 @@ _TORQUE = "{joint}: {torque:.3g} of {limit:.3g} N·m ({share:.0%})"
 
 @dataclass(frozen=True, eq=False)
 class GaitDescription:
-    """Places are in m from the centre of the left sole: forward, and to the left."""
+    """A nominal gait on one body, as `describe_gait` returns it.
 
-    facts: dict[str, Any]  # ready for JSON
-    stride: pd.DataFrame  # one steady stride, a row for each of the table's samples
+    Attributes:
+        facts: What `exowalk gait --json` prints, in SI units. Positions on the sole are from the
+            centre of the left one: forward, and to the left.
+        stride: One steady stride, with a row for each sample: `time` (s), `support` (0 to 3),
+            `cop_x` and `cop_y` (m from the stance sole), `com_z` and `swing_z` (m), the pelvis's
+            `roll`, `pitch` and `yaw` (rad), and `angle_N` (rad) and `torque_share_N` for the
+            joints 0 to 11.
+    """
+
+    facts: dict[str, Any]
+    stride: pd.DataFrame
     _robot: Robot
     _gait: NominalGait
 
     def text(self) -> str:
+        """Word the facts.
+
+        Returns:
+            The table that `exowalk gait` prints.
+        """
         facts = self.facts
         rows = [(label, form.format(**facts)) for label, form in _LINES]
         for name, box in facts["cop_box"].items():
@@ -58,12 +72,26 @@ class GaitDescription:
         return f"{facts['name']}\n" + aligned((f"  {label}", text) for label, text in rows)
 
     def figure(self) -> Figure:
-        return gait_figure(
-            self.stride, self._robot.joint_names, self._robot.joint_range, self.facts
-        )
+        """Plot the stride.
+
+        Returns:
+            A figure of the joints in their ranges, the torques, the pelvis and the CoP.
+        """
+        robot = self._robot
+        return gait_figure(self.stride, robot.joint_names, robot.joint_range, self.facts)
 
     def save(self, path: str | Path) -> Path:
-        """As the CSV file that `--gait` reads."""
+        """Write one stride as the CSV file that `--gait` reads, in s and rad.
+
+        Args:
+            path: The file to write. Its folder is made if need be.
+
+        Returns:
+            The same path.
+
+        Raises:
+            OSError: The file cannot be written.
+        """
         (path := Path(path)).parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
             write_trajectory(file, self._gait, self._robot.joint_names)
@@ -71,7 +99,21 @@ class GaitDescription:
 
 
 def describe_gait(config: Config | None = None) -> GaitDescription:
-    """Raises ValueError if the config's body cannot walk its gait."""
+    """Make a config's nominal gait for its body, and measure it. No run is simulated.
+
+    Args:
+        config: Its gait, machine, and patient or robot are used. By default, `Config()`.
+
+    Returns:
+        The gait's figures, which can also be printed, plotted, and saved as a trajectory.
+
+    Raises:
+        NoGaitError: The body cannot walk the gait.
+
+    Examples:
+        >>> round(describe_gait(Config(gait="gentle")).facts["speed"], 3)  # m/s
+        0.12
+    """
     setup = (config or Config()).setup("replan")
     robot = build_robot(setup.body(Scenario()), machine=setup.machine)
     gait = design_gait(robot, setup.gait)
@@ -80,7 +122,10 @@ def describe_gait(config: Config | None = None) -> GaitDescription:
     stride, left = _stride(robot, gait), gait.constants.stances[0]
     angle, torque = nearest_range(robot, gait.angles), nearest_torque(robot, gait)
     margins: dict[str, Any] = {"replan": setup.replan, "guarded": setup.guarded}
-    boxes = {name: cop_box(gait, own.margin_x, own.margin_y) for name, own in margins.items()}
+    boxes = {
+        name: cop_box(gait, settings.margin_x, settings.margin_y)
+        for name, settings in margins.items()
+    }
     facts = {
         "format": FORMAT,
         "name": setup.gait.name,
@@ -114,12 +159,12 @@ def describe_gait(config: Config | None = None) -> GaitDescription:
 
 
 def _stride(robot: Robot, gait: NominalGait) -> pd.DataFrame:
-    table, durations = steady(gait.table).ravel(), gait.durations
-    cop, pose = table["cop"] + table["shift"] + table["cop_excess"], table["pose"]
+    table = steady(gait.table).ravel()
+    cop, pose = full_model_cop(table), table["pose"]
     shares = (steady(gait.torques) / robot.torque_limit).reshape(-1, 12).T
     angles = steady(gait.angles).reshape(-1, 12).T
     columns = {
-        "time": ((durations.cumsum() - durations)[:, None] + np.outer(durations, PHASE)).ravel(),
+        "time": sample_times(gait.durations).ravel(),
         "support": np.repeat(np.arange(4), len(PHASE)),  # double and single on the left, then right
         "cop_x": cop.real,  # from the stance sole
         "cop_y": cop.imag,

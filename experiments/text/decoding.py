@@ -5,17 +5,17 @@ import io
 import re
 from pathlib import Path
 
-from models.errors import caution
+from models.errors import InputError, caution
 
 MAX_TEXT_BYTES = 16 * 10**6
 
 _GUESSED = ("cp1252", "latin-1")
-_MARKS = (  # UTF-32's begin like UTF-16's, so they come first
+_BYTE_ORDER_MARKS = (  # UTF-32's begin like UTF-16's, so they come first
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def decode_text(path: str | Path, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
@@ -31,7 +31,7 @@ def decode_text(path: str | Path, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
 
 
 def warn_of_a_guess(path: Path, encoding: str, text: str) -> None:
-    """A code page cannot be told from its bytes, so say how its letters were taken."""
+    """A code page cannot be told from its bytes, so warn of how its letters were read."""
     if encoding in _GUESSED and not text.isascii():
         word = next(word for word in re.split(r"[ \t\n\"',;]", text) if not word.isascii())
         caution(
@@ -41,25 +41,27 @@ def warn_of_a_guess(path: Path, encoding: str, text: str) -> None:
 
 
 def open_text(path: Path, max_bytes: int) -> io.TextIOWrapper:
+    """The file's lines. Raises InputError if it is over `max_bytes` or is not text."""
     size = path.stat().st_size
     with path.open("rb") as file:
         # A pipe or a device has no size, so it is read up to the limit.
         data = b"" if size > max_bytes else file.read(size or max_bytes + 1)
     if max(size, len(data)) > max_bytes:
-        raise ValueError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB")
-    if data.startswith(_WORKBOOKS):
-        raise ValueError(f"{path} is a workbook or an archive, not text: save it as CSV or text")
+        raise InputError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB")
+    if data.startswith(_WORKBOOK_SIGNATURES):
+        raise InputError(f"{path} is a workbook or an archive, not text: save it as CSV or text")
     for encoding in _encodings(data):
         try:
             if "\0" not in data.decode(encoding):
                 return io.TextIOWrapper(io.BytesIO(data), encoding)
         except UnicodeDecodeError:
             continue
-    raise ValueError(f"{path} is not text, or is damaged: save it as UTF-8")
+    raise InputError(f"{path} is not text, or is damaged: save it as UTF-8")
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
-    for marks, encoding in _MARKS:
+    """The encodings to try, in order."""
+    for marks, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(marks):
             return (encoding,)
     head = data[:1000]

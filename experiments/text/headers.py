@@ -7,7 +7,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-HEAD_LINES = 100  # that are looked at
+from models.errors import InputError
+
+HEAD_LINES = 100  # at the top of a file, from which its layout is worked out
 _HEADER_WITHIN = 50  # lines
 _SEPARATORS = ",;\t| "
 _LONGEST_LINE = 100_000
@@ -20,6 +22,8 @@ Row = tuple[int, list[str]]  # line number, cells
 
 
 class Header(NamedTuple):
+    """A table's layout, with a name and a unit for each column."""
+
     line: int  # from 1; the rows begin on the next. 0 for a table with no header
     separator: str
     names: list[str]
@@ -29,7 +33,7 @@ class Header(NamedTuple):
 def find_header(path: Path, head: Sequence[str], required: Collection[str]) -> Header:
     """The first line that names each required column once."""
     nearest: list[str] = []
-    doubled = ""
+    duplicate = ""
     for line, content in enumerate(head[:_HEADER_WITHIN], 1):
         for separator in _SEPARATORS:
             header = _header(line, separator, _cells(content, separator))
@@ -38,21 +42,23 @@ def find_header(path: Path, head: Sequence[str], required: Collection[str]) -> H
             if (
                 separator == " "
                 and len(found) < len(header.names)
-                and not _tops_numbers(header, head)
+                and not _is_above_numbers(header, head)
             ):
                 continue
             if twice := [name for name in found if found.count(name) > 1]:
                 if len(set(found)) == len(required):
-                    doubled = doubled or f"{path}, line {line}: two columns are named {twice[0]}"
+                    duplicate = (
+                        duplicate or f"{path}, line {line}: two columns are named {twice[0]}"
+                    )
             elif len(found) == len(required):
                 return header
             nearest = max(nearest, list(set(found)), key=len)
     if not head:
-        raise ValueError(f"{path} is empty")
+        raise InputError(f"{path} is empty")
     absent = [name for name in required if name not in nearest]
     missing = ", ".join(absent[:5]) + f" and {len(absent) - 5} more" * (len(absent) > 5)
-    raise ValueError(
-        doubled or f"{path}: no header in the first {_HEADER_WITHIN} lines names {missing}"
+    raise InputError(
+        duplicate or f"{path}: no header in the first {_HEADER_WITHIN} lines names {missing}"
     )
 
 
@@ -60,11 +66,11 @@ def guess_header(head: Sequence[str]) -> Header | None:
     """The header of a table of numbers, whatever its names; None if there are no numbers."""
     lines = [(number, text) for number, text in enumerate(head, 1) if text.strip()]
 
-    def numeracy(separator: str) -> int:
+    def numeric_score(separator: str) -> int:
         cells = [cell for _, text in lines[-5:] for cell in _cells(text, separator) if cell.strip()]
         return 2 * sum(map(_is_number, cells)) - len(cells)
 
-    separator = max(_SEPARATORS, key=numeracy)
+    separator = max(_SEPARATORS, key=numeric_score)
     rows = [(number, _cells(text, separator)) for number, text in lines]
     rows = [(number, cells) for number, cells in rows if len(cells) > 1]
     width = 0
@@ -116,6 +122,6 @@ def _is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell.strip()))
 
 
-def _tops_numbers(header: Header, head: Sequence[str]) -> bool:
+def _is_above_numbers(header: Header, head: Sequence[str]) -> bool:
     below = _cells(next(filter(str.strip, head[header.line :]), ""), header.separator)
     return len(below) == len(header.names) and all(map(_is_number, below))

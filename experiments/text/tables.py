@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from experiments.text.decoding import open_text, warn_of_a_guess
 from experiments.text.headers import HEAD_LINES, Header, Row, find_header, plain, split
+from models.errors import InputError
 
 MAX_TABLE_BYTES = 4 * 10**9  # ten million rows of runs.csv
 
@@ -46,8 +47,8 @@ def read_table(
     rows = _rows(path, chain(head[header_line:], text), separator, header_line, names, numbers)
     units = {name: unit for name, unit in zip(names, given_units, strict=True) if unit}
     first = list(islice(rows, 1))
-    if first and (own_row := _units(dict(zip(names, first[0][1], strict=True)), numbers)):
-        units |= own_row
+    if first and (units_row := _units(dict(zip(names, first[0][1], strict=True)), numbers)):
+        units |= units_row
     else:
         rows = chain(first, rows)
     parser = _NumberParser(path)
@@ -55,13 +56,13 @@ def read_table(
     while chunk := list(islice(rows, _CHUNK)):
         chunks.append(_frame(chunk, names, numbers, parser))
     if not chunks:
-        raise ValueError(f"{path}: there are no rows below the header on line {header_line}")
+        raise InputError(f"{path}: there are no rows below the header on line {header_line}")
     parser.refuse_ambiguity(separator)
     table = pd.concat(chunks)
     for name in required:
         gaps = table[name].isna() if name in numbers else table[name] == ""
         if name not in may_be_empty and gaps.any():
-            raise ValueError(f"{path}, line {gaps.idxmax()}: {name} has no value")
+            raise InputError(f"{path}, line {gaps.idxmax()}: {name} has no value")
         if name not in numbers:
             warn_of_a_guess(path, text.encoding, "\n".join(table[name].unique()))
     table.attrs["units"] = units
@@ -71,8 +72,8 @@ def read_table(
 def _units(row: dict[str, str], numbers: Collection[str]) -> dict[str, str]:
     """The units of the numeric columns, if the row is one of units, as data loggers write."""
     units = {name: plain(row[name]).lower().strip("()[]") for name in numbers if name in row}
-    wordy = all(_UNIT.fullmatch(unit) and unit not in _NO_VALUE for unit in units.values())
-    return units if wordy else {}
+    all_units = all(_UNIT.fullmatch(unit) and unit not in _NO_VALUE for unit in units.values())
+    return units if all_units else {}
 
 
 def _rows(
@@ -95,18 +96,18 @@ def _rows(
                 # Spreadsheets add and drop empty cells at the end of a row.
                 if "".join(cells[width:]).strip() or any(n in numbers for n in names[len(cells) :]):
                     hint = "; decimal commas need ; between cells" * (separator == ",")
-                    raise ValueError(
+                    raise InputError(
                         f"{path}, line {line}: {len(cells)} cells under a header of {width}"
                         + hint * (len(cells) > width)
                     )
                 cells = (cells + [""] * width)[:width]
             yield line, cells
     except csv.Error as error:
-        raise ValueError(f"{path}, after line {line}: {error}; is a quote left open?") from None
+        raise InputError(f"{path}, after line {line}: {error}; is a quote left open?") from None
 
 
 def _is_comment(cells: list[str]) -> bool:
-    """A spreadsheet's `#N/A` beside other cells is not one."""
+    """Whether the row is a comment. A spreadsheet's `#N/A` beside other cells is not."""
     first = cells[0].rstrip()
     return first.startswith("#") and (first[1:2] in ("", " ") or not "".join(cells[1:]).strip())
 
@@ -129,13 +130,13 @@ class _NumberParser:
     def refuse_ambiguity(self, separator: str) -> None:
         if len(self._first) == 2:
             (line, cell), (later_line, later_cell) = sorted(self._first.values())
-            raise ValueError(
+            raise InputError(
                 f"{self._path}, line {later_line}: {later_cell!r} has another decimal mark than "
                 f"{cell!r} on line {line}; use one mark and no thousands separator"
             )
         if "," in self._first and not self._comma_is_decimal and separator != ";":
             line, cell = self._first[","]
-            raise ValueError(
+            raise InputError(
                 f"{self._path}, line {line}: the comma in {cell!r} may mark decimals or "
                 "thousands; use a decimal point and no thousands separator"
             )
@@ -150,7 +151,7 @@ class _NumberParser:
         except ValueError:
             value = nan
         if not isfinite(value):
-            raise ValueError(
+            raise InputError(
                 f"{self._path}, line {line}: {name} is {cell[:40]!r}, which is not a plain number"
             )
         if "." in digits:
