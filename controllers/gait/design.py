@@ -2,21 +2,13 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator
 
 import numpy as np
 
 from controllers.body import Body, describe_body
 from controllers.gait.dynamics import Dynamics
-from controllers.gait.limits import nearest_range, nearest_torque
-from controllers.gait.nominal import (
-    INTERIOR,
-    GaitConstants,
-    GaitTable,
-    NominalGait,
-    full_model_cop,
-    steady,
-)
+from controllers.gait.limits import limit_warnings, nearest_range, nearest_torque
+from controllers.gait.nominal import GaitConstants, GaitTable, NominalGait, steady
 from controllers.gait.postures import OutOfReachError, knee_flexions, take_posture
 from controllers.gait.settings import Gait
 from controllers.gait.shape import footholds_of, stride_of, upright_shape
@@ -45,7 +37,7 @@ def design_gait(robot: Robot, gait: Gait, *, advise: bool = True) -> NominalGait
     except NoGaitError as error:
         advice = designer.advice(gait) if advise and not gait.trajectory else ""
         raise NoGaitError(f"gait {gait.name!r}: {error}{advice}") from None
-    return dataclasses.replace(nominal, cautions=(*robot.cautions, *_cautions(robot, nominal)))
+    return dataclasses.replace(nominal, cautions=(*robot.cautions, *limit_warnings(robot, nominal)))
 
 
 def unfitted_gait(robot: Robot, gait: Gait) -> NominalGait:
@@ -88,7 +80,10 @@ class _Designer:
         if not found:
             size = f"{gait.step_length} m long and {gait.step_width} m wide"
             raise NoGaitError(f"the legs cannot reach steps {size}")
-        return self._in_range(min(found, key=self._violations))
+        best = min(found, key=self._violations)
+        if (nearest := nearest_range(self._robot, best.angles)).margin < 0.0:
+            raise NoGaitError(f"the legs cannot reach it: {nearest.outside_range()}")
+        return best
 
     def recorded(self, gait: Gait) -> NominalGait:
         """The gait that follows the user's own trajectory."""
@@ -150,24 +145,3 @@ class _Designer:
         margin = nearest_range(self._robot, gait.angles).margin
         torque = nearest_torque(self._robot, gait).share
         return max(_RANGE_MARGIN - margin, 0.0), max(torque - 1.0, 0.0)
-
-    def _in_range(self, gait: NominalGait) -> NominalGait:
-        if (nearest := nearest_range(self._robot, gait.angles)).margin < 0.0:
-            raise NoGaitError(f"the legs cannot reach it: {nearest.outside_range()}")
-        return gait
-
-
-def _cautions(robot: Robot, gait: NominalGait) -> Iterator[str]:
-    if robot.written_range is not None:
-        nearest = nearest_range(robot, gait.angles, robot.written_range)
-        if nearest.margin < 0.0 <= nearest_range(robot, gait.angles).margin:
-            yield f'{nearest.outside_range()}, a range that limited="false" switches off'
-    if (torque := nearest_torque(robot, gait)).share > 1.0:
-        yield (
-            f"the gait needs {abs(torque.value):.3g} N·m of joint {torque.joint!r}, "
-            f"which has {torque.high:.3g}"
-        )
-    cop, half = full_model_cop(steady(gait.table)[1::2, INTERIOR]), gait.body.half_sole
-    off = max((abs(cop.real) - half.real).max(), (abs(cop.imag) - half.imag).max())
-    if off > 0.0:
-        yield f"on this body the gait needs a CoP {1000 * off:.0f} mm off the sole"

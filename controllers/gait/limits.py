@@ -1,11 +1,12 @@
 """How near a gait comes to what the joints and the motors allow."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from controllers.body import Array, Body
-from controllers.gait.nominal import INTERVALS, NominalGait
+from controllers.gait.nominal import INTERIOR, INTERVALS, NominalGait, full_model_cop, steady
 from controllers.gait.postures import Postures, take_posture
 from models import Robot
 from models.robot import GRAVITY, KNEE
@@ -57,6 +58,23 @@ def nearest_torque(robot: Robot, gait: NominalGait) -> NearestLimit:
     sample, joint = divmod(int((abs(torques) / limits).argmax()), 12)
     name, limit = robot.joint_names[joint], limits[joint]
     return NearestLimit(name, torques[sample, joint], -limit, limit, sample)
+
+
+def limit_warnings(robot: Robot, gait: NominalGait) -> Iterator[str]:
+    """A sentence for each limit that the gait exceeds, though it can still be played."""
+    if robot.written_range is not None:
+        nearest = nearest_range(robot, gait.angles, robot.written_range)
+        if nearest.margin < 0.0 <= nearest_range(robot, gait.angles).margin:
+            yield f'{nearest.outside_range()}, a range that limited="false" switches off'
+    if (torque := nearest_torque(robot, gait)).share > 1.0:
+        yield (
+            f"the gait needs {abs(torque.value):.3g} N·m of joint {torque.joint!r}, "
+            f"which has {torque.high:.3g}"
+        )
+    cop, half = full_model_cop(steady(gait.table)[1::2, INTERIOR]), gait.body.half_sole
+    off = max((abs(cop.real) - half.real).max(), (abs(cop.imag) - half.imag).max())
+    if off > 0.0:
+        yield f"on this body the gait needs a CoP {1000 * off:.0f} mm off the sole"
 
 
 def knee_reserve(robot: Robot, body: Body, postures: Postures, row: int, side: int) -> float:
