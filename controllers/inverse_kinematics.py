@@ -156,8 +156,7 @@ def _drop_com(body: Body, motion: Vector, per_drop: Vector) -> float:
         sensitivity = leg.knee_sign * dot(load(knee.inverse_jacobian), per_drop)
         if sensitivity > 0.1 and not leg.retraction < leg.max_retraction:
             lowering = max(
-                lowering,
-                min((_min_flexing(leg, body.min_flexion) - flexing) / sensitivity, TICK),
+                lowering, min((_min_flexing(leg, body.min_flexion) - flexing) / sensitivity, TICK)
             )
     body.com_drop += lowering
     body.com_drop_rate = lowering / TICK
