@@ -18,7 +18,7 @@ from controllers.vectors import (
     store,
     subtract,
 )
-from models.springs import SPRUNG
+from models.springs import FLEXIBLE_JOINTS
 from replanner.compiler.jit import inlined
 
 _DEFLECTION_FILTER = 0.01  # s
@@ -36,7 +36,7 @@ def predict_deflections(
     θ is a spring's deflection, c the flexibility, τ the torque across it and T a short filter.
     `net` is the force on the whole body; `force` and `moment` are the floor's on this leg's sole.
     """
-    for joint in SPRUNG:
+    for joint in FLEXIBLE_JOINTS:
         link = leg.links[joint]
         contact = add(cross(subtract(load(leg.sole), load(link.origin)), force), moment)
         torque = subtract(contact, cross(load(link.lever_arm), net))
@@ -65,7 +65,7 @@ def filter_sway(controller: ControllerState, gyro: Vector, tilt: Vector) -> None
         for joint in range(6):
             column = load(leg.links[joint].sole_jacobian)
             leg_odometry = add_scaled(leg_odometry, -share * measurement.rates[side, joint], column)
-        for joint in SPRUNG:
+        for joint in FLEXIBLE_JOINTS:
             link = leg.links[joint]
             to_sole = subtract(load(leg.sole), load(link.origin))
             sole_rate = cross(load(link.deflection_rate), to_sole)

@@ -17,7 +17,7 @@ from controllers.vectors import (
     store,
     subtract,
 )
-from models.springs import SPRUNG
+from models.springs import FLEXIBLE_JOINTS
 from replanner.compiler.jit import compiled, inlined
 
 
@@ -63,7 +63,7 @@ def _place_links(leg: Leg, rotation: Rotation, flexible: bool) -> None:
         link = leg.links[joint]
         axis, half = load(link.rest_axis), 0.5 * link.angle
         origin = add(origin, rotate(rotation, load(link.rest_offset)))
-        if flexible and joint in SPRUNG:
+        if flexible and joint in FLEXIBLE_JOINTS:
             store(link.rigid_axis, rotate(rotation, (0.0, 0.0, 1.0)))
             turn = scale(0.5, load(link.deflection))
             rotation = compose((scalar_part(turn), turn), rotation)

@@ -4,7 +4,10 @@ import mujoco
 
 from models.settings import Mismatch
 
-SPRUNG = (0, 4)  # the indices in a leg of the joints that have springs before them: hip and ankle
+FLEXIBLE_JOINTS = (
+    0,
+    4,
+)  # the indices in a leg of the joints that have springs before them: hip and ankle
 _DAMPING = 0.005  # s, a spring's damping over its stiffness
 _ARMATURE = 0.02  # kg·m²
 _RIGID = 1e-6  # rad per kN·m; a stiffer structure counts as rigid, or it would upset the solver
@@ -13,7 +16,7 @@ _RIGID = 1e-6  # rad per kN·m; a stiffer structure counts as rigid, or it would
 def add_springs(link: mujoco.MjsBody, index: int, mismatch: Mismatch) -> None:
     """Add a link's springs, if it has any. Call this before adding the link's own joint."""
     flexibility = mismatch.flexibility * (1.0 + mismatch.flexibility_error)
-    if index in SPRUNG and flexibility > _RIGID:
+    if index in FLEXIBLE_JOINTS and flexibility > _RIGID:
         stiffness = 1000.0 / flexibility
         for name, axis in ("roll", (1, 0, 0)), ("pitch", (0, 1, 0)):
             link.add_joint(

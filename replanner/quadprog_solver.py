@@ -24,7 +24,7 @@ _CONVERGED = 1e-14  # of the CoP range: an end-state error that is only rounding
 EQUALITIES = 4
 
 
-class HoldProgram:
+class HoldQP:
     """The paper's QP for both axes: minimise ½ uᵀHu such that `rows @ u ≥ rhs`.
 
     The first `EQUALITIES` rows hold with equality. u is the x nodes and then the y nodes, measured
@@ -55,7 +55,7 @@ class HoldProgram:
 
 
 def bisect(
-    program: HoldProgram,
+    program: HoldQP,
     solve: Callable[[], Floats | None],
     target: float,
     guess: float,
@@ -94,7 +94,7 @@ def solve_bisection_quadprog(
     """`kernels.solve_bisection` on quadprog, to be called from Python."""
     if not (0.0 < target < math.inf and 2 <= nodes <= MAX_NODES):
         return False
-    program = HoldProgram(omega, x, y, nodes)
+    program = HoldQP(omega, x, y, nodes)
     duration, solution = bisect(program, program.solve, target, guess, iterations)
     if solution is None:
         return False

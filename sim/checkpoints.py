@@ -1,9 +1,10 @@
 """Saved states, from which scenarios that begin alike go on with the same bits."""
 
+from sim.endings import PAUSED
 from sim.episode import Episode
 from sim.plant import Snapshot
 from sim.scenario import Scenario
-from sim.state import NOT_YET, PAUSED
+from sim.state import NOT_YET
 
 # The fields that have no effect before the disturbed step.
 _LATE = {"request", "magnitude", "duration", "start"} | {

@@ -11,11 +11,11 @@ from controllers.plugins.whole.interface import Command, Readings, RobotInfo
 from controllers.plugins.whole.stage import read_sensors
 from controllers.plugins.whole.starting import Caller
 from sim.bodies import Bodies
+from sim.endings import PAUSED
 from sim.episode import Episode
 from sim.referee.judging import distances
 from sim.result import Result
 from sim.scenario import Scenario, Setup
-from sim.state import PAUSED
 
 
 class DrivenRun:

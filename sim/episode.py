@@ -12,6 +12,7 @@ from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.robot_info import robot_info
 from controllers.timing import TICK
 from sim.bodies import Bodies
+from sim.endings import BLEW_UP, HOOK_FAILED
 from sim.loop import run_loop
 from sim.referee.unmeasured import blank_result
 from sim.referee.verdict import verdict
@@ -19,7 +20,6 @@ from sim.result import Result
 from sim.scenario import Scenario, Setup
 from sim.script import posture_jitter, write_script
 from sim.signals import Rows, empty_log
-from sim.state import BLEW_UP, HOOK_FAILED
 
 NO_LOG = empty_log(0, 0)
 # With these, trouble can come long after two calm steps.

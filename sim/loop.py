@@ -3,20 +3,11 @@
 from controllers.plugins.addresses import call_address
 from controllers.state import Step
 from replanner.compiler.jit import inlined, kernel
+from sim.endings import FINISHED, HOOK_FAILED, PAUSED
 from sim.referee.judging import is_lagging, judge, update_tally
 from sim.sensors import sense
 from sim.signals import Rows, log_tick
-from sim.state import (
-    DISTURBED_STEP,
-    FINISHED,
-    HISTORY,
-    HOOK_FAILED,
-    NOT_YET,
-    PAUSED,
-    Run,
-    Script,
-    Views,
-)
+from sim.state import DISTURBED_STEP, HISTORY, NOT_YET, Run, Script, Views
 
 
 @kernel

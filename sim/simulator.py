@@ -7,12 +7,12 @@ from controllers.timing import TICK
 from models.errors import NoGaitError
 from sim.bodies import Bodies
 from sim.checkpoints import Checkpoints
+from sim.endings import PAUSED
 from sim.episode import NO_LOG, Episode
 from sim.referee.unmeasured import blank_signals
 from sim.result import Log, Result
 from sim.scenario import Scenario, Setup
 from sim.signals import Rows, empty_log, name_signals
-from sim.state import PAUSED
 
 
 class Simulator:

@@ -21,8 +21,7 @@ NOT_YET = -1  # in place of a tick
 # and logs only one that it counts from 0.
 NO_WARNING = 1000
 
-# Why the loop stopped, and then why a run that goes on has stumbled.
-(FINISHED, PAUSED, TILTED, DROPPED, TOUCHED, BLEW_UP, HOOK_FAILED, SCUFFED, ROCKED) = range(1, 10)
+SCUFFED, ROCKED = 1, 2  # the two kinds of stumble
 
 
 class Wiring(Record):

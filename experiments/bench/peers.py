@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 
 from replanner.axis import Axis
 from replanner.compiler.records import Floats
-from replanner.quadprog_solver import EQUALITIES, HoldProgram, bisect
+from replanner.quadprog_solver import EQUALITIES, HoldQP, bisect
 
 NODES, ITERATIONS = 4, 10  # the paper's P and N
 
@@ -46,7 +46,7 @@ def bisect_on_quadprog(
     omega: float, x: Axis, y: Axis, target: float, guess: float, watch: Stopwatch | None = None
 ) -> float:
     """The paper's bisection on quadprog, with the Hessian factorised beforehand."""
-    program = HoldProgram(omega, x, y, NODES)
+    program = HoldQP(omega, x, y, NODES)
     solve = watch.wrap(program.solve) if watch else program.solve
     duration, solution = bisect(program, solve, target, guess, ITERATIONS)
     return math.nan if solution is None else duration
@@ -60,7 +60,7 @@ def make_bisection_on_daqp() -> Peer | None:
         return None
     size = 2 * NODES
     at_rest = Axis(0.0, 0.0, 0.0, 0.0, -1.0, 1.0, 0.0)
-    first = HoldProgram(1.0, at_rest, at_rest, NODES)
+    first = HoldQP(1.0, at_rest, at_rest, NODES)
     first.set_duration(1.0)
     lower, upper = np.append(-np.ones(size), np.zeros(EQUALITIES)), np.zeros(size + EQUALITIES)
     sense = np.array([0] * size + [5] * EQUALITIES, dtype=np.intc)  # 5 marks an equality
@@ -70,7 +70,7 @@ def make_bisection_on_daqp() -> Peer | None:
     def bisect_on_daqp(
         omega: float, x: Axis, y: Axis, target: float, guess: float, watch: Stopwatch | None = None
     ) -> float:
-        program = HoldProgram(omega, x, y, NODES)
+        program = HoldQP(omega, x, y, NODES)
         rows, rhs = program.rows[:EQUALITIES], program.rhs[:EQUALITIES]
         lower[:size], upper[:size] = _bounds(x, y)
 
@@ -99,7 +99,7 @@ def solve_nlp(
 
     `watch` gets SciPy's time less that of our callbacks.
     """
-    program = HoldProgram(omega, x, y, NODES)
+    program = HoldQP(omega, x, y, NODES)
     rows, rhs = program.rows[:EQUALITIES], program.rhs[:EQUALITIES]
 
     def cost(z: Floats) -> tuple[float, Floats]:
@@ -134,7 +134,7 @@ def solve_nlp(
 
 
 def _bounds(x: Axis, y: Axis) -> tuple[list[float], list[float]]:
-    """The bounds of `HoldProgram`'s variables."""
+    """The bounds of `HoldQP`'s variables."""
     lows = [(axis.cop_min - axis.cop_center) / (axis.cop_max - axis.cop_min) for axis in (x, y)]
     lower = [low for low in lows for _ in range(NODES)]
     return lower, [low + 1.0 for low in lower]

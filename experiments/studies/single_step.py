@@ -9,7 +9,7 @@ import pandas as pd
 
 from models.errors import ConfigError
 from replanner import Problem, feasible_durations, replan
-from replanner.quadprog_solver import HoldProgram
+from replanner.quadprog_solver import HoldQP
 
 TICK = 1e-3  # s
 _FREEZE = 0.03  # s before touchdown from which the plan is kept, as in the closed loop
@@ -111,7 +111,7 @@ def run_step(
 
 
 def _search_speeds(problem: Problem, path_left: float) -> list[float]:
-    program = HoldProgram(problem.omega, problem.axes[0], problem.axes[-1], _NODES)
+    program = HoldQP(problem.omega, problem.axes[0], problem.axes[-1], _NODES)
     found = []
     for speed in _SEARCH_SPEEDS.tolist():
         program.set_duration(path_left / speed)

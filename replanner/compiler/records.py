@@ -15,27 +15,15 @@ is what numba compiles for; the class tells mypy and an editor what that element
 """
 
 import inspect
+import typing
 from collections.abc import Iterator
-from typing import (
-    TYPE_CHECKING,
-    Annotated,
-    Any,
-    ClassVar,
-    Protocol,
-    Self,
-    TypeVar,
-    cast,
-    get_args,
-    get_origin,
-    overload,
-)
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Bytes = NDArray[np.uint8]
 Int32 = Annotated[int, np.int32]  # C's `int32_t`; a plain `int` has 64 bits
 Address = Annotated[int, np.intp]  # of memory or of a function, in this process; 0 if there is none
 Addresses = NDArray[np.intp]
@@ -78,20 +66,21 @@ def blank(kind: type[Declared]) -> Declared:
     return np.zeros(1, kind.dtype).view(np.recarray)[0]
 
 
-def memory_of(record: Record, field: str) -> Bytes:
+def memory_of(record: Record, field: str) -> NDArray[np.uint8]:
     """A field's own bytes, which Python reaches many times faster than it does the field."""
-    kind, offset = cast(Any, record.dtype.fields)[field][:2]
+    kind, offset = typing.cast(Any, record.dtype.fields)[field][:2]
     return np.asarray(record).reshape(1).view(np.uint8)[offset : offset + kind.itemsize]
 
 
 def _format(kind: Any) -> Any:
     """NumPy's description of a field with this annotation."""
-    if get_origin(kind) is Annotated:
-        kind, detail = get_args(kind)[:2]  # a shape, a NumPy type or a description
+    if typing.get_origin(kind) is Annotated:
+        kind, detail = typing.get_args(kind)[:2]  # a shape, a NumPy type or a description
         if not isinstance(detail, tuple):
             return _format(kind) if isinstance(detail, str) else detail
-        element = get_args(kind)[-1]  # of `Records`, or the `np.dtype[...]` of an array
-        return _format(get_args(element)[0] if get_origin(element) else element), detail
+        while arguments := typing.get_args(kind):  # down to the element of the array
+            kind = arguments[-1]
+        return _format(kind), detail
     if hasattr(kind, "model_fields"):  # a settings class: each setting is held as a float
         return np.dtype([(name, float) for name in kind.model_fields], align=True)
     if fields := inspect.get_annotations(kind):  # a record, or a named tuple

@@ -6,18 +6,15 @@ from controllers.gait.nominal import FIRST_SUPPORT
 from controllers.timing import TICK
 from controllers.vectors import dot, horizontal, load
 from replanner.compiler.jit import inlined
+from sim.endings import BLEW_UP, DROPPED, TILTED, TOUCHED
 from sim.sensors import foot_sensor, site_axis, site_position
 from sim.state import (
-    BLEW_UP,
     DISTURBED_STEP,
-    DROPPED,
     FORCE_WINDOW,
     NO_WARNING,
     NOT_YET,
     ROCKED,
     SCUFFED,
-    TILTED,
-    TOUCHED,
     Run,
     Script,
     Views,

@@ -4,40 +4,21 @@ from collections.abc import Sequence
 from math import nan
 
 from controllers.timing import TICK
-from sim.referee.judging import (
-    FALL_HEIGHT,
-    FALL_TILT,
-    ROCK_TILT,
-    SCUFF_LOAD,
-    distances,
-    is_disturbed,
-    is_lagging,
-)
+from sim.endings import BLEW_UP, DROPPED, FINISHED, TILTED, TOUCHED
+from sim.referee import judging
+from sim.referee.judging import distances, is_disturbed, is_lagging
 from sim.result import ErrorKind, Outcome, Result
-from sim.state import (
-    BLEW_UP,
-    DISTURBED_STEP,
-    DROPPED,
-    FINISHED,
-    NOT_YET,
-    ROCKED,
-    SCUFFED,
-    TILTED,
-    TOUCHED,
-    Run,
-    Script,
-    Views,
-)
+from sim.state import DISTURBED_STEP, NOT_YET, ROCKED, SCUFFED, Run, Script, Views
 
 _FALLS = {
-    TILTED: f"the pelvis tilted past {FALL_TILT} rad",
-    DROPPED: f"the pelvis dropped under {FALL_HEIGHT:.0%} of its height",
+    TILTED: f"the pelvis tilted past {judging.FALL_TILT} rad",
+    DROPPED: f"the pelvis dropped under {judging.FALL_HEIGHT:.0%} of its height",
     TOUCHED: "something other than a foot touched the ground",
 }
 _STUMBLES = {
     0: "",
-    SCUFFED: f"the swing foot carried over {SCUFF_LOAD:.0%} of the weight",
-    ROCKED: f"the stance sole tilted past {ROCK_TILT} rad",
+    SCUFFED: f"the swing foot carried over {judging.SCUFF_LOAD:.0%} of the weight",
+    ROCKED: f"the stance sole tilted past {judging.ROCK_TILT} rad",
 }
 
 
