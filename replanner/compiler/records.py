@@ -24,6 +24,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Bytes = NDArray[np.uint8]
 Int32 = Annotated[int, np.int32]  # C's `int32_t`; a plain `int` has 64 bits
 Address = Annotated[int, np.intp]  # of memory or of a function, in this process; 0 if there is none
 Addresses = NDArray[np.intp]
@@ -66,7 +67,7 @@ def blank(kind: type[Declared]) -> Declared:
     return np.zeros(1, kind.dtype).view(np.recarray)[0]
 
 
-def memory_of(record: Record, field: str) -> NDArray[np.uint8]:
+def memory_of(record: Record, field: str) -> Bytes:
     """A field's own bytes, which Python reaches many times faster than it does the field."""
     kind, offset = typing.cast(Any, record.dtype.fields)[field][:2]
     return np.asarray(record).reshape(1).view(np.uint8)[offset : offset + kind.itemsize]
