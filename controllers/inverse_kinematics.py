@@ -155,9 +155,8 @@ def _drop_com(body: Body, motion: Vector, per_drop: Vector) -> float:
         flexing = leg.knee_sign * (knee.increment + dot(load(knee.inverse_jacobian), motion))
         sensitivity = leg.knee_sign * dot(load(knee.inverse_jacobian), per_drop)
         if sensitivity > 0.1 and not leg.retraction < leg.max_retraction:
-            lowering = max(
-                lowering, min((_min_flexing(leg, body.min_flexion) - flexing) / sensitivity, TICK)
-            )
+            needed = (_min_flexing(leg, body.min_flexion) - flexing) / sensitivity
+            lowering = max(lowering, min(needed, TICK))
     body.com_drop += lowering
     body.com_drop_rate = lowering / TICK
     return lowering

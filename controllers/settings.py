@@ -7,7 +7,6 @@ from pydantic import AfterValidator, Field
 from controllers.gains import Gains
 from controllers.gait.settings import Gait
 from controllers.planners.guarded.settings import GuardedSettings
-from controllers.planners.registry import PLANNERS
 from controllers.planners.replan.settings import ReplanSettings
 from controllers.planners.settings import PlannerSettings
 from controllers.plugins.names import Name
@@ -15,11 +14,6 @@ from models.settings import FrozenDict, Settings
 
 STABILIZERS = ("dcm", "off")
 Options = Annotated[dict[str, Any], AfterValidator(FrozenDict)]
-
-
-PLANNER_SECTIONS: dict[str, Any] = {
-    name: (own.settings, own.settings()) for name, own in PLANNERS.items()
-}
 
 
 class ControllerSettings(Settings):

@@ -4,10 +4,8 @@ import mujoco
 
 from models.settings import Mismatch
 
-FLEXIBLE_JOINTS = (
-    0,
-    4,
-)  # the indices in a leg of the joints that have springs before them: hip and ankle
+# The indices in a leg of the joints that have springs before them: hip and ankle.
+FLEXIBLE_JOINTS = (0, 4)
 _DAMPING = 0.005  # s, a spring's damping over its stiffness
 _ARMATURE = 0.02  # kg·m²
 _RIGID = 1e-6  # rad per kN·m; a stiffer structure counts as rigid, or it would upset the solver

@@ -70,9 +70,8 @@ def _patient_torques(size: float, time: Array, random: np.random.Generator) -> A
         return np.empty((0, 12))
     knots = random.standard_normal((int(time[-1] / _TORQUE_SPACING) + 2, 12))
     # Blending two draws leaves 26/35 of their variance, on average.
-    return (
-        size * math.sqrt(35 / 26) * _TORQUE_SHARES * _smooth_through(knots, time / _TORQUE_SPACING)
-    )
+    wave = _smooth_through(knots, time / _TORQUE_SPACING)
+    return size * math.sqrt(35 / 26) * _TORQUE_SHARES * wave
 
 
 def _smooth_through(knots: Array, position: Array) -> Array:

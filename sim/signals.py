@@ -97,13 +97,10 @@ def log_tick(run: Run, views: Views, log: Rows) -> None:
         foot.x, foot.y, foot.z = centre
         foot.yaw, foot.force = np.arctan2(forward[1], forward[0]), force[2]
         foot.tilt = np.arccos(min(site_axis(views, site, 2)[2], 1.0))
-        carried += force[2]
-        moment += (
-            1j * horizontal(torque) + force[2] * horizontal(centre) - centre[2] * horizontal(force)
-        )
-    row.cop = (
-        moment * (1.0 / carried) if carried > _LEAST_LOAD * plant.weight else np.nan * (1 + 1j)
-    )
+        carried, shear = carried + force[2], horizontal(force)
+        moment += 1j * horizontal(torque) + force[2] * horizontal(centre) - centre[2] * shear
+    loaded = carried > _LEAST_LOAD * plant.weight
+    row.cop = moment * (1.0 / carried) if loaded else np.nan * (1 + 1j)
     for joint in range(12):
         row.angle[joint] = views.sensordata[plant.sensors.angles + joint]
         row.torque[joint], row.command[joint] = views.torque[joint], views.ctrl[joint]

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import pydantic
 from pydantic import AfterValidator, BeforeValidator, Field, JsonValue, create_model
 
+from controllers.gains import Gains
 from controllers.planners.registry import PLANNERS
 from controllers.plugins.names import Name
-from controllers.settings import PLANNER_SECTIONS, Gains
 from experiments.config.merging import set_keys
 from models.settings import FrozenDict, Settings
 
-_SECTIONS = {"gains": Gains, **{name: kind for name, (kind, _) in PLANNER_SECTIONS.items()}}
+_SECTIONS = {"gains": Gains, **{name: own.settings for name, own in PLANNERS.items()}}
 
 
 def _plain(value: Any) -> Any:
