@@ -1,7 +1,6 @@
 """A controller as the user chose it: checked, and set up at the start of each run."""
 
 import contextlib
-import inspect
 from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
@@ -21,6 +20,7 @@ from controllers.planners.registry import PLANNERS
 from controllers.planners.replan.settings import ReplanSettings
 from controllers.planners.settings import PlannerSettings
 from controllers.plugins.hooks import Hooks
+from controllers.plugins.kinds import is_whole_controller
 from controllers.plugins.loader import PlugIn, existing_file, load_plug_in
 from controllers.plugins.names import is_native
 from controllers.plugins.planner import plan_by_plug_in, planner_callback
@@ -34,15 +34,22 @@ from controllers.settings import STABILIZERS, ControllerSettings
 from controllers.stabilizer import stabilize
 from controllers.state import ControllerState
 from models import build_robot
+from models.errors import ConfigError
 from replanner import Problem
 from replanner.compiler.jit import address_of
 from replanner.compiler.records import blank
 
 
 class Controller:
-    """Raises ValueError for an unknown name or a plug-in that does not load.
+    """The stages of a tick that the settings choose, with any plug-ins loaded.
 
-    With a `caller`, the settings' planner and stabilizer are not used.
+    Args:
+        settings: The planner, the stabilizer, and their gains and options.
+        caller: A controller outside the loop, which takes the place of both.
+
+    Raises:
+        ConfigError: A name is unknown, or there are options and no plug-in to take them.
+        PluginError: A plug-in does not load, or does not take its options.
     """
 
     def __init__(self, settings: ControllerSettings, caller: Caller | None = None) -> None:
@@ -54,21 +61,22 @@ class Controller:
             self._load()
         self._built_in = None if self._whole else PLANNERS.get(settings.planner)
         self._own_settings = getattr(settings, settings.planner, None) if self._built_in else None
-        told = self._planner.made_by if self._planner else self._own_settings
-        raised = {"extra_clearance": getattr(told, "extra_clearance", 0.0)}
-        self._extra_clearance = PlannerSettings(**raised).extra_clearance
+        planner = self._planner.made_by if self._planner else self._own_settings
+        clearance = getattr(planner, "extra_clearance", 0.0)
+        self._extra_clearance = PlannerSettings(extra_clearance=clearance).extra_clearance
 
     @property
     def is_whole(self) -> bool:
+        """Whether the user's code commands the motors itself, with none of our stages."""
         return self._whole is not None
 
     @property
     def has_plug_in(self) -> bool:
-        """If so, part of a run's state is the plug-in's own, which cannot be saved and restored."""
+        """Whether part of a run's state is in the user's code, where it cannot be saved."""
         return bool(self._whole or self._planner or self._stabilizer)
 
     def reset(self, state: ControllerState, gait: NominalGait, flexibility: float = 0.0) -> None:
-        """Fill a blank state for the start of the walk. `flexibility` is per kN·m."""
+        """Fill a blank state for the start of the walk. `flexibility` is in rad per kN·m."""
         settings = self._settings
         state.stabilized = settings.stabilizer != "off"
         state["gains"] = tuple(settings.gains.model_dump().values())
@@ -84,7 +92,7 @@ class Controller:
 
     @contextlib.contextmanager
     def attached(
-        self, state: ControllerState, gait: NominalGait, told: Callable[[], RobotInfo]
+        self, state: ControllerState, gait: NominalGait, describe: Callable[[], RobotInfo]
     ) -> Iterator[Hooks]:
         """Compile or load the stages, and make the plug-ins, for one run of a record just reset."""
         hooks, addresses = Hooks(state), state.hooks
@@ -97,13 +105,13 @@ class Controller:
                     stack.callback(plug_in.imports.deactivate)
             if self._whole:
                 options = self._settings.options
-                stack.enter_context(started(self._whole, options, state, told(), hooks))
+                stack.enter_context(started(self._whole, options, state, describe(), hooks))
             if planner := self._planner:
-                ask = planner_callback(planner.make(self._options_of(planner)), state)
-                addresses.planner = hooks.address(ask, planner.imports)
+                callback = planner_callback(planner.make(self._options_of(planner)), state)
+                addresses.planner = hooks.address(callback, planner.imports)
             if stabilizer := self._stabilizer:
-                ask = stabilizer_callback(stabilizer.make(self._options_of(stabilizer)), state)
-                addresses.stabilizer = hooks.address(ask, stabilizer.imports)
+                callback = stabilizer_callback(stabilizer.make(self._options_of(stabilizer)), state)
+                addresses.stabilizer = hooks.address(callback, stabilizer.imports)
             if self._built_in and self._built_in.attach:
                 self._built_in.attach(state, self._own_settings, hooks)
             yield hooks
@@ -127,22 +135,22 @@ class Controller:
         if is_native(name) and (file := existing_file(name)):
             self._whole = Library(file)
         elif (found := _plug_in("planner", name, PLANNERS, "plan", "control")) is not None:
-            if found.has("plan") and not _takes_readings(found):
-                self._planner = found
-            else:
+            if is_whole_controller(found):
                 self._whole = found
                 found.check(settings.options)
+            else:
+                self._planner = found
         if self._whole:
-            return  # it has no use for a stabilizer, which the sweep's other planners may
+            return  # the stabilizer is then only for the sweep's other planners
         self._stabilizer = _plug_in("stabilizer", settings.stabilizer, STABILIZERS, "stabilize")
         parts = [part for part in (self._planner, self._stabilizer) if part]
         if settings.options and not parts:
-            raise ValueError(f"options are for plug-ins; set those of {name} in its own section")
+            raise ConfigError(f"options are for plug-ins; set those of {name} in its own section")
         for part in parts:
             part.check(self._options_of(part))
 
     def _options_of(self, part: PlugIn) -> dict[str, Any]:
-        """Of two plug-ins, each is spared the options that only the other takes."""
+        """The options for a planner or a stabilizer: all but those that only the other takes."""
         other = self._stabilizer if part is self._planner else self._planner
         options = self._settings.options.items()
         return {k: v for k, v in options if part.takes(k) or not (other and other.takes(k))}
@@ -155,7 +163,22 @@ def _address(stage: Callable[..., None]) -> int:
 
 
 def nominal_step(gait: Gait = GAITS["standard"]) -> tuple[Problem, float]:
-    """The default exoskeleton's replanning problem at a steady lift-off, and its duration in s."""
+    """Make the default exoskeleton's replanning problem at the lift-off of a steady step.
+
+    Args:
+        gait: The gait to design the step from.
+
+    Returns:
+        The problem, which `replanner.replan` takes, and the single support's nominal duration in s.
+
+    Raises:
+        NoGaitError: The default exoskeleton cannot walk this gait.
+
+    Examples:
+        >>> problem, duration = nominal_step()
+        >>> duration
+        0.8
+    """
     nominal = design_gait(build_robot(), gait)
     start, end = nominal.table[-1, 1, ::INTERVALS]
     low, high = cop_box(nominal, ReplanSettings().margin_x, ReplanSettings().margin_y)
@@ -184,14 +207,5 @@ def _plug_in(role: str, name: str, built_in: Collection[str], *methods: str) -> 
         return None
     if ":" not in name or is_native(name):
         choices = ", ".join(built_in)
-        raise ValueError(f"unknown {role} {name!r}: use {choices}, file.py:Class or module:Class")
+        raise ConfigError(f"unknown {role} {name!r}: use {choices}, file.py:Class or module:Class")
     return load_plug_in(name, methods)
-
-
-def _takes_readings(plug_in: PlugIn) -> bool:
-    """Of a class with both methods, either may be the other's helper. Its `control` tells which."""
-    control = getattr(plug_in.made_by, "control", None)
-    if not callable(control):
-        return False
-    parameters = inspect.signature(control).parameters.values()
-    return any("readings" in f"{p.name} {p.annotation}".lower() for p in parameters)

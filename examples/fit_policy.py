@@ -24,21 +24,21 @@ PUSHES = {
 }
 
 env, teacher = WalkEnv(Config(seconds=5, random=PUSHES), period=PERIOD), Ankles()
-seen, wanted = [], []
+observations, targets = [], []
 for episode in range(20):
     env.reset(seed=episode)
     ended = False
     while not ended:
-        seen.append(observe(env.readings, env.robot))
-        wanted.append(teacher.balance(*seen[-1].reshape(3, 2)))
-        _, _, fell, finished, _ = env.step(act(env.readings, env.robot, wanted[-1]))
+        observations.append(observe(env.readings, env.robot))
+        targets.append(teacher.balance(*observations[-1].reshape(3, 2)))
+        _, _, fell, finished, _ = env.step(act(env.readings, env.robot, targets[-1]))
         ended = fell or finished
 
 # A random hidden layer, and an output layer by least squares.
-random, inputs = np.random.default_rng(0), np.array(seen)
+random, inputs = np.random.default_rng(0), np.array(observations)
 first = random.normal(0, 0.1, (6, HIDDEN)) / inputs.std(axis=0)[:, None]
 bias = random.normal(0, 0.5, HIDDEN) - inputs.mean(axis=0) @ first
-second = np.linalg.lstsq(np.tanh(inputs @ first + bias), np.array(wanted), rcond=1e-5)[0]
+second = np.linalg.lstsq(np.tanh(inputs @ first + bias), np.array(targets), rcond=1e-5)[0]
 
 weights = {"first": first, "bias": bias, "second": second}
 graph = helper.make_graph(

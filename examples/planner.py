@@ -36,6 +36,7 @@ class Cautious:
             except InfeasibleError:
                 if self.last is None:
                     raise
-        left = max(self.last.duration - self.age, TICK)
+        time_left = max(self.last.duration - self.age, TICK)
         # The CoP is held for a tick, so take it from the middle of that tick.
-        return Pace(speed=remaining / left, cop=self.last.cop(self.last.duration - left + TICK / 2))
+        cop = self.last.cop(self.last.duration - time_left + TICK / 2)
+        return Pace(speed=remaining / time_left, cop=cop)

@@ -19,7 +19,14 @@ from sim.scenario import Scenario, Setup
 
 
 class DrivenRun:
-    """The set-up's planner and stabilizer are not used."""
+    """Runs of one set-up, in which the caller gives a command every `period` seconds.
+
+    The set-up's planner and stabilizer are not used.
+
+    Attributes:
+        robot: The nominal robot of the current run.
+        result: The current run's result, once it has ended.
+    """
 
     def __init__(self, setup: Setup, period: float) -> None:
         self._setup, self._caller = setup, Caller(checked_period(period))
@@ -28,19 +35,21 @@ class DrivenRun:
         self._episode = Episode(setup, self._bodies, Scenario())
         self._under_way = contextlib.ExitStack()
         self.robot: RobotInfo = self._episode.robot_info()
-        self.result: Result | None = None  # once the run has ended
+        self.result: Result | None = None
 
     @property
     def distance(self) -> float:
-        """m that the pelvis has truly gone forward."""
+        """How far the pelvis has truly gone forward, in m."""
         plant = self._episode.plant
         return float(distances(plant.run, plant.views)[0])
 
     @property
     def gait(self) -> NominalGait:
+        """The nominal gait of the current run's body."""
         return self._bodies.nominal.gait
 
     def begin(self, scenario: Scenario, posture: ArrayLike | None = None) -> Readings:
+        """Start a run from `posture` (rad) or else the gait's, and return its first readings."""
         self._under_way.close()
         self._caller.posture, self.result = posture, None
         self._episode = episode = Episode(self._setup, self._bodies, scenario)
@@ -50,7 +59,7 @@ class DrivenRun:
         return self._go_on()
 
     def give(self, command: Command) -> Readings:
-        """Hold it for a period. Raises for a wrong type or length, and the run stays as it was."""
+        """Hold a command for a period. A wrong type or length raises, and no time passes."""
         self._exchange.give(command)
         controller = self._episode.plant.controller
         controller.whole.given, controller.hooks.waiting = True, False

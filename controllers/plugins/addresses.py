@@ -20,12 +20,12 @@ from replanner.compiler.jit import inlined
 
 
 def _call_address(_context: Any, address: Any, arguments: Any) -> Any:
-    """Call a C function with a tuple of pointers: integers, or records. Gives its `int`, if any."""
+    """Call a C function with a tuple of pointers (integers or records), and return its `int`."""
 
-    def generate(_target: Any, builder: Any, _signature: Any, given: Any) -> Any:
-        pointers = cgutils.unpack_tuple(builder, given[1], len(arguments))
+    def generate(_target: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        pointers = cgutils.unpack_tuple(builder, values[1], len(arguments))
         function = ir.FunctionType(ir.IntType(32), [pointer.type for pointer in pointers])
-        return builder.call(builder.inttoptr(given[0], function.as_pointer()), pointers)
+        return builder.call(builder.inttoptr(values[0], function.as_pointer()), pointers)
 
     return types.int32(types.intp, arguments), generate
 
@@ -35,14 +35,14 @@ call_address: Any = intrinsic(_call_address)
 
 @inlined
 def call_hook(hooks: HookAddresses, address: int) -> None:
-    """Call back into Python. The caller uses no answer once `hooks.failed`."""
+    """Call back into Python. If `hooks.failed` is then set, the outputs are not valid."""
     hooks.failed = True  # until the callback has run to its end
     call_address(address, ())
 
 
 @functools.cache
 def mujoco_function(name: str) -> int:
-    """Its address, in the library that the Python bindings have loaded."""
+    """The address of one of MuJoCo's symbols, in the library that its bindings have loaded."""
     folder = Path(mujoco.__file__).parent
     patterns = ("libmujoco.so*", "libmujoco.*dylib", "mujoco.dll")
     library = next(path for pattern in patterns for path in folder.glob(pattern))

@@ -1,4 +1,4 @@
-"""An exception in a run, as one line that names the user's own code."""
+"""Describing an exception in a run so that it points at the user's own code."""
 
 import traceback
 from pathlib import Path
@@ -7,26 +7,24 @@ from controllers.plugins.imports import PACKAGES, TOP, is_library
 
 
 def describe_error(error: BaseException) -> str:
-    """With the innermost line that is neither ours nor a library's, if there is one."""
-    frames = traceback.extract_tb(error.__traceback__)
-    foreign = [
-        f for f in frames if not _is_ours(f.filename) and not f.filename.startswith("<frozen")
-    ]
-    users = [frame for frame in foreign if not is_library(frame.filename)]
+    """One line, which ends with the innermost place that is neither ours nor a library's."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if not _is_ours(f.filename)]
+    users = [frame for frame in frames if not is_library(frame.filename)]
     text = f"{type(error).__name__}: {' '.join(str(error).split())}"
-    # Failing that, the plug-in is itself installed, and the first line outside ours is its own.
-    for frame in users[-1:] or foreign[:1]:
+    # With no such place, the plug-in is itself installed, and the first frame outside ours is its.
+    for frame in users[-1:] or frames[:1]:
         return f"{text} ({Path(frame.filename).name}:{frame.lineno})"
     return text
 
 
 def users_traceback(error: BaseException) -> str:
-    """As Python prints it, from where it leaves our code; nothing if it never does."""
-    place = error.__traceback__
-    while place and _is_ours(place.tb_frame.f_code.co_filename):
-        place = place.tb_next
-    return "".join(traceback.format_exception(type(error), error, place)) if place else ""
+    """The traceback from where it leaves our code, or an empty string if it never does."""
+    entry = error.__traceback__
+    while entry and _is_ours(entry.tb_frame.f_code.co_filename):
+        entry = entry.tb_next
+    return "".join(traceback.format_exception(type(error), error, entry)) if entry else ""
 
 
 def _is_ours(file: str) -> bool:
-    return any(Path(file).resolve().is_relative_to(TOP / package) for package in PACKAGES)
+    path = Path(file).resolve()
+    return file.startswith("<frozen") or any(path.is_relative_to(TOP / name) for name in PACKAGES)

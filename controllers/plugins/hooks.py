@@ -12,16 +12,21 @@ _CALLBACK = ctypes.CFUNCTYPE(None)
 
 
 class Hooks:
-    """Keeps a run's callbacks alive, and the exception that ended it: none can cross the loop."""
+    """One run's callbacks from the compiled loop into Python.
+
+    Attributes:
+        failure: The exception that ended the run. It is kept here, as it cannot cross the loop.
+        posture: The first joint angles in rad, (2, 6), if the controller has chosen its own.
+    """
 
     def __init__(self, controller: ControllerState) -> None:
         self.failure: BaseException | None = None
-        self.posture: Any = None  # rad, (2, 6), if the controller has its own to start from
+        self.posture: Any = None
         self._failed = memory_of(controller.hooks, "failed").data
         self._callbacks: list[Any] = []
 
     def address(self, function: Callable[[], None], imports: Imports | None = None) -> int:
-        """Where compiled code can call `function`, with `call_hook`."""
+        """The address at which `call_hook` calls `function`, with these imports active."""
         failed = self._failed
 
         def call() -> None:

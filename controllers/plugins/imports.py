@@ -21,8 +21,8 @@ from types import CodeType, ModuleType
 from typing import Any, ClassVar
 
 PACKAGES = ("replanner", "models", "controllers", "sim", "experiments", "exowalk")
-TOP = Path(__file__).resolve().parents[2]  # where those are
-_OWN = "own__"  # before the name of a user's package that is also one of ours
+TOP = Path(__file__).resolve().parents[2]  # the folder that holds them
+_OWN = "own__"  # the prefix under which a user's package with one of those names is imported
 
 
 class Imports:
@@ -34,34 +34,33 @@ class Imports:
     def __init__(self, root: Path) -> None:
         importlib.invalidate_caches()
         self.root, self.active = root, False
-        self.added: list[str] = []  # to `sys.path`
-        self.sources: dict[str, bytes] = {}  # of the files that have been run
+        self.added: list[str] = []  # the folders that its code has added to `sys.path`
+        self.sources: dict[str, bytes] = {}  # the contents of each file that has been run
         self._modules: dict[str, ModuleType] = {}
         self._found: set[str] = set()
         self._hidden: dict[str, ModuleType] = {}
         self._outer_path: list[str] = []
-        self._names = {path.name.partition(".")[0] for path in root.iterdir()} - {"__main__"}
+        self._names = {_top(path.name) for path in root.iterdir()} - {"__main__"}
         self._files: dict[Path, ModuleType] = {}
 
     @classmethod
     def of(cls, root: Path) -> "Imports":
-        """The same as before, unless one of its files has been edited since."""
+        """The imports of this folder. They are made anew if one of its files has been edited."""
         known = cls._by_root.get(root)
         if known is None or any(_read(path) != text for path, text in known.sources.items()):
             known = cls._by_root[root] = cls(root)
         return known
 
     def activate(self) -> None:
+        """Put this folder's modules in `sys.modules`, and hide any others of the same names."""
         if Imports._last:
             Imports._last.deactivate()
             Imports._last._withdraw()
         Imports._last, self.active, self._outer_path = self, True, list(sys.path)
         # A module that the caller has imported stays, if it is the very one that is meant.
-        names = self._names | {name.partition(".")[0] for name in self._modules}
-        others = {name for name in names if name in sys.modules and self._is_another(name)}
-        clashing = (
-            [name for name in sys.modules if name.partition(".")[0] in others] if others else []
-        )
+        names = self._names | {_top(name) for name in self._modules}
+        others = {name for name in names if name in sys.modules and self._clashes(name)}
+        clashing = [name for name in sys.modules if _top(name) in others] if others else []
         self._hidden = {name: sys.modules.pop(name) for name in clashing}
         sys.modules.update(self._modules)
         sys.path += self.added
@@ -77,11 +76,11 @@ class Imports:
         self.added = self._added_paths()
         sys.path[:] = [path for path in sys.path if path in self._outer_path or is_library(path)]
         if self._hidden or self.root not in _real_folders(os.getcwd(), *sys.path):
-            self._withdraw()  # else the caller would import these very files, and may share them
+            self._withdraw()  # otherwise the caller would import these very files, so they stay
         sys.modules.update(self._hidden)
 
     def run_file(self, path: Path) -> ModuleType:
-        """While active. The module is named so that no other can be taken for it."""
+        """Run a file as a module with a unique name. These imports must be active."""
         if path not in self._files:
             name = f"exowalk_plugin_{id(self):x}_{len(self._files)}"
             module = sys.modules[name] = ModuleType(name)
@@ -91,19 +90,16 @@ class Imports:
         return self._files[path]
 
     def import_module(self, name: str) -> ModuleType:
-        """While active."""
+        """Import a module by its name. These imports must be active."""
         return importlib.import_module(_OWN + name if self._means_own(name, ()) else name)
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        """As a finder in `sys.meta_path`."""
-        if path is None:
-            found = self._find_top(name)
-        else:
-            found = (
-                PathFinder.find_spec(name, path) if name.partition(".")[0] in self._found else None
-            )
+        """Find one of this folder's modules. Python calls this, through `sys.meta_path`."""
+        if path is not None and _top(name) not in self._found:
+            return None
+        found = self._find_top(name) if path is None else PathFinder.find_spec(name, path)
         if found is None:
             return None
         self._found.add(name)
@@ -115,33 +111,28 @@ class Imports:
         if not isinstance(found.loader, SourceFileLoader):
             return found
         loader = _Loader(name, found.origin, self)
-        return spec_from_file_location(
-            name, found.origin, loader=loader, submodule_search_locations=folders
-        )
+        return spec_from_file_location(name, loader=loader, submodule_search_locations=folders)
 
-    def prepare(self, module: ModuleType) -> None:
-        """Before its code is run."""
-        vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
-
-    def _import(
+    def builtin_import(
         self, name: str, scope: Any = None, local: Any = None, fromlist: Any = (), level: int = 0
     ) -> ModuleType:
+        """The plug-in's `__import__`, which prefers the user's package to ours of the same name."""
         if level or not self._means_own(name, fromlist or ()):
             return builtins.__import__(name, scope, local, fromlist, level)
         # What the user's package lacks is sought in ours of that name.
-        top = name.partition(".")[0]
-        ours = functools.partial(_public, importlib.import_module(top))
-        vars(importlib.import_module(_OWN + top)).setdefault("__getattr__", ours)
+        ours = functools.partial(_public, importlib.import_module(_top(name)))
+        vars(importlib.import_module(_OWN + _top(name))).setdefault("__getattr__", ours)
         return builtins.__import__(_OWN + name, scope, local, fromlist)
 
     def _means_own(self, name: str, wanted: Sequence[str]) -> bool:
+        """Whether `from name import wanted` means a package of the user's with one of our names."""
         top, _, inner = name.partition(".")
         own = top in PACKAGES and self.root != TOP and PathFinder.find_spec(top, [str(self.root)])
         if not own:
             return False
         folders = list(own.submodule_search_locations or ())
         if inner:
-            return bool(PathFinder.find_spec(inner.partition(".")[0], folders))
+            return bool(PathFinder.find_spec(_top(inner), folders))
         if not wanted:
             return bool(own.origin)
         words = re.findall(rb"\w+", _read(own.origin)) if own.origin else []
@@ -163,12 +154,12 @@ class Imports:
             return None
         return found
 
-    def _is_another(self, name: str) -> bool:
-        held = getattr(sys.modules[name], "__file__", None)
+    def _clashes(self, name: str) -> bool:
+        """Whether the module of this name in `sys.modules` is not the one that this folder has."""
         if name in self._modules:
             return True
-        own = self._find_top(name)
-        return bool(own and own.origin and not (held and _same_file(held, own.origin)))
+        own, loaded = self._find_top(name), getattr(sys.modules[name], "__file__", None) or ""
+        return bool(own and own.origin and Path(own.origin).resolve() != Path(loaded).resolve())
 
     def _added_paths(self) -> list[str]:
         added = (path for path in sys.path if path not in self._outer_path)
@@ -181,7 +172,7 @@ class Imports:
 
 
 class _Loader(SourceFileLoader):
-    """Never from a `.pyc`, which misses an edit that keeps a file's size within one second."""
+    """Always compiles the source: a `.pyc` misses an edit of the same size within one second."""
 
     def __init__(self, name: str, path: str, imports: Imports) -> None:
         super().__init__(name, path)
@@ -192,12 +183,12 @@ class _Loader(SourceFileLoader):
         return compile(source, self.path, "exec", dont_inherit=True)
 
     def exec_module(self, module: ModuleType) -> None:
-        self._imports.prepare(module)
+        vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._imports.builtin_import}
         exec(self.get_code(module.__name__), vars(module))
 
 
 def is_library(path: str | Path) -> bool:
-    """Whether it is part of Python or of an installed package."""
+    """Whether the path is part of Python or of an installed package."""
     real = Path(os.path.realpath(path))
     return bool({"site-packages", "dist-packages"} & set(real.parts)) or any(
         real.is_relative_to(folder) for folder in _library_folders()
@@ -211,7 +202,7 @@ def _library_folders() -> list[Path]:
 
 @functools.lru_cache(maxsize=4)
 def _real_folders(current: str, *paths: str) -> set[Path]:
-    """Asked on every tick if a planner and a stabilizer come from two folders."""
+    """Cached, as a planner and a stabilizer from two folders swap imports on every tick."""
     return {Path(current, path).resolve() for path in ("", *paths)}
 
 
@@ -221,8 +212,8 @@ def _public(package: ModuleType, name: str) -> Any:
     return getattr(package, name)
 
 
-def _same_file(one: str, other: str) -> bool:
-    return os.path.realpath(one) == os.path.realpath(other)
+def _top(name: str) -> str:
+    return name.partition(".")[0]
 
 
 def _read(path: str) -> bytes:

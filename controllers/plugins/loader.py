@@ -15,16 +15,24 @@ from typing import Any
 from controllers.plugins.blame import describe_error
 from controllers.plugins.imports import PACKAGES, TOP, Imports, is_library
 from controllers.plugins.names import named_file
+from models.errors import PluginError
 
 
 @dataclass(frozen=True)
 class PlugIn:
-    """A user's class."""
+    """A user's class.
+
+    Attributes:
+        name: As the user gave it, `file.py:Class` or `module:Class`.
+        made_by: The class.
+        file: Where it is defined; None in a script or a notebook.
+        imports: Its own modules; None in a script or a notebook, and if it is installed.
+    """
 
     name: str
     made_by: type
-    file: Path | None  # None in a script or a notebook, where the class itself is sent to workers
-    imports: Imports | None  # None there, and for an installed one
+    file: Path | None
+    imports: Imports | None
 
     def has(self, method: str) -> bool:
         return callable(getattr(self.made_by, method, None))
@@ -37,19 +45,19 @@ class PlugIn:
         return True
 
     def check(self, options: Mapping[str, Any]) -> None:
-        """Raises ValueError unless the class can be made with these."""
+        """Raises PluginError unless the class can be made with these options."""
         signature = inspect.signature(self.made_by)
         try:
             signature.bind(**options)
         except TypeError as error:
             given = f"the options {', '.join(options)}" if options else "no arguments"
-            raise ValueError(
+            raise PluginError(
                 f"plug-in {self.name!r}: it is made with {given}, but {error}; "
                 f"it takes {', '.join(signature.parameters) or 'none'}, from a variant's options"
             ) from None
 
     def make(self, options: Mapping[str, Any]) -> Any:
-        """Leaves its imports active."""
+        """A new instance. Its imports are left active."""
         if self.imports:
             self.imports.activate()
         # A copy, so that no run can change what the next one is given.
@@ -58,29 +66,27 @@ class PlugIn:
 
 
 def load_plug_in(name: str, methods: Sequence[str] = ()) -> PlugIn:
-    """Raises ValueError unless `name` is a class, with one of the methods if any are given."""
+    """Raises PluginError unless `name` is a class with one of `methods`, if any are given."""
     module, imports = _load_module(name)
     class_name = name.rpartition(":")[2]
-    found, wanted = getattr(module, class_name, None), " or ".join(f"{m}()" for m in methods)
-    if not isinstance(found, type):
+    if not isinstance(found := getattr(module, class_name, None), type):
         fitting = [k for k, v in vars(module).items() if any(hasattr(v, m) for m in methods)]
-        raise ValueError(
-            f"plug-in {name!r}: no class {class_name!r}; those with a {wanted} method:"
-            f" {', '.join(fitting) or 'none'}"
-        )
+        wanted, listed = " or ".join(f"{m}()" for m in methods), ", ".join(fitting) or "none"
+        advice = f"those with a {wanted} method: {listed}"
+        raise PluginError(f"plug-in {name!r}: no class {class_name!r}; {advice}")
     file = None if module.__name__ == "__main__" else getattr(module, "__file__", None)
     plug_in = PlugIn(name, found, Path(file).resolve() if file else None, imports)
     if methods and not any(map(plug_in.has, methods)):
-        others = "".join(f", nor {method}()" for method in methods[1:])
-        raise ValueError(f"plug-in {name!r}: the class has no {methods[0]}() method{others}")
+        missing = ", nor ".join(f"{method}() method" for method in methods)
+        raise PluginError(f"plug-in {name!r}: the class has no {missing}")
     return plug_in
 
 
 def existing_file(name: str) -> Path | None:
-    """The file in a name. Raises ValueError if it is not there."""
+    """The file that a plug-in's name holds, if any. Raises PluginError if it does not exist."""
     file = named_file(name)
     if file and not file.expanduser().is_file():
-        raise ValueError(f"plug-in {name!r}: there is no file {file}")
+        raise PluginError(f"plug-in {name!r}: there is no file {file}")
     return file and file.expanduser().resolve()
 
 
@@ -94,16 +100,15 @@ def _load_module(name: str) -> tuple[ModuleType, Imports | None]:
         imports.activate()
         return imports.run_file(file) if file else imports.import_module(where), imports
     except (Exception, SystemExit) as error:
-        raise ValueError(f"plug-in {name!r}: {describe_error(error)}") from error
+        raise PluginError(f"plug-in {name!r}: {describe_error(error)}") from error
     finally:
         if imports:
             imports.deactivate()
 
 
 def _root_of(module: str) -> Path | None:
-    """The folder of the path, or the current one, that has a user's module; None for any other."""
-    top = module.partition(".")[0]
-    if top == "__main__":
+    """The folder from which a user's module is imported; None if it is ours or installed."""
+    if (top := module.partition(".")[0]) == "__main__":
         return None
     importlib.invalidate_caches()
     for folder in (Path(entry).resolve() for entry in (*sys.path, os.getcwd())):

@@ -1,97 +1,68 @@
-"""A stabilizer in Python: the stage that asks it, and the callback that it answers through."""
+"""A stabilizer in Python: the compiled stage, and the callback through which that calls it."""
 
 import struct
 from collections.abc import Callable
 
 from controllers.plugins.addresses import call_hook
-from controllers.plugins.answers import numbers
 from controllers.plugins.interface import BalanceState, Correction, Stabilizer
+from controllers.plugins.validation import PluginTypeError, finite_numbers
 from controllers.stabilizer import apply_cop
 from controllers.state import ControllerState
 from controllers.vectors import store_horizontals
 from models.robot import GRAVITY
 from replanner.compiler.jit import compiled
 
-_SCALARS, _PAIRS = 4, 10
+_SCALARS = 4  # in the buffer's inputs, before the vectors and then the feet's two moments
+_VECTORS = (
+    *("half_sole", "reference_com", "reference_dcm", "reference_cop"),
+    *("com", "dcm", "pelvis_tilt", "foot_forces"),
+)
 _COP = struct.Struct("3d")  # whether to use the admittance stages, and the CoP
-_OFFSETS = struct.Struct("8d")  # the CoM's, the feet's tilts, and their lifts
+_OFFSETS = struct.Struct("8d")  # the CoM's offset, the feet's tilts, and their lifts
 
 
 @compiled
 def stabilize_by_plug_in(controller: ControllerState) -> None:
-    reference, estimate, feet = (
-        controller.reference,
-        controller.estimate,
-        controller.measurement.feet,
-    )
-    question, answer, omega = (
-        controller.callback_buffer.inputs,
-        controller.callback_buffer.outputs,
-        controller.gait.omega,
-    )
-    question[0], question[1] = controller.step.single, controller.step.stance
-    question[2], question[3] = omega, controller.body.mass * GRAVITY
-    pairs = (
-        controller.body.half_sole,
-        reference.com,
-        reference.dcm,
-        reference.cop,
-        estimate.com,
-        estimate.com + estimate.velocity * (1.0 / omega),
-        estimate.tilt,
-        complex(feet[0].force, feet[1].force),
-        feet[0].moment,
-        feet[1].moment,
-    )
-    store_horizontals(question, _SCALARS, pairs)
+    """Call the user's stabilizer, and apply the `Correction` that it returns."""
+    reference, estimate, omega = controller.reference, controller.estimate, controller.gait.omega
+    inputs, outputs = controller.callback_buffer.inputs, controller.callback_buffer.outputs
+    left, right = controller.measurement.feet[0], controller.measurement.feet[1]
+    inputs[0], inputs[1] = controller.step.single, controller.step.stance
+    inputs[2], inputs[3] = omega, controller.body.mass * GRAVITY
+    planned = controller.body.half_sole, reference.com, reference.dcm, reference.cop
+    estimated = estimate.com, estimate.com + estimate.velocity * (1.0 / omega), estimate.tilt
+    measured = complex(left.force, right.force), left.moment, right.moment
+    store_horizontals(inputs, _SCALARS, planned + estimated + measured)
     call_hook(controller.hooks, controller.hooks.stabilizer)
-    controller.stabilized = answer[0] != 0.0
+    controller.stabilized = outputs[0] != 0.0
     if not controller.stabilized:
-        controller.correction.com_offset = complex(answer[3], answer[4])
+        controller.correction.com_offset = complex(outputs[3], outputs[4])
         for side in range(2):
             foot = controller.correction.feet[side]
-            foot.tilt = complex(answer[5 + 2 * side], answer[6 + 2 * side])
-            foot.lift = answer[9 + side]
-    apply_cop(controller, complex(answer[1], answer[2]))
+            foot.tilt = complex(outputs[5 + 2 * side], outputs[6 + 2 * side])
+            foot.lift = outputs[9 + side]
+    apply_cop(controller, complex(outputs[1], outputs[2]))
 
 
 def stabilizer_callback(stabilizer: Stabilizer, controller: ControllerState) -> Callable[[], None]:
-    question, answer = (
-        controller.callback_buffer.inputs[: _SCALARS + 2 * _PAIRS],
-        controller.callback_buffer.outputs.data,
-    )
+    """The function that turns inputs into a `BalanceState`, and a `Correction` into outputs."""
+    inputs, outputs = controller.callback_buffer.inputs, controller.callback_buffer.outputs.data
 
-    def ask() -> None:
-        values = question.copy()  # the plug-in may keep what it is handed
-        single, stance, omega, weight = values[:_SCALARS].tolist()
-        pairs = values[_SCALARS:].reshape(_PAIRS, 2)
-        vars(state := object.__new__(BalanceState)).update(
-            single_support=bool(single),
-            stance=int(stance),
-            omega=omega,
-            weight=weight,
-            half_sole=pairs[0],
-            reference_com=pairs[1],
-            reference_dcm=pairs[2],
-            reference_cop=pairs[3],
-            com=pairs[4],
-            dcm=pairs[5],
-            pelvis_tilt=pairs[6],
-            foot_forces=pairs[7],
-            foot_moments=pairs[8:],
-        )
-        asked = stabilizer.stabilize(state)
-        if not isinstance(asked, Correction):
-            raise TypeError(f"stabilize() must return a Correction, not {type(asked).__name__}")
-        cop = numbers("Correction.cop", asked.cop, (2,))
-        _COP.pack_into(answer, 0, bool(asked.admittance), *cop)
-        if not asked.admittance:
-            _OFFSETS.pack_into(
-                answer,
-                _COP.size,
-                *numbers("Correction.com_offset", asked.com_offset, (2,)),
-                *numbers("Correction.foot_tilts", asked.foot_tilts, (2, 2)),
-                *numbers("Correction.foot_lifts", asked.foot_lifts, (2,)),
-            )
+    def callback() -> None:
+        single, stance, omega, weight = inputs[:_SCALARS].tolist()
+        vectors = inputs[_SCALARS : _SCALARS + 20].reshape(10, 2).copy()  # the plug-in's to keep
+        fields = vars(state := object.__new__(BalanceState))
+        fields.update(single_support=bool(single), stance=int(stance), omega=omega, weight=weight)
+        fields.update(zip(_VECTORS, vectors, strict=False), foot_moments=vectors[-2:])
+        if not isinstance(result := stabilizer.stabilize(state), Correction):
+            returned = type(result).__name__
+            raise PluginTypeError(f"stabilize() must return a Correction, not {returned}")
+        cop = finite_numbers("Correction.cop", result.cop, (2,))
+        _COP.pack_into(outputs, 0, bool(result.admittance), *cop)
+        if not result.admittance:
+            offset = finite_numbers("Correction.com_offset", result.com_offset, (2,))
+            tilts = finite_numbers("Correction.foot_tilts", result.foot_tilts, (2, 2))
+            lifts = finite_numbers("Correction.foot_lifts", result.foot_lifts, (2,))
+            _OFFSETS.pack_into(outputs, _COP.size, *offset, *tilts, *lifts)
 
-    return ask
+    return callback

@@ -13,6 +13,7 @@ from experiments.config.config import Config, load_config
 from experiments.config.preflight import extremes_of, refuse_bad_scenarios
 from experiments.store.rows import make_row
 from experiments.text.messages import unknown_name
+from models.errors import ConfigError, PluginError
 from sim import Result, Scenario
 from sim.driven import DrivenRun
 
@@ -21,36 +22,67 @@ try:
 except ImportError:
     raise ImportError('WalkEnv needs Gymnasium: in the clone, pip install ".[gym]"') from None
 
-_FASTEST_JOINT = 10.0  # rad/s, of the action's rates
-_STIFFEST = 2.0  # times the machine's gains
-_LARGEST_READING = 1e6  # in any unit; only a simulation that has blown up goes past it
+_MAX_RATE = 10.0  # rad/s, of the action's rates
+_MAX_GAIN = 2.0  # times the machine's gains
+_MAX_READING = 1e6  # in any unit; only a simulation that has blown up goes past it
 _SPEED_TOLERANCE = 2.0  # times the gait's speed; the pelvis's own varies by as much within a step
 
 
 class Transition(NamedTuple):
-    """One step of the environment, for its reward."""
+    """One step of the environment, as a reward function is given it.
 
-    readings: Readings  # after it
+    Attributes:
+        readings: The readings after the step.
+        command: The command that was held.
+        speed: The pelvis's true mean forward speed over the step, in m/s.
+        asked_speed: The request times the gait's speed, in m/s.
+        gait_speed: The nominal gait's speed, in m/s.
+        duration: The step's duration, in s.
+        result: The run's result if it ended with this step, and otherwise None.
+    """
+
+    readings: Readings
     command: Command
-    speed: float  # m/s, of the pelvis, truly and forward
-    asked_speed: float  # m/s, the request times the gait's speed
-    gait_speed: float  # m/s
-    duration: float  # s
-    result: Result | None  # if the run ended with it
+    speed: float
+    asked_speed: float
+    gait_speed: float
+    duration: float
+    result: Result | None
 
 
 def keep_pace(step: Transition) -> float:
     """Up to 1 for each second at the speed asked for, and −1 for a run that does not succeed."""
-    miss = (step.speed - step.asked_speed) / (_SPEED_TOLERANCE * step.gait_speed)
+    error = (step.speed - step.asked_speed) / (_SPEED_TOLERANCE * step.gait_speed)
     failed = step.result is not None and step.result.outcome != "success"
-    return -1.0 if failed else step.duration * float(np.exp(-miss * miss))
+    return -1.0 if failed else step.duration * float(np.exp(-error * error))
 
 
 class WalkEnv(gymnasium.Env):
-    """Each episode is a run of one of the config's scenarios, with the caller as its controller.
+    """The benchmark as a Gymnasium environment, with the caller as the whole controller.
 
-    An observation is `Readings.vector`. An action is twelve values for each of `actions`, which are
-    fields of `Command`, or else a `Command` itself. It is held for `period` seconds.
+    Each episode is a run of one of the config's scenarios. An observation is `Readings.vector`.
+    The same commands give the same row as they do in a sweep.
+
+    Args:
+        config: A `Config` or its file. Its planners and its stabilizer are not used.
+        period: How long each action is held, in s, from 0.001 to 1.
+        actions: The fields of `Command` that an action holds, with twelve values for each.
+        reward: The function that gives a step's reward. The default is Δt · exp(−(e / 2v)²), with
+            e the error in the pelvis's speed and v the gait's speed, or −1 if the run fails.
+
+    Attributes:
+        scenario: The current episode's scenario.
+        readings: The latest observation, with its parts by name.
+
+    Raises:
+        InputError: The config, the period or an action's name cannot be used.
+
+    Examples:
+        >>> env = WalkEnv(Config(grid="none"))
+        >>> observation, info = env.reset(seed=1)
+        >>> observation, reward, terminated, truncated, info = env.step(env.readings.angles)
+        >>> observation.shape, terminated
+        ((42,), False)
     """
 
     metadata: ClassVar[dict[str, Any]] = {"render_modes": []}  # type: ignore[misc]
@@ -67,12 +99,9 @@ class WalkEnv(gymnasium.Env):
         self._actions = [actions] if isinstance(actions, str) else list(actions)
         for name in self._actions or [""]:
             if name not in PER_JOINT:
-                raise ValueError(unknown_name("action", name, PER_JOINT))
-        self._setup, self._scenarios, self._reward = (
-            config.setup("naive"),
-            config.scenarios(),
-            reward,
-        )
+                raise ConfigError(unknown_name("action", name, PER_JOINT))
+        self._setup, self._scenarios = config.setup("naive"), config.scenarios()
+        self._reward = reward
         self._run = DrivenRun(self._setup, period)
         refuse_bad_scenarios(self._setup, self._run.gait, self._scenarios.extremes)
         self.scenario: Scenario | None = None
@@ -80,22 +109,34 @@ class WalkEnv(gymnasium.Env):
         low, high = _bounds(self.robot, self._actions)
         self.action_space = gymnasium.spaces.Box(low, high, dtype=np.float64)
         self.observation_space = gymnasium.spaces.Box(
-            -_LARGEST_READING, _LARGEST_READING, (ReadingsStruct.dtype.itemsize // 8,), np.float64
+            -_MAX_READING, _MAX_READING, (ReadingsStruct.dtype.itemsize // 8,), np.float64
         )
 
     @property
     def robot(self) -> RobotInfo:
-        """As a controller's `start` is told it, for this episode's patient."""
+        """The robot with this episode's patient, as a controller's `start` is given it."""
         return self._run.robot
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[NDArray[np.float64], dict[str, Any]]:
-        """Draw a scenario. `options` may give the `scenario` or its number, and first `angles`."""
+        """Start an episode, with one of the config's scenarios drawn at random.
+
+        Args:
+            seed: Seeds the environment's random generator.
+            options: May hold "scenario", a `Scenario` or its number in the config, and "angles",
+                the twelve joint angles to start from, in rad.
+
+        Returns:
+            The first observation, and a dictionary whose "scenario" has the scenario's fields.
+
+        Raises:
+            InputError: An option is unknown or cannot be used.
+        """
         super().reset(seed=seed)
         options = options or {}
         for key in options.keys() - {"scenario", "angles"}:
-            raise ValueError(unknown_name("option", key, ["scenario", "angles"]))
+            raise ConfigError(unknown_name("option", key, ["scenario", "angles"]))
         scenario = options.get("scenario")
         if isinstance(scenario, Scenario):
             refuse_bad_scenarios(self._setup, self._run.gait, extremes_of([scenario]))
@@ -108,15 +149,30 @@ class WalkEnv(gymnasium.Env):
     def step(
         self, action: ArrayLike | Command
     ) -> tuple[NDArray[np.float64], float, bool, bool, dict[str, Any]]:
-        """A fall or an error terminates, and the run's end truncates; `info` then has `row`."""
+        """Hold an action for one period.
+
+        Args:
+            action: Twelve values for each of `actions`, in the units of `Command`, or a `Command`.
+                It is not clipped to the action space.
+
+        Returns:
+            The observation, the reward, whether a fall or an error terminated the episode, whether
+            the end of the run truncated it, and a dictionary. When the episode ends, the
+            dictionary's "row" has the columns of a sweep.
+
+        Raises:
+            PluginError: The action has the wrong length.
+            gymnasium.error.ResetNeeded: No episode is under way.
+        """
         run, before = self._run, self.readings
         if before is None or self.scenario is None or run.result:
             raise gymnasium.error.ResetNeeded("no run is under way; call reset()")
         command, start = self._command(action), run.distance
         self.readings = after = run.give(command)
-        duration, usual, result = after.time - before.time, run.gait.speed, run.result
+        duration, nominal, result = after.time - before.time, run.gait.speed, run.result
         speed = (run.distance - start) / duration if duration else 0.0
-        step = Transition(after, command, speed, before.request * usual, usual, duration, result)
+        asked = before.request * nominal
+        step = Transition(after, command, speed, asked, nominal, duration, result)
         info = {"row": make_row("", self._setup.gait.name, self.scenario, result)} if result else {}
         terminated = bool(result and result.outcome in ("fall", "error"))
         truncated = bool(result) and not terminated
@@ -127,20 +183,20 @@ class WalkEnv(gymnasium.Env):
             return action
         values = np.array(action, dtype=float)
         if values.size != 12 * len(self._actions):
-            raise ValueError(f"an action is {12 * len(self._actions)} numbers, not {values.size}")
+            raise PluginError(f"an action is {12 * len(self._actions)} numbers, not {values.size}")
         fields: dict[str, Any] = dict(zip(self._actions, values.reshape(-1, 12), strict=True))
         return Command(**fields)
 
     def _observation(self, readings: Readings) -> NDArray[np.float64]:
-        return np.nan_to_num(readings.vector).clip(-_LARGEST_READING, _LARGEST_READING)
+        return np.nan_to_num(readings.vector).clip(-_MAX_READING, _MAX_READING)
 
 
 def _bounds(robot: RobotInfo, actions: Sequence[str]) -> NDArray[np.float64]:
-    ways, shares = np.array([[-1.0], [1.0]]), np.array([[0.0], [_STIFFEST]])
+    signs, shares = np.array([[-1.0], [1.0]]), np.array([[0.0], [_MAX_GAIN]])
     each = {
         "angles": robot.joint_ranges.T,
-        "rates": ways * np.full(12, _FASTEST_JOINT),
-        "torques": ways * robot.torque_limits,
+        "rates": signs * np.full(12, _MAX_RATE),
+        "torques": signs * robot.torque_limits,
         "stiffness": shares * robot.stiffness,
         "damping": shares * robot.damping,
     }

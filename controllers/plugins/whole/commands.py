@@ -1,118 +1,128 @@
-"""Between a whole controller's records and Python's `Readings` and `Command`."""
+"""Converting between a whole controller's records and Python's `Readings` and `Command`."""
 
-import numbers as kinds
+import math
+import numbers
 import reprlib
 import struct
 from typing import Any
 
 import numpy as np
 
-from controllers.plugins.whole.interface import Array, Command, Readings, RobotInfo
-from controllers.plugins.whole.records import PER_JOINT, SUPPORTS, WholeState
+from controllers.plugins.interface import Array
+from controllers.plugins.validation import PluginTypeError
+from controllers.plugins.whole.interface import SUPPORTS, Command, Readings, RobotInfo
+from controllers.plugins.whole.records import DOUBLE, PER_JOINT, RIGHT, CommandStruct, WholeState
 from controllers.timing import TICK
+from models.errors import PluginError
+from replanner.compiler.jit import inlined
 from replanner.compiler.records import memory_of
 
-_REPORT = struct.Struct("iidd")
-_LONGEST_PERIOD = 1.0  # s
-_OFF = np.zeros((len(PER_JOINT), 12))
-_SUPPORTS = {name: number for number, name in enumerate(SUPPORTS)}
+_REPORT = struct.Struct("iidd")  # a command's step, support, phase and speed
+_MAX_PERIOD = 1.0  # s
+_LARGEST = 1e150  # a larger number counts as infinite, since a gain times it could overflow
 
 
 class Exchange:
-    """One run's readings and commands."""
+    """Python's access to one run's readings and command."""
 
     def __init__(self, whole: WholeState, robot: RobotInfo) -> None:
         self._readings = memory_of(whole, "readings").view(float)
-        command = memory_of(whole, "command")
-        self._command = command.data
-        self._joints = command[: _OFF.nbytes].view(float).reshape(_OFF.shape)
-        self._servos = np.vstack([_OFF[:3], robot.stiffness, robot.damping])
+        self._report = memory_of(whole, "command")[-_REPORT.size :].data
+        self._arrays = {name: whole.command[name] for name in PER_JOINT}
+        self._servo_gains = {"stiffness": robot.stiffness.copy(), "damping": robot.damping.copy()}
 
     def readings(self) -> Readings:
-        v = self._readings.copy()  # the controller may keep what it is handed
-        feet = v[36:38], v[38:].reshape(2, 2)
-        return Readings(
-            v.item(0), v.item(1), v[2:14], v[14:26], v[26:30], v[30:33], v[33:36], *feet, v
-        )
+        """The latest readings, in new arrays that the controller may keep."""
+        v = self._readings.copy()
+        imu, feet = (v[26:30], v[30:33], v[33:36]), (v[36:38], v[38:].reshape(2, 2))
+        return Readings(v.item(0), v.item(1), v[2:14], v[14:26], *imu, *feet, v)
 
     def give(self, command: Command) -> None:
-        """Raises for a wrong type or length. The loop checks the values."""
+        """Put a command in place. This checks types and lengths, and the loop checks values."""
         if not isinstance(command, Command):
-            raise TypeError(f"control() must return a Command, not {type(command).__name__}")
-        joints = self._joints
-        joints[:] = self._servos
-        given = (command.angles, command.rates, command.torques, command.stiffness, command.damping)
-        for row, values in enumerate(given):
-            if values is not None:
-                joints[row] = twelve(f"Command.{PER_JOINT[row]}", values)
+            raise PluginTypeError(f"control() must return a Command, not {type(command).__name__}")
+        for name, array in self._arrays.items():
+            values, default = getattr(command, name), self._servo_gains.get(name, 0.0)
+            array[:] = default if values is None else twelve(f"Command.{name}", values)
         if command.angles is None:
-            joints[3:] = 0.0
-        _REPORT.pack_into(self._command, _OFF.nbytes, *_report(command))
+            self._arrays["stiffness"][:] = self._arrays["damping"][:] = 0.0
+        _REPORT.pack_into(self._report, 0, *_report(command))
 
 
 def twelve(name: str, values: Any) -> Array:
-    """Also from a row for each leg, or from a batch of one."""
+    """One value for each joint. A row for each leg, or a batch of one, is accepted too."""
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
-        raise ValueError(f"{name} must be 12 numbers, not {reprlib.repr(values)}") from None
-    if array.shape == (12,):
-        return array
-    if array.shape not in ((2, 6), (1, 12)):
-        raise ValueError(f"{name} must be 12 numbers, not {array.size} of shape {array.shape}")
+        raise PluginError(f"{name} must be 12 numbers, not {reprlib.repr(values)}") from None
+    if array.shape not in ((12,), (2, 6), (1, 12)):
+        raise PluginError(f"{name} must be 12 numbers, not {array.size} of shape {array.shape}")
     return array.ravel()
 
 
 def checked_period(period: Any) -> float:
-    if not isinstance(period, kinds.Real) or not TICK - 1e-9 <= float(period) <= _LONGEST_PERIOD:
-        raise ValueError(f"period must be from {TICK} to {_LONGEST_PERIOD:g} s, not {period!r}")
+    """The time between a controller's calls, in s. Raises PluginError if it is out of range."""
+    if not isinstance(period, numbers.Real) or not TICK - 1e-9 <= float(period) <= _MAX_PERIOD:
+        raise PluginError(f"period must be from {TICK} to {_MAX_PERIOD:g} s, not {period!r}")
     return float(period)
 
 
 def checked_posture(angles: Any, robot: RobotInfo) -> Array:
-    """rad, (2, 6)."""
-    posture = twelve("the first posture", angles)
-    for name, angle, (low, high) in zip(
-        robot.joint_names, posture, robot.joint_ranges, strict=True
-    ):
+    """The first angles in rad, (2, 6). Raises PluginError if one is outside its joint's range."""
+    posture, names = twelve("the first posture", angles), robot.joint_names
+    for name, angle, low, high in zip(names, posture, *robot.joint_ranges.T, strict=True):
         if not low <= angle <= high:
-            raise ValueError(
-                f"{name!r} would start at {angle:.3g} rad, outside {low:.3g} to {high:.3g}"
-            )
+            allowed = f"{low:.3g} to {high:.3g}"
+            raise PluginError(f"{name!r} would start at {angle:.3g} rad, outside {allowed}")
     return posture.reshape(2, 6).copy()
 
 
+@inlined
+def broken_rule(command: CommandStruct) -> tuple[str, int, str]:
+    """The first field that is not valid, its joint or else -1, and what it must be.
+
+    The loop calls this to stop a run, and `fault` calls it to say why. The field is an empty
+    string if the command is valid.
+    """
+    for joint in range(12):
+        targets = ("angles", command.angles[joint]), ("rates", command.rates[joint])
+        for name, value in (*targets, ("torques", command.torques[joint])):
+            if not abs(value) <= _LARGEST:
+                return name, joint, "finite"
+        gains = ("stiffness", command.stiffness[joint]), ("damping", command.damping[joint])
+        for name, value in gains:
+            if not 0.0 <= value <= _LARGEST:
+                return name, joint, "finite and not negative"
+    for name, valid, allowed in (
+        ("step", command.step >= 0, "1 or more"),
+        ("support", DOUBLE <= command.support <= RIGHT, "double, left or right"),
+        ("phase", 0.0 <= command.phase <= 1.0, "from 0 to 1"),
+        ("speed", math.isfinite(command.speed), "finite"),
+    ):
+        if not valid:
+            return name, -1, allowed
+    return "", -1, ""
+
+
 def fault(whole: WholeState) -> str:
-    """Why the loop refused the last command; nothing if it has no cause to."""
-    command = whole.command
+    """Why the loop refused the last command, or an empty string if it had no reason to."""
     if whole.status:
         return f"exowalk_control returned {whole.status}"
-    for name in PER_JOINT:
-        values = command[name]
-        gain = name in ("stiffness", "damping")
-        for index in np.flatnonzero(~np.isfinite(values) | (gain & (values < 0))):
-            allowed = "finite and not negative" if gain else "finite"
-            return f"Command.{name}[{index}] must be {allowed}, not {values[index]}"
-    for name, sound, allowed in (
-        ("step", command.step >= 0, "1 or more"),
-        ("support", 0 <= command.support < len(SUPPORTS), "double, left or right"),
-        ("phase", 0 <= command.phase <= 1, "from 0 to 1"),
-        ("speed", np.isfinite(command.speed), "finite"),
-    ):
-        if not sound:
-            return f"Command.{name} must be {allowed}, not {command[name]}"
-    total = sum(float(value) for name in PER_JOINT for value in command[name])
-    return "" if np.isfinite(total) else "the command's numbers are too large"
+    name, joint, allowed = broken_rule(whole.command)
+    if joint >= 0:
+        return f"Command.{name}[{joint}] must be {allowed}, not {whole.command[name][joint]}"
+    return name and f"Command.{name} must be {allowed}, not {whole.command[name]}"
 
 
 def _report(command: Command) -> tuple[int, int, float, float]:
+    """The report as `exowalk.h` encodes it, with a step of 0 or a speed of -1 for none."""
     step, support, phase, speed = command.step, command.support, command.phase, command.speed
     if step is None and support is None and phase is None and speed is None:
         return 0, 0, 0.0, -1.0
     if step is None or support is None or phase is None:
-        raise ValueError("a Command that reports must give step, support and phase together")
-    if support not in _SUPPORTS:
-        raise ValueError(f"Command.support must be one of {SUPPORTS}, not {support!r}")
+        raise PluginError("a Command that reports must give step, support and phase together")
+    if support not in SUPPORTS:
+        raise PluginError(f"Command.support must be one of {SUPPORTS}, not {support!r}")
     if not 1 <= step < 2**31 or (speed is not None and speed < 0):
-        raise ValueError(f"Command.step counts from 1 and speed from 0, not {step} and {speed}")
-    return int(step), _SUPPORTS[support], phase, -1.0 if speed is None else speed
+        raise PluginError(f"Command.step counts from 1 and speed from 0, not {step} and {speed}")
+    return int(step), SUPPORTS.index(support), phase, -1.0 if speed is None else speed

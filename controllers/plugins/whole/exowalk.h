@@ -68,7 +68,7 @@ typedef struct {
     double number;    /* NaN unless it is a number, true or false */
 } exowalk_option;
 
-/* The robot as the controller is told it, which is without the scenario's mismatch. */
+/* The robot as the controller knows it, which is without the scenario's mismatch. */
 typedef struct {
     const char *joint_names[12];
     double joint_ranges[12][2], torque_limits[12], stiffness[12], damping[12];

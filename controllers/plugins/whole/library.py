@@ -11,17 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from controllers.plugins.whole.interface import Array, RobotInfo
+from controllers.plugins.interface import Array
+from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.records import OptionStruct, RobotStruct, SetupStruct
 from controllers.state import HookAddresses
 from controllers.timing import TICK
+from models.errors import PluginError
 
 VERSION = 1  # the header's EXOWALK_VERSION
 _close = getattr(_ctypes, "dlclose", None) or _ctypes.FreeLibrary  # type: ignore[attr-defined]
 
 
 class Library:
-    """Raises ValueError unless the file is a library that was built against this header."""
+    """A user's shared library. Raises PluginError unless it was built against `exowalk.h`."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -32,40 +34,37 @@ class Library:
     def started(
         self, hooks: HookAddresses, robot: RobotInfo, options: Mapping[str, Any], posture: Array
     ) -> Iterator[tuple[float, Array]]:
-        """Start it for one run. Gives its period, and its first posture in place of `posture`."""
-        start = np.array((0, TICK, posture.ravel(), 0), SetupStruct.dtype)
-        described = _Described(robot, options)
+        """Start it for one run. Yields its period and its first posture, by default `posture`."""
+        setup, description = np.zeros((), SetupStruct.dtype), _RobotDescription(robot, options)
+        setup["period"], setup["angles"] = TICK, posture.ravel()
         with self._opened() as library:
-            if hasattr(library, "exowalk_start"):
-                status = library.exowalk_start(*map(_pointer, (described.robot, start)))
-                if status:
-                    why = ctypes.c_char_p(int(start["error"])).value or b"no reason given"
-                    text = why.decode(errors="replace")
-                    raise RuntimeError(f"exowalk_start returned {status}: {text}")
+            start = getattr(library, "exowalk_start", None)
+            if status := start and start(description.robot.ctypes, setup.ctypes):
+                reason = ctypes.c_char_p(int(setup["error"])).value or b"no reason given"
+                text = reason.decode(errors="replace")
+                raise PluginError(f"exowalk_start returned {status}: {text}")
             hooks.native = ctypes.cast(library.exowalk_control, ctypes.c_void_p).value or 0
-            hooks.native_state = int(start["state"])
+            hooks.native_state = int(setup["state"])
             try:
-                yield float(start["period"]), start["angles"]
+                yield float(setup["period"]), setup["angles"]
             finally:
                 if hasattr(library, "exowalk_stop"):
-                    library.exowalk_stop(ctypes.c_void_p(int(start["state"])))
+                    library.exowalk_stop(ctypes.c_void_p(int(setup["state"])))
 
     @contextlib.contextmanager
     def _opened(self) -> Iterator[ctypes.CDLL]:
-        """Anew for each run, so that neither its static variables nor an older build linger."""
+        """Load it anew, so that neither its static variables nor an older build linger."""
         try:
             library = ctypes.CDLL(str(self._path))
         except OSError as error:
-            raise ValueError(f"{self._path.name} cannot be loaded: {error}") from None
+            raise PluginError(f"{self._path.name} cannot be loaded: {error}") from None
         try:
             for name in ("exowalk_version", "exowalk_control"):
                 if not hasattr(library, name):
-                    raise ValueError(
-                        f"{self._path.name} exports no {name}; "
-                        "include the header that `exowalk header` prints"
-                    )
+                    advice = "include the header that `exowalk header` prints"
+                    raise PluginError(f"{self._path.name} exports no {name}; {advice}")
             if (built := ctypes.c_int32.in_dll(library, "exowalk_version").value) != VERSION:
-                raise ValueError(
+                raise PluginError(
                     f"{self._path.name} was built against version {built} of exowalk.h, and this "
                     f"release has {VERSION}; rebuild it with what `exowalk header` prints"
                 )
@@ -74,16 +73,15 @@ class Library:
             _close(library._handle)
 
 
-class _Described:
+class _RobotDescription:
     """An `exowalk_robot`, with all that it points to."""
 
     def __init__(self, info: RobotInfo, options: Mapping[str, Any]) -> None:
         self._texts: list[Any] = []
-        self._options = np.array(
-            [self._option(*pair) for pair in options.items()], OptionStruct.dtype
-        )
+        self._options = np.array([self._option(*o) for o in options.items()], OptionStruct.dtype)
         self.robot = robot = np.zeros((), RobotStruct.dtype)
-        for name in (RobotStruct.dtype.names or ())[1:8]:
+        robot["mass"], robot["flexibility"] = info.mass, info.flexibility
+        for name in ("joint_ranges", "torque_limits", "stiffness", "damping", "half_sole"):
             robot[name] = getattr(info, name)
         robot["joint_names"] = [self._text(name) for name in info.joint_names]
         robot["model"] = info.model._address
@@ -101,7 +99,3 @@ class _Described:
     def _text(self, text: str) -> int:
         self._texts.append(ctypes.create_string_buffer(text.encode()))
         return ctypes.addressof(self._texts[-1])
-
-
-def _pointer(record: Any) -> ctypes.c_void_p:
-    return ctypes.c_void_p(record.ctypes.data)

@@ -5,7 +5,6 @@ from typing import Annotated
 from replanner.compiler.records import Address, Addresses, Floats, Int32, Record
 
 DOUBLE, LEFT, RIGHT = range(3)  # which feet support the body
-SUPPORTS = ("double", "left", "right")
 PER_JOINT = ("angles", "rates", "torques", "stiffness", "damping")  # the arrays of a command
 
 PerJoint = Annotated[Floats, (12,)]  # the left leg from hip to ankle, then the right
@@ -83,11 +82,11 @@ class WholeState(Record):
     period: float  # s
     tick: int
     calls: int
-    given: bool  # the caller has put this tick's command in place
+    given: bool  # whether the caller has put this tick's command in place
     status: int  # of a native call
     readings: ReadingsStruct
     command: CommandStruct
-    # Its reports:
+    # What it has reported of its walk:
     reports: bool
     mirrored: bool  # its odd steps are on the right foot, unlike the gait's
     last_step: int

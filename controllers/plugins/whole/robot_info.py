@@ -1,4 +1,4 @@
-"""What a whole controller is told of the robot and its gait."""
+"""What a whole controller knows of the robot and its gait."""
 
 import functools
 
@@ -15,6 +15,7 @@ _INNER = np.arange(INTERVALS + 1).clip(2, INTERVALS - 2)  # at a support's ends,
 
 
 def robot_info(robot: Robot, gait: NominalGait, flexibility: float) -> RobotInfo:
+    """Describe the nominal robot. `flexibility` is in rad per kN·m."""
     return RobotInfo(
         joint_names=tuple(robot.joint_names),
         joint_ranges=robot.joint_range.reshape(12, 2).copy(),
@@ -31,22 +32,21 @@ def robot_info(robot: Robot, gait: NominalGait, flexibility: float) -> RobotInfo
 
 @functools.lru_cache(maxsize=1)
 def _by_tick(gait: NominalGait) -> tuple[np.ndarray, int]:
+    """The gait resampled from phase to ticks, and the number of ticks in its repeating stride."""
     durations = np.r_[FIRST_SUPPORT, np.resize(gait.durations, 2 * STEPS)[1:]]
     table, spans = gait.table.reshape(2 * STEPS, -1), durations / INTERVALS
     angles = gait.angles.reshape(2 * STEPS, -1, 12)
     vector = np.stack([table["pose"]["pelvis_orientation"][axis] for axis in "xyz"], -1)
     scalar = np.sqrt(1.0 - np.square(vector).sum(-1, keepdims=True))
-    change = derivative(vector, spans)
-    left = np.where(
-        np.arange(2 * STEPS)[:, None] // 2 % 2, 1.0 - table["load_share"], table["load_share"]
-    )
+    vector_rate, scalar_rate = derivative(vector, spans), derivative(scalar, spans)
+    on_right = np.arange(2 * STEPS)[:, None] // 2 % 2
+    left = np.where(on_right, 1.0 - table["load_share"], table["load_share"])
     by_phase = {
         "angles": angles,
         "rates": derivative(angles, spans),
         "torques": gait.torques.reshape(angles.shape)[:, _INNER],
         "orientation": np.concatenate([scalar, vector], -1),
-        "gyro": 2
-        * (scalar * change - derivative(scalar, spans) * vector - np.cross(vector, change)),
+        "gyro": 2 * (scalar * vector_rate - scalar_rate * vector - np.cross(vector, vector_rate)),
         "loads": np.stack([left, 1.0 - left], -1),
     }
     ends = np.r_[0, (durations.cumsum() / TICK).round().astype(int)]

@@ -1,6 +1,4 @@
-"""A whole controller's tick: ask it when it is due, hold its command, and follow its reports."""
-
-import math
+"""A whole controller's tick: call it when it is due, hold its command, and follow its reports."""
 
 from controllers.gait.nominal import GaitTable
 from controllers.gait.stepping import (
@@ -11,7 +9,8 @@ from controllers.gait.stepping import (
     support_time,
 )
 from controllers.plugins.addresses import call_address, call_hook
-from controllers.plugins.whole.records import DOUBLE, LEFT, RIGHT, CommandStruct
+from controllers.plugins.whole.commands import broken_rule
+from controllers.plugins.whole.records import DOUBLE, LEFT
 from controllers.state import ControllerState
 from controllers.timing import TICK
 from controllers.vectors import load
@@ -20,6 +19,7 @@ from replanner.compiler.jit import compiled, inlined
 
 @compiled
 def control_whole(controller: ControllerState, table: GaitTable) -> None:
+    """Call the library or the Python class, or pause the loop until the caller gives a command."""
     whole, hooks = controller.whole, controller.hooks
     if whole.tick * TICK >= whole.calls * whole.period - 1e-9:
         read_sensors(controller)
@@ -31,7 +31,7 @@ def control_whole(controller: ControllerState, table: GaitTable) -> None:
         elif not whole.given:
             hooks.waiting = True
             return
-        if hooks.failed or whole.status or not _is_sound(whole.command):
+        if hooks.failed or whole.status or len(broken_rule(whole.command)[0]):
             hooks.failed = True
             return
         whole.calls, whole.given = whole.calls + 1, False
@@ -44,7 +44,7 @@ def control_whole(controller: ControllerState, table: GaitTable) -> None:
 
 @compiled
 def advance_whole(controller: ControllerState) -> None:
-    """Without reports, the nominal gait's clock says when the disturbance begins."""
+    """Advance the phase. Without reports, the nominal gait says when the disturbance begins."""
     step = controller.step
     controller.whole.tick += 1
     if controller.whole.reports:
@@ -55,6 +55,7 @@ def advance_whole(controller: ControllerState) -> None:
 
 @inlined
 def read_sensors(controller: ControllerState) -> None:
+    """Copy the measurements into the readings."""
     readings, measured = controller.whole.readings, controller.measurement
     readings.time, readings.request = controller.whole.tick * TICK, controller.request
     for side in range(2):
@@ -72,19 +73,13 @@ def read_sensors(controller: ControllerState) -> None:
 
 
 @inlined
-def _is_sound(command: CommandStruct) -> bool:
-    """`commands.fault` puts the same rules into words."""
-    total, least = command.phase + command.speed, 0.0
-    for joint in range(12):
-        total += command.angles[joint] + command.rates[joint] + command.torques[joint]
-        total += command.stiffness[joint] + command.damping[joint]
-        least = min(least, command.stiffness[joint], command.damping[joint])
-    placed = DOUBLE <= command.support <= RIGHT and 0.0 <= command.phase <= 1.0
-    return math.isfinite(total) and least >= 0.0 and command.step >= 0 and placed
-
-
-@inlined
 def _take_command(controller: ControllerState) -> None:
+    """Pass the command on to the motors, and follow its report.
+
+    MuJoCo's servo subtracts the terms in the measured angle and rate, so it is sent
+
+        stiffness × angle + damping × rate + torque.
+    """
     whole, step, command = controller.whole, controller.step, controller.whole.command
     for joint in range(12):
         controller.command[joint // 6, joint % 6] = (
@@ -95,10 +90,10 @@ def _take_command(controller: ControllerState) -> None:
     if not command.step:
         return
     step.number, step.single, step.phase = command.step, command.support != DOUBLE, command.phase
-    usual = (step.number + 1) % 2
+    nominal_stance = (step.number + 1) % 2
     if step.single:
-        whole.mirrored = command.support - LEFT != usual
-    step.stance = 1 - usual if whole.mirrored else usual
+        whole.mirrored = command.support - LEFT != nominal_stance
+    step.stance = 1 - nominal_stance if whole.mirrored else nominal_stance
     duration = support_time(controller.gait, step)
     if command.speed >= 0.0:
         step.speed = command.speed

@@ -2,22 +2,24 @@
 
 import contextlib
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from controllers.plugins.hooks import Hooks
 from controllers.plugins.loader import PlugIn
 from controllers.plugins.whole.commands import Exchange, checked_period, checked_posture
-from controllers.plugins.whole.interface import Array, RobotInfo
+from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.library import Library
 from controllers.state import ControllerState
 from controllers.timing import TICK
 
 
+@dataclass
 class Caller:
-    """Stands for a controller outside the loop, which pauses for each of its commands."""
+    """Stands for a controller outside the loop. The loop pauses for each of its commands."""
 
-    def __init__(self, period: float, posture: Any = None) -> None:
-        self.period, self.posture = period, posture
+    period: float  # s
+    posture: Any = None  # rad, to start from
 
 
 Source = PlugIn | Library | Caller
@@ -31,33 +33,28 @@ def started(
     robot: RobotInfo,
     hooks: Hooks,
 ) -> Iterator[None]:
-    """Sets `hooks.posture` if the controller does not start from the gait's own."""
-    whole, usual = state.whole, _usual_posture(state, robot)
+    """Keep it started for one run. Sets `hooks.posture`, unless it starts from the gait's."""
+    # The gait's first posture, or a crouch if no gait fits.
+    default = state.body.legs["links"]["angle"].clip(*robot.joint_ranges.T.reshape(2, 2, 6))
+    whole, command = state.whole, state.whole.command
     period: Any
     posture: Any
     with contextlib.ExitStack() as stack:
         if isinstance(source, Library):
-            period, posture = stack.enter_context(
-                source.started(state.hooks, robot, options, usual)
-            )
+            native = source.started(state.hooks, robot, options, default)
+            period, posture = stack.enter_context(native)
         elif isinstance(source, Caller):
             period, posture = source.period, source.posture
         else:
-            exchange, made = Exchange(whole, robot), source.make(options)
-            posture = made.start(robot) if source.has("start") else None
-            period, control = getattr(made, "period", None), made.control
-            read, give = exchange.readings, exchange.give
+            exchange, instance = Exchange(whole, robot), source.make(options)
+            posture = instance.start(robot) if source.has("start") else None
+            read, control, give = exchange.readings, instance.control, exchange.give
+            period = getattr(instance, "period", None)
             state.hooks.whole = hooks.address(lambda: give(control(read())), source.imports)
-        posture = usual if posture is None else checked_posture(posture, robot)
-        if not robot.gait or (posture != usual).any():
+        posture = default if posture is None else checked_posture(posture, robot)
+        if not robot.gait or (posture != default).any():
             hooks.posture = posture
         whole.present, whole.period = True, checked_period(TICK if period is None else period)
-        command = whole.command
         command.angles, command.speed = posture.ravel(), -1.0
         command.stiffness, command.damping = robot.stiffness, robot.damping
         yield
-
-
-def _usual_posture(state: ControllerState, robot: RobotInfo) -> Array:
-    """The gait's first, or with no gait a crouch."""
-    return state.body.legs["links"]["angle"].clip(*robot.joint_ranges.T.reshape(2, 2, 6))

@@ -96,10 +96,10 @@ def test_without_a_phase_it_is_disturbed_on_time_and_not_passed(mine):
 
 
 def test_the_speed_is_found_from_the_phase_if_it_is_not_reported(mine):
-    told = Simulator(Setup(planner=ANKLES)).run(SLOW)
+    reported = Simulator(Setup(planner=ANKLES)).run(SLOW)
     found = mine("return replace(self.usual(readings), speed=None)").run(SLOW)
-    assert 0.5 < told.compliance < 0.75
-    assert found.compliance == pytest.approx(told.compliance, abs=0.03)
+    assert 0.5 < reported.compliance < 0.75
+    assert found.compliance == pytest.approx(reported.compliance, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_the_speed_is_found_from_the_phase_if_it_is_not_reported(mine):
         ("return replace(self.usual(readings), step=1)", "never reported step 3"),
     ],
 )
-def test_a_bad_answer_is_an_error_with_its_cause(mine, control, cause):
+def test_a_bad_command_is_an_error_with_its_cause(mine, control, cause):
     result = mine(control, seconds=4).run(SLOW)
     assert result.outcome == "error" and cause in result.cause
 
@@ -155,17 +155,17 @@ def test_readings_stay_as_they_were_and_have_the_scenarios_noise_and_delay():
 def test_the_accelerometer_is_mujocos():
     spec = mujoco.MjSpec.from_string(export_mjcf())
     kinds = {"type": mujoco.mjtSensor.mjSENS_ACCELEROMETER, "objtype": mujoco.mjtObj.mjOBJ_SITE}
-    spec.add_sensor(name="felt", objname="imu", **kinds)
+    spec.add_sensor(name="accelerometer", objname="imu", **kinds)
     model, (readings, run) = spec.compile(), held(Scenario(), 30)
     data, first = mujoco.MjData(model), Simulator(Setup(seconds=1)).record().first_qpos
     data.qpos, data.ctrl = first, run.robot.gait.at(0).angles
     for _ in range(30):
         mujoco.mj_step(model, data)
-    assert readings[-1].acceleration == pytest.approx(data.sensor("felt").data, abs=0.01)
+    assert readings[-1].acceleration == pytest.approx(data.sensor("accelerometer").data, abs=0.01)
     assert abs(math.hypot(*readings[-1].acceleration) - 9.81) > 0.1  # it is not yet at rest
 
 
-def test_it_is_told_the_body_without_its_mismatch():
+def test_it_knows_the_body_without_its_mismatch():
     robot = held(Scenario(mass_error=0.3, patient_mass=80), 0)[1].robot
     assert robot.mass == pytest.approx(155, abs=0.1) == robot.model.body_mass.sum()
     assert list(robot.joint_names) == build_robot().joint_names
