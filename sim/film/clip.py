@@ -32,7 +32,17 @@ class Clip:
             raise ConfigError(f"the playing speed must be from 0.01 to 100, not {self.speed:g}")
 
     def span(self, *logs: Log) -> tuple[float, float]:
-        """The first and last moments shown: no later than the longest run's end."""
+        """Find the first and last moments that are shown.
+
+        Args:
+            *logs: The runs that are shown side by side.
+
+        Returns:
+            The two times in s. The last is no later than the longest run's end.
+
+        Raises:
+            ConfigError: Every run has ended before the clip begins.
+        """
         last = max(log.signals["time"].max(initial=0) for log in logs)
         if last <= self.begin:
             raise ConfigError(f"nothing to show from {self.begin:g} s: the run ended at {last:g} s")
