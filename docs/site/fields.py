@@ -26,8 +26,10 @@ class PydanticFields(griffe.Extension):
 
 
 def _row(name: str, field: FieldInfo) -> str:
-    default = field.get_default(call_default_factory=True)
-    shown = f"{type(default).__name__}()" if isinstance(default, BaseModel) else repr(default)
+    factory = field.default_factory
+    if isinstance(field.default, BaseModel):
+        factory = type(field.default)
+    shown = f"{factory.__qualname__}()" if factory else repr(field.default)
     limits = ", ".join(
         f"{sign}\N{NO-BREAK SPACE}{getattr(rule, key):g}"
         for rule in field.metadata
