@@ -61,7 +61,7 @@ class Controller:
             self._load()
         self._built_in = None if self._whole else PLANNERS.get(settings.planner)
         self._own_settings = getattr(settings, settings.planner, None) if self._built_in else None
-        planner = self._planner.made_by if self._planner else self._own_settings
+        planner = self._planner.cls if self._planner else self._own_settings
         clearance = getattr(planner, "extra_clearance", 0.0)
         self._extra_clearance = PlannerSettings(extra_clearance=clearance).extra_clearance
 

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator
 
 from controllers.controller import Controller
-from controllers.plugins.blame import describe_error
 from controllers.plugins.hooks import Hooks
-from controllers.plugins.whole.commands import fault
+from controllers.plugins.tracebacks import describe_error
+from controllers.plugins.whole.commands import command_error
 from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.robot_info import robot_info
 from controllers.timing import TICK
@@ -77,7 +77,7 @@ class Episode:
             cause = plant.warning()
         elif ending == HOOK_FAILED and self.hooks.failure:
             cause = describe_error(self.hooks.failure)
-        elif ending == HOOK_FAILED and not (cause := fault(whole)):
+        elif ending == HOOK_FAILED and not (cause := command_error(whole)):
             raise KeyboardInterrupt  # it came as the callback was entered, before its `try`
         result = verdict(
             plant.run, plant.views, self.script, ending, cause, plant.robot.joint_names

@@ -2,7 +2,7 @@
 
 from controllers.controller import Controller
 from controllers.gait.nominal import NominalGait
-from controllers.plugins.blame import describe_error
+from controllers.plugins.tracebacks import describe_error
 from controllers.timing import TICK
 from models.errors import NoGaitError
 from sim.bodies import Bodies

@@ -19,7 +19,7 @@ def is_whole_controller(plug_in: PlugIn) -> bool:
     entry point is the one that leads to its interface's result, a `Pace` or a `Command`. If both
     do, or neither, it is the one that calls the other. None of the class's code is run.
     """
-    cls, usable = plug_in.made_by, [kind for kind in _METHODS if plug_in.has(_METHODS[kind])]
+    cls, usable = plug_in.cls, [kind for kind in _METHODS if plug_in.has(_METHODS[kind])]
     if (declared := getattr(cls, "plugin_kind", None)) not in (None, *usable):
         raise PluginError(
             f"plug-in {plug_in.name!r}: its methods allow a plugin_kind of "

@@ -12,9 +12,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from controllers.plugins.blame import describe_error
 from controllers.plugins.imports import PACKAGES, TOP, Imports, is_library
 from controllers.plugins.names import named_file
+from controllers.plugins.tracebacks import describe_error
 from models.errors import PluginError
 
 
@@ -24,29 +24,29 @@ class PlugIn:
 
     Attributes:
         name: As the user gave it, `file.py:Class` or `module:Class`.
-        made_by: The class.
+        cls: The class.
         file: Where it is defined; None in a script or a notebook.
         imports: Its own modules; None in a script or a notebook, and if it is installed.
     """
 
     name: str
-    made_by: type
+    cls: type
     file: Path | None
     imports: Imports | None
 
     def has(self, method: str) -> bool:
-        return callable(getattr(self.made_by, method, None))
+        return callable(getattr(self.cls, method, None))
 
     def takes(self, option: str) -> bool:
         try:
-            inspect.signature(self.made_by).bind_partial(**{option: None})
+            inspect.signature(self.cls).bind_partial(**{option: None})
         except TypeError:
             return False
         return True
 
     def check(self, options: Mapping[str, Any]) -> None:
         """Raises PluginError unless the class can be made with these options."""
-        signature = inspect.signature(self.made_by)
+        signature = inspect.signature(self.cls)
         try:
             signature.bind(**options)
         except TypeError as error:
@@ -62,7 +62,7 @@ class PlugIn:
             self.imports.activate()
         # A copy, so that no run can change what the next one is given.
         given = {k: str(v) if isinstance(v, Path) else copy.deepcopy(v) for k, v in options.items()}
-        return self.made_by(**given)
+        return self.cls(**given)
 
 
 def load_plug_in(name: str, methods: Sequence[str] = ()) -> PlugIn:

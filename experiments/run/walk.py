@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from controllers.plugins.blame import users_traceback
 from controllers.plugins.names import is_native, name_of
+from controllers.plugins.tracebacks import users_traceback
 from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.store.rows import make_row

@@ -45,7 +45,7 @@ def _parts_of(plug_in: PlugIn) -> Dependencies:
     file, name = plug_in.file, plug_in.name
     data = _data_files(plug_in, file.parent if file else Path.cwd())
     if not file:
-        return Dependencies(data, script_class=plug_in.made_by)
+        return Dependencies(data, script_class=plug_in.cls)
     depth = 0 if named_file(name) else name.count(".") + (file.stem == "__init__")
     root, added = file.parents[depth], plug_in.imports.added if plug_in.imports else []
     roots = [root, *(Path(path).resolve() for path in added)]
@@ -54,7 +54,7 @@ def _parts_of(plug_in: PlugIn) -> Dependencies:
 
 def _data_files(plug_in: PlugIn, folder: Path) -> frozenset[Path]:
     """The files that a plug-in's class lists as `data_files`."""
-    listed = getattr(plug_in.made_by, "data_files", ())
+    listed = getattr(plug_in.cls, "data_files", ())
     files = [folder / name for name in ([listed] if isinstance(listed, str | Path) else listed)]
     for file in files:
         if not file.is_file():

@@ -104,7 +104,7 @@ def broken_rule(command: CommandStruct) -> tuple[str, int, str]:
     return "", -1, ""
 
 
-def fault(whole: WholeState) -> str:
+def command_error(whole: WholeState) -> str:
     """Why the loop refused the last command, or an empty string if it had no reason to."""
     if whole.status:
         return f"exowalk_control returned {whole.status}"

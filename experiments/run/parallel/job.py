@@ -28,12 +28,12 @@ def make_job(setups: Iterable[Setup], timeout: float) -> Job:
     """Fingerprint the set-ups, and pickle any of their classes that has no file of its own."""
     setups, classes = tuple(setups), []
     for plugin in dependencies(setups):
-        if made_by := plugin.script_class:
+        if cls := plugin.script_class:
             try:
-                classes.append((cloudpickle.dumps(made_by), plugin.script_hash()))
+                classes.append((cloudpickle.dumps(cls), plugin.script_hash()))
             except Exception as error:
                 raise PluginError(
-                    f"{made_by.__name__} uses something that cannot be sent to a worker ({error}); "
+                    f"{cls.__name__} uses something that cannot be sent to a worker ({error}); "
                     "make that in its __init__, or move the class to a file"
                 ) from None
     return Job(setups, versions(setups), timeout, classes=tuple(classes))

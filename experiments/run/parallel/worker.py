@@ -64,11 +64,11 @@ def _load(job: Job) -> list[Any]:
     sys.path += job.import_paths
     for pickled, code_hash in job.classes:
         try:
-            made_by = pickle.loads(pickled)
+            cls = pickle.loads(pickled)
         except Exception as error:
             raise PluginError(f"a worker cannot load the script's class: {error!r}") from None
-        setattr(made_by, SENT_CODE_HASH, code_hash)
-        setattr(sys.modules["__main__"], made_by.__name__, made_by)
+        setattr(cls, SENT_CODE_HASH, code_hash)
+        setattr(sys.modules["__main__"], cls.__name__, cls)
     simulators = [job.simulator(setup) for setup in job.setups]
     # Checked after loading, so that an edit made at any time before is seen.
     if different := mismatches(versions(job.setups), job.versions):
