@@ -41,7 +41,7 @@ def design_gait(robot: Robot, gait: Gait, *, advise: bool = True) -> NominalGait
 
 
 def unfitted_gait(robot: Robot, gait: Gait) -> NominalGait:
-    """The gait's times and speed alone, to judge a controller that needs empty of its postures."""
+    """The gait's times and speed alone, to judge a controller that needs none of its postures."""
     body, constants = _crouching(robot), blank(GaitConstants)
     constants.height = body.com.z - body.legs[0].sole.z
     constants.omega = np.sqrt(GRAVITY / constants.height)
