@@ -5,6 +5,8 @@ from pathlib import Path
 from runpy import run_path
 from typing import TYPE_CHECKING, Any
 
+from exowalk._registration import register_with_gymnasium
+
 if TYPE_CHECKING:
     from controllers import *  # noqa: F403
     from experiments import *  # noqa: F403
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 _PACKAGES = ("experiments", "replanner", "models", "controllers", "sim")
 # Loaded by its path, since `experiments` may itself be the package that is hidden.
 _shadowing = run_path(str(Path(__file__).resolve().parents[1] / "experiments/shadowing.py"))
+
+register_with_gymnasium()
 
 
 def __getattr__(name: str) -> Any:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,12 +14,13 @@ from controllers.plugins.names import Name, name_of
 from experiments.config.axes import Draws, Grid
 from experiments.config.config_file import ConfigFile
 from experiments.config.gait_files import GaitFile, gait_of_section
-from experiments.config.merging import long_form, merged, set_keys
-from experiments.config.presets import with_preset
+from experiments.config.merging import long_form, merged, set_keys, warn_of_dropped
+from experiments.config.presets import preset_of, with_preset
 from experiments.config.scenarios import Scenarios, refuse_too_many
-from experiments.config.setup_paths import move_files
+from experiments.config.setup_paths import map_paths, move_files
 from experiments.config.traces import TraceFile, trace_of_section
-from experiments.config.variants import Variants
+from experiments.config.variants import MAX_PLANNERS, Variants
+from experiments.text.documents import refuse_outsized
 from experiments.text.messages import describe_field_error, one_line, unknown_name
 from models.errors import ConfigError
 from models.settings import FrozenDict, Settings
@@ -87,7 +88,7 @@ class Config(_SharedSettings):
         own: dict[str, Any] = {"planner": planner}
         if variant := self.variants.get(planner):
             own = variant.model_dump(exclude_none=True)
-            own["options"] = self._with_paths(variant.options)
+            own["options"] = map_paths(variant.options, self._found_from_folder)
         elif self.variants and not (planner in PLANNERS or re.search(r"[:.]", name_of(planner))):
             raise ConfigError(unknown_name("planner", planner, [*self.variants, *PLANNERS]))
         return move_files(Setup(**merged(shared, own)), self._find)
@@ -106,7 +107,8 @@ class Config(_SharedSettings):
         The result is what `Config` would make of the keys given so far with these in their place.
 
         Args:
-            **changes: Top-level keys. A section replaces the whole of the old one.
+            **changes: Top-level keys. A section replaces the whole of the old one, with a warning
+                if that drops a value. To keep the rest of a section, use `merge`.
 
         Returns:
             The new config.
@@ -118,7 +120,38 @@ class Config(_SharedSettings):
             >>> Config(seconds=5).replace(grid="pushes").seconds
             5.0
         """
-        return type(self)(**set_keys(self) | {"folder": self.folder} | changes)
+        config = type(self)(**set_keys(self) | {"folder": self.folder} | changes)
+        given = self.model_dump(mode="json", include=set(changes), exclude_unset=True)
+        warn_of_dropped(given, changes, config.stored())
+        return config
+
+    def merge(self, **changes: Any) -> Self:
+        """Copy the config with other values for some keys, keeping the rest of each section.
+
+        Tables are merged at every depth, variants and their options too. A list is replaced whole,
+        and so is a gait or a trace that names a file or a built-in gait. If the planners are just
+        the variants, a new variant joins them.
+
+        Args:
+            **changes: Top-level keys, each section with only the keys that are to change. None
+                removes an axis or a draw.
+
+        Returns:
+            The new config.
+
+        Raises:
+            pydantic.ValidationError: A key is unknown or a value is not valid.
+            ConfigError: The change is to the sizes or times of a gait that was read from a file.
+
+        Examples:
+            >>> gains = Config(gains={"foot_damping": 5}).merge(gains={"dcm_feedback": 3}).gains
+            >>> gains.foot_damping, gains.dcm_feedback
+            (5.0, 3.0)
+        """
+        given = set_keys(self) | {"folder": self.folder}
+        if self.planners == tuple(self.variants):
+            del given["planners"]
+        return type(self)(**merged(given, changes))
 
     def stored(self, without: Collection[str] = ()) -> dict[str, Any]:
         """Give the settings as `summary.json` holds them.
@@ -129,25 +162,33 @@ class Config(_SharedSettings):
         Returns:
             Every other key, defaults included, in JSON's types. `Config(**stored)` reads it back.
         """
-        return self.model_dump(mode="json", exclude=set(without), exclude_none=True)
+        stored = self.model_dump(mode="json", exclude=set(without), exclude_none=True)
+        if self.random and "random" in stored:  # or reading it back would restore the preset's
+            removed = (key for key, value in set_keys(self.random).items() if value is None)
+            drawn = preset_of(self.grid.name).draws.keys() - self.grid.axes().keys()
+            stored["random"] |= {key: None for key in removed if key in drawn}
+        return stored
 
     def _find(self, path: Path) -> Path:
         return Path(os.path.abspath(self.folder / os.path.expanduser(path)))
 
-    def _with_paths(self, options: dict[str, Any]) -> dict[str, Any]:
-        """Mark the options that name a file, so that they are fingerprinted and sent like code."""
-        texts = {key: Path(value) for key, value in options.items() if isinstance(value, str)}
-        return options | {
-            key: path
-            for key, path in texts.items()
-            if path.suffix and os.path.isfile(self._find(path))
-        }
+    def _found_from_folder(self, option: str | Path) -> str:
+        """An option that is plainly the path of something, made absolute.
+
+        A bare word stays as it is even if a file has that name, since it may be a mode or a label.
+        """
+        text = str(option)
+        is_path = re.search(r"\w", text) and (Path(text).suffix or re.search(r"[/\\]", text))
+        if not (is_path and os.path.exists(path := self._find(Path(text)))):
+            return text
+        return str(path) + os.sep * text.endswith(("/", os.sep))
 
     @model_validator(mode="before")
     @classmethod
     def _expand(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
+        refuse_outsized(given)
         given = long_form(given)
         if isinstance(grid := set_keys(given.get("grid", {})), dict):
             given = with_preset(given, grid)
@@ -169,7 +210,9 @@ class Config(_SharedSettings):
 
     @field_validator("planners")
     @classmethod
-    def _refuse_repeats(cls, planners: Sequence[str]) -> Sequence[str]:
+    def _check_planners(cls, planners: Sequence[str]) -> Sequence[str]:
+        if len(planners) > MAX_PLANNERS:
+            raise ValueError(f"{len(planners):,} planners or variants; the limit is {MAX_PLANNERS}")
         if len(set(planners)) < len(planners):
             raise ValueError("a planner is listed twice")
         return planners
@@ -227,22 +270,35 @@ def load_config(path: str | Path, **changes: Any) -> Config:
         >>> config.gait.name, config.seconds
         ('brisk', 5.0)
     """
-    return _from_file(Path(path), lambda table: table | changes)
+    file = _open(Path(path))
+    config = _validated(file, file.table | changes)
+    warn_of_dropped(file.table, changes, config.stored())
+    return config
 
 
 def read_config(path: Path | None, overrides: Mapping[str, Any]) -> Config:
     """A file's config, or else the default one, with `overrides` merged in before it is checked."""
     if path is None:
         return Config(**overrides)
-    return _from_file(path, lambda table: merged(table, overrides))
+    file = _open(path)
+    return _validated(file, merged(file.table, overrides))
 
 
-def _from_file(path: Path, change: Callable[[dict[str, Any]], dict[str, Any]]) -> Config:
-    file = ConfigFile(
+def settings_of(config: Config, planner: str) -> dict[str, Any]:
+    """The stored settings that one planner runs with: a variant's are laid over the config's."""
+    variant = config.stored().get("variants", {}).get(planner, {"planner": planner, "options": {}})
+    return merged(config.stored(without=("planners", "variants")), variant)
+
+
+def _open(path: Path) -> ConfigFile:
+    return ConfigFile(
         path, Config, {"trace": TraceFile.model_fields, "gait": GaitFile.model_fields}
     )
+
+
+def _validated(file: ConfigFile, table: dict[str, Any]) -> Config:
     try:
-        return Config.model_validate(change(file.table) | {"folder": path.absolute().parent})
+        return Config.model_validate(table | {"folder": file.path.absolute().parent})
     except ValidationError as error:
         first = error.errors()[0]
         raise file.error(first["loc"], describe_field_error(first)) from None

@@ -1,6 +1,5 @@
 """Reading a TOML file, and saying where in it a mistake is."""
 
-import contextlib
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,10 +10,12 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from experiments.text.decoding import decode_text
-from experiments.text.messages import unknown_name
+from experiments.text.documents import parse_toml
+from experiments.text.messages import abridged, unknown_name
 from models.errors import ConfigError
 
 MAX_BYTES = 10**6
+_AT = "--at--"
 
 
 class ConfigFile:
@@ -25,15 +26,19 @@ class ConfigFile:
     ) -> None:
         """`extra` has, by section, the keys that it takes beside those of its model."""
         self._extra = extra
-        self._path = path
+        self.path = path
         self._model = model
         self._text = decode_text(path, max_bytes=MAX_BYTES)
         if not self._text.strip():
             raise ConfigError(f"{path} is empty; `exowalk init` writes a config to start from")
         try:
-            self.table = tomllib.loads(self._text)
+            self.table = parse_toml(self._text)
         except tomllib.TOMLDecodeError as error:
-            raise ConfigError(f"{path} is not valid TOML: {error}{self._hint(error)}") from None
+            raise ConfigError(
+                f"{path} is not valid TOML: {abridged(str(error))}{self._hint(error)}"
+            ) from None
+        except ValueError as error:
+            raise ConfigError(f"{path}: {error}") from None
         self._check_keys(self.table, model, ())
 
     def error(self, keys: Sequence[str | int], message: str) -> ConfigError:
@@ -42,21 +47,29 @@ class ConfigFile:
         while names and not _has(self.table, names):
             names.pop()
         line = self._line(names) if names else None
-        return ConfigError(f"{self._path}{f', line {line}' if line else ''}: {message}")
+        return ConfigError(f"{self.path}{f', line {line}' if line else ''}: {abridged(message)}")
 
     def _line(self, keys: Sequence[str]) -> int | None:
-        # tomllib keeps no positions. So rename each occurrence of the key's name in turn: the one
-        # that sets the key is the one whose renaming removes it from the table.
-        for match in re.finditer(rf"(?<![\w-]){re.escape(keys[-1])}(?=\W)", self._text):
-            renamed = f"{self._text[: match.end()]}_{self._text[match.end() :]}"
-            with contextlib.suppress(tomllib.TOMLDecodeError):
-                if not _has(tomllib.loads(renamed), keys):
-                    return self._text.count("\n", 0, match.start()) + 1
-        return None
+        # tomllib keeps no positions. So parse the text again with each occurrence of the last key's
+        # name followed by its own position, and see which of them the keys lead to.
+        name = rf"(?<![\w-]){re.escape(keys[-1])}(?=\W)"
+        try:
+            found = [
+                ("", tomllib.loads(re.sub(name, lambda m: f"{m[0]}{_AT}{m.start()}", self._text)))
+            ]
+        except tomllib.TOMLDecodeError:
+            return None
+        for key in keys:
+            entries = (
+                entry for _, table in found if isinstance(table, dict) for entry in table.items()
+            )
+            found = [entry for entry in entries if re.sub(rf"{_AT}\d+", "", entry[0]) == key]
+        position = re.search(rf"{_AT}(\d+)$", found[0][0]) if found else None
+        return self._text.count("\n", 0, int(position[1])) + 1 if position else None
 
     def _hint(self, error: tomllib.TOMLDecodeError) -> str:
         place = re.search(r"at line (\d+)", str(error))
-        line = self._text.split("\n")[int(place[1]) - 1 if place else -1].partition("#")[0]
+        line = self._text.split("\n")[int(place[1]) - 1 if place else -1].partition("#")[0][:1000]
         hints = {
             r"[“”‘’]": "use straight quotes",
             "\u00a0": "replace its no-break space with a plain one",

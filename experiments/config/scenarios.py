@@ -21,7 +21,7 @@ _TOLERANCE = 1e-9  # by which the protocol lets a wave pass the end of its step
 _TRIAL_DRAWS = 2000  # a hundredth of them must end within the step, or redrawing takes too long
 _DEFAULT = Scenario().model_dump()
 # The fields that a kind of request ignores are fixed, so that no two rows describe the same run.
-_UNUSED = {"stop": {"magnitude": 0.0}, "trace": {name: _DEFAULT[name] for name in WAVE}}
+IGNORED_BY = {"stop": {"magnitude": 0.0}, "trace": {name: _DEFAULT[name] for name in WAVE}}
 
 _Fields = dict[str, Any]
 
@@ -37,6 +37,7 @@ class Scenarios(Sequence[Scenario]):
     """Each draw at each grid point, ordered so that neighbours share the beginning of a run."""
 
     def __init__(self, grid: Grid, draws: Draws | None, single_support: float) -> None:
+        self._given = grid, draws, single_support
         axes = grid.axes()
         drawn = draws.axes() if draws else {}
         if both := [name for name in axes if name in drawn]:
@@ -59,12 +60,15 @@ class Scenarios(Sequence[Scenario]):
         self._fields = _product([*factors, combine(others), waves])
         refuse_too_many(self._fields.size)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scenarios, self._given
+
     def __len__(self) -> int:
         return self._fields.size
 
     def __getitem__(self, index: int) -> Scenario:  # type: ignore[override]
         fields = self._fields.at(range(len(self))[index])
-        return Scenario(**fields | _UNUSED.get(fields.get("request", ""), {}))
+        return Scenario(**fields | IGNORED_BY.get(fields.get("request", ""), {}))
 
     def extremes(self, name: str) -> Values:
         """The values of a field that the checks before a run must try; none if it is not set."""
@@ -123,7 +127,7 @@ def _one_at_a_time(axes: Mapping[str, Values]) -> _LazyList:
 
 def _waves(kind: str | None, axes: Mapping[str, Values], single_support: float) -> _LazyList:
     """One kind of request's magnitudes, durations and starts whose wave ends within the step."""
-    unused = _UNUSED.get(kind or "", {})
+    unused = IGNORED_BY.get(kind or "", {})
     magnitudes, durations, starts = (
         np.sort([unused[name]] if name in unused else axes.get(name, [_DEFAULT[name]]))
         for name in WAVE

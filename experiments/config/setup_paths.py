@@ -3,9 +3,9 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from controllers.plugins.names import is_native, named_file
-from models.settings import FrozenDict
 from sim.scenario import Setup
 
 
@@ -17,11 +17,19 @@ def with_file(name: str, move: Callable[[Path], Path]) -> str:
 
 
 def move_files(setup: Setup, move: Callable[[Path], Path]) -> Setup:
-    """The set-up with `move` applied to each of its paths."""
+    """The set-up with `move` applied to the paths of its plug-ins and its robot."""
     robot = setup.robot and setup.robot.model_copy(update={"mjcf": move(setup.robot.mjcf)})
     names = {role: with_file(getattr(setup, role), move) for role in ("planner", "stabilizer")}
-    options = {k: move(v) if isinstance(v, Path) else v for k, v in setup.options.items()}
-    return setup.model_copy(update={"robot": robot, "options": FrozenDict(options), **names})
+    return setup.model_copy(update={"robot": robot, **names})
+
+
+def map_paths(options: Any, change: Callable[[str | Path], Any]) -> Any:
+    """A plug-in's options with `change` applied to each text or path in them, at any depth."""
+    if isinstance(options, dict):
+        return {key: map_paths(value, change) for key, value in options.items()}
+    if type(options) in (list, tuple):
+        return type(options)(map_paths(value, change) for value in options)
+    return change(options) if isinstance(options, str | Path) else options
 
 
 def relative_path(path: Path, start: Path) -> Path:

@@ -27,6 +27,10 @@ _NOTES = {
 _EXAMPLES: dict[str, Any] = {
     "gait.file": "gait.csv",
     "gait.unit": "rad",
+    "gait.time_unit": "s",
+    "gait.sample_rate": 100.0,
+    "gait.joint_columns": "2-13",
+    "trace.sample_rate": 100.0,
     "trace.file": "request.csv",
     "trace.time_unit": "s",
     "trace.speed_unit": "relative",
@@ -45,6 +49,7 @@ _EXAMPLES: dict[str, Any] = {
     "variants.options": {},
     "variants.gains": {"dcm_feedback": 5.0},
     "robot.mjcf": "robot.xml",
+    **{f"robot.{part}": part for part in ("pelvis", "left_sole", "right_sole")},
     "robot.keyframe": "home",
     "robot.torque_limits": [350, 180, 219, 219, 184, 82],
     "robot.stiffness": [41000, 16000, 16000, 24000, 3800, 2500],

@@ -13,6 +13,8 @@ from controllers.plugins.names import Name
 from experiments.config.merging import set_keys
 from models.settings import FrozenDict, Settings
 
+MAX_PLANNERS = 250  # in a sweep, and variants in a config; the heatmaps of more cannot be drawn
+
 _SECTIONS = {"gains": Gains, **{name: own.settings for name, own in PLANNERS.items()}}
 
 
@@ -54,6 +56,8 @@ class Variant(_WithSections):
 
 
 def _check_names(variants: dict[str, Variant]) -> FrozenDict:
+    if len(variants) > MAX_PLANNERS:
+        raise ValueError(f"{len(variants):,} variants; the limit is {MAX_PLANNERS}")
     for name in variants:
         if name in PLANNERS:
             raise ValueError(f"{name!r} is a built-in planner; give the variant another name")

@@ -7,17 +7,19 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.config.config import Config
-from experiments.config.preflight import extremes_of, refuse_bad_runs
+from experiments.config.preflight import Extremes, extremes_of, refuse_bad_runs
 from experiments.config.presets import PATIENT, preset_of
+from experiments.config.unused import warn_of_unused, warn_of_unused_fields, warn_of_unused_setup
 from experiments.run.parallel.job import Job, Task, make_job
 from experiments.run.parallel.pool import run_locally, worker_count
 from experiments.store import claim
+from experiments.store.fingerprint import confirmed
 from experiments.store.frames import to_frame
 from experiments.store.journal import Journal
 from experiments.store.rows import FORMAT, make_row
 from experiments.store.storage import JOURNAL, RUNS, load_results, write_results
 from experiments.text.messages import one_line
-from models.errors import ConfigError, ResultsError
+from models.errors import ConfigError, ResultsError, caution
 from sim import Result, Scenario, Setup
 
 Progress = Callable[[int, int], None]  # rows done, rows in all
@@ -66,6 +68,7 @@ def run_sweep(
     extremes = config.scenarios().extremes
     unchecked = PATIENT if preset_of(config.grid.name).allows_unfitted else ()
     refuse_bad_runs(setups, lambda name: () if name in unchecked else extremes(name))
+    _warn_of_unused(config, extremes)
     return store_job(make_job(setups, config.timeout), config, out, runner, progress)
 
 
@@ -93,13 +96,27 @@ def run_scenarios(
     """
     runner = make_runner(jobs)
     tasks = [Task(row, 0, scenario) for row, scenario in enumerate(scenarios)]
-    refuse_bad_runs([setup], extremes_of([task.scenario for task in tasks]))
+    extremes = extremes_of([task.scenario for task in tasks])
+    refuse_bad_runs([setup], extremes)
+    warn_of_unused_setup(setup, extremes)
     tasks.sort(key=lambda task: task.scenario.start)  # runs with one start share their beginning
     with contextlib.closing(runner(make_job([setup], timeout), tasks)) as results:
         finished = sorted(results, key=lambda pair: pair[0].row)
     return to_frame(
         make_row(setup.planner, setup.gait.name, task.scenario, result) for task, result in finished
     )
+
+
+def _warn_of_unused(config: Config, extremes: Extremes) -> None:
+    warn_of_unused(config, config.planners, extremes)
+    drawn = config.random.axes() if config.random else {}
+    own = [name for name in drawn if name not in preset_of(config.grid.name).draws]
+    warn_of_unused_fields(
+        [*own, *(name for name, axis in config.grid if name in Scenario.model_fields and axis)],
+        extremes,
+    )
+    if left_out := [name for name in config.variants if name not in config.planners]:
+        caution(f"variants that are not among the planners are not run: {', '.join(left_out)}")
 
 
 def make_runner(jobs: int | None, scheduler: str | None = None) -> Runner:
@@ -129,7 +146,9 @@ def store_job(
         try:
             with contextlib.closing(Journal(out / JOURNAL, header, total)) as journal:
                 _run_missing(job, config, journal, runner, progress)
-                runs = write_results(out, config, job.versions, journal.rows())
+                runs = write_results(
+                    out, config, confirmed(job.versions, job.setups), journal.rows()
+                )
             _draw(out)
         except OSError as error:
             raise OSError(
@@ -151,8 +170,9 @@ def _run_missing(
         progress(journal.done, total)
     rows: Iterable[int] = range(total)
     if config.random and config.random.axes().keys() & set(PATIENT):
-        # All planners in turn on each patient, whose gait is then designed only once.
-        rows = (row for first in range(count) for row in range(first, total, count))
+        # The planners that share workers take turns on each patient, whose gait is designed once.
+        groups = dict.fromkeys(map(job.group, range(len(job.setups))))
+        rows = (n * count + first for group in groups for first in range(count) for n in group)
     tasks = (Task(row, row // count, scenarios[row % count]) for row in journal.missing(rows))
     run_into(journal, runner(job, tasks), config.planners, config.gait.name, progress)
 

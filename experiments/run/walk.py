@@ -6,13 +6,21 @@ from controllers.plugins.names import is_native, name_of
 from controllers.plugins.tracebacks import users_traceback
 from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
+from experiments.config.unused import warn_of_unused, warn_of_unused_fields
 from experiments.store.rows import make_row
-from models.errors import ConfigError
+from models.errors import ConfigError, caution
 from sim import Result, Scenario, Setup, Simulator
 
 
+class _Default(str):
+    """A default that can be told from the same name given on purpose."""
+
+
+_DEFAULT = _Default("replan")
+
+
 def run_walk(
-    scenario: Scenario | None = None, planner: str | type = "replan", config: Config | None = None
+    scenario: Scenario | None = None, planner: str | type = _DEFAULT, config: Config | None = None
 ) -> dict[str, Any]:
     """Simulate one run, and give the row that a sweep would store for it.
 
@@ -35,7 +43,10 @@ def run_walk(
         >>> row["outcome"], row["compliance"]
         ('success', 1.0)
     """
-    return walk_once(scenario or Scenario(), name_of(planner), config or Config())[0]
+    config = config or Config()
+    if planner is _DEFAULT and planner not in config.planners:
+        caution(f"run_walk runs {planner}, whatever the config's planners; name one as `planner`")
+    return walk_once(scenario or Scenario(), str(name_of(planner)), config)[0]
 
 
 def walk_once(scenario: Scenario, planner: str, config: Config) -> tuple[dict[str, Any], str]:
@@ -44,6 +55,7 @@ def walk_once(scenario: Scenario, planner: str, config: Config) -> tuple[dict[st
         raise ConfigError("a trace request needs a trace: give its CSV file")
     setup, traceback = config.setup(planner), ""
     refuse_bad_runs([setup], extremes_of([scenario]))
+    _warn_of_unused(scenario, planner, config)
     if is_native(setup.planner):
         result = run_in_worker(setup, scenario, config.timeout)
     else:
@@ -51,6 +63,17 @@ def walk_once(scenario: Scenario, planner: str, config: Config) -> tuple[dict[st
         result = simulator.run(scenario)
         traceback = users_traceback(simulator.failure) if simulator.failure else ""
     return make_row(planner, config.gait.name, scenario, result), traceback
+
+
+def _warn_of_unused(scenario: Scenario, planner: str, config: Config) -> None:
+    extremes = extremes_of([scenario])
+    warn_of_unused(config, [planner], extremes)
+    warn_of_unused_fields(Scenario.model_fields, extremes)
+    # An axis with one value reads like a setting, though it belongs to a sweep's scenarios.
+    axes = dict(config.grid) | (config.random.axes() if config.random else {})
+    fixed = {n: a[0] for n, a in axes.items() if isinstance(a, tuple) and len(a) == 1}
+    if missed := [name for name, value in fixed.items() if getattr(scenario, name) != value]:
+        caution(f"one walk does not use the config's scenarios; give it {', '.join(missed)} itself")
 
 
 def run_in_worker(setup: Setup, scenario: Scenario, timeout: float) -> Result:

@@ -26,37 +26,43 @@ def refuse_other_results(folder: Path, header: Mapping[str, Any]) -> None:
     if (folder / RUNS).exists() and not (unfinished or finished):
         raise ResultsError(f"{folder} has a {RUNS} of unknown settings; use another folder")
     for stored in filter(None, (unfinished, finished)):
-        if different := what_differs(stored, header):
-            named = ", ".join(different[:_SHOWN]) + (", ..." if different[_SHOWN:] else "")
-            raise ResultsError(
-                f"{folder} holds rows that differ in {named}; use another --out, or delete it"
-            )
+        refuse_different(folder, stored, header)
+
+
+def refuse_different(place: Path, stored: Mapping[str, Any], header: Mapping[str, Any]) -> None:
+    """Raise ResultsError if the rows stored at `place` are of another format, settings or code."""
+    if different := what_differs(stored, header):
+        named = ", ".join(different[:_SHOWN]) + (", ..." if different[_SHOWN:] else "")
+        raise ResultsError(
+            f"{place} holds rows that differ in {named}; name another place, or delete it"
+        )
 
 
 def what_differs(stored: Mapping[str, Any], header: Mapping[str, Any]) -> list[str]:
-    """Name each difference in format, settings or code between two sweeps' headers."""
-    different = ["format"] if stored["format"] != header["format"] else []
-    different += differences(stored["settings"], header["settings"])
-    return different + mismatches(stored["versions"], header["versions"])
+    """Name each difference in settings or code between two headers, or else their format."""
+    if stored.get("format") != header["format"]:
+        return ["format"]
+    settings = differences(stored["settings"], header["settings"])
+    return [*settings, *mismatches(stored["versions"], header["versions"])]
 
 
 @contextlib.contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Keep other sweeps out of the folder. With `flock`, the lock ends when its holder dies."""
+def locked(folder: Path, lock: str = _LOCK, holder: str = "sweep") -> Iterator[None]:
+    """Keep any other `holder` out of the folder. With `flock`, a lock ends when its holder dies."""
     folder.mkdir(parents=True, exist_ok=True)
     try:
-        lock = filelock.FileLock(folder / _LOCK).acquire(timeout=0)
+        held = filelock.FileLock(folder / lock).acquire(timeout=0)
     except filelock.Timeout:
         raise ResultsError(
-            f"another sweep is writing to {folder}; if none is, as after its machine went down, "
-            f"delete {folder / _LOCK} and run the same command again"
+            f"another {holder} is writing to {folder}; if none is, as after its machine went down, "
+            f"delete {folder / lock} and run the same command again"
         ) from None
-    with lock:
+    with held:
         yield
-    remove_lock(folder)
+    remove_lock(folder, lock)
 
 
-def remove_lock(folder: Path) -> None:
-    """Tidy a finished folder. No sweep writes rows to it any more, so none needs the lock."""
+def remove_lock(folder: Path, lock: str = _LOCK) -> None:
+    """Tidy a finished folder. Nothing writes rows to it any more, so nothing needs the lock."""
     with contextlib.suppress(OSError):
-        (folder / _LOCK).unlink()
+        (folder / lock).unlink()

@@ -11,8 +11,9 @@ from typing import Any
 
 import mujoco
 
-from experiments.store.plugin_files import Dependencies, dependencies
+from experiments.store.plugin_files import Dependencies, dependencies, given_files
 from experiments.version import __version__
+from models.errors import caution
 from models.own.files import robot_digest
 from sim.scenario import Setup
 
@@ -37,12 +38,23 @@ _MUST_MATCH = {
     "mujoco": "MuJoCo version",
     "code": "exowalk code",
     "plugins": "plug-in code",
+    "options": "the files in the options",
     "robot": "robot files",
 }
 
 
 def versions(setups: Sequence[Setup]) -> dict[str, str]:
     """Release numbers, and fingerprints of the code and files that decide these set-ups' rows."""
+    found = code_versions(setups)
+    if files := [file for setup in setups if setup.options for file in given_files(setup)]:
+        # In order, since two options that swap their files' contents make another sweep.
+        hashes = {file: digest([file]) for file in dict.fromkeys(files)}
+        found["options"] = _joined(hashes[file] for file in files)
+    return found
+
+
+def code_versions(setups: Sequence[Setup]) -> dict[str, str]:
+    """All of `versions` but the options' files, among which a controller may also write its log."""
     found = {
         "exowalk": __version__,
         "python": platform.python_version(),
@@ -68,6 +80,22 @@ def mismatches(one: Mapping[str, str], other: Mapping[str, str]) -> list[str]:
     ]
 
 
+def confirmed(before: Mapping[str, str], setups: Sequence[Setup]) -> dict[str, str]:
+    """The `versions` to store once the runs are over.
+
+    A controller reads its files anew for each run. If they have changed meanwhile, the rows belong
+    to neither version, so the fingerprint is marked and no later sweep takes them for its own.
+    """
+    try:
+        now = versions(setups)
+    except (ValueError, OSError):  # the files are gone, which is harmless on a cluster
+        return dict(before)
+    changed = [key for key in ("plugins", "options") if before.get(key) != now.get(key)]
+    for key in changed:
+        caution(f"{_MUST_MATCH[key]} changed during the sweep, so its rows may be of both versions")
+    return dict(before) | {key: f"{before.get(key)} then {now.get(key)}" for key in changed}
+
+
 def code_files() -> set[Path]:
     """Our own files that can affect a row."""
     ignored = {file for pattern in _CANNOT_AFFECT_A_ROW for file in _TOP.glob(pattern)}
@@ -83,6 +111,8 @@ def digest(files: Iterable[Path]) -> str:
 
 def _of_plugin(plugin: Dependencies) -> str:
     files = digest(plugin.files)
+    if len({file.name for file in plugin.files}) < len(plugin.files):  # tell namesakes by order
+        files = _joined(digest([file]) for file in sorted(plugin.files))
     return _joined([files, plugin.script_hash()]) if plugin.script_class else files
 
 

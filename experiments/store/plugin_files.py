@@ -8,6 +8,7 @@ from typing import NamedTuple
 from controllers.plugins.imports import PACKAGES, TOP, is_library
 from controllers.plugins.loader import PlugIn, existing_file, load_plug_in
 from controllers.plugins.names import is_native, named_file
+from experiments.store.data_files import files_at, option_files
 from models.errors import PluginError
 from replanner.compiler.code_hash import code_hash
 from sim.scenario import Setup
@@ -17,9 +18,10 @@ SENT_CODE_HASH = "__exowalk_code_hash__"
 
 
 class Dependencies(NamedTuple):
-    """What a worker needs in order to run one plug-in, or to follow the options' paths."""
+    """What a worker needs in order to run one plug-in."""
 
     files: frozenset[Path]
+    folder: Path | None = None  # that of its own file
     root: Path | None = None  # the folder that its imports start from
     script_class: type | None = None  # if it has no file that a worker could import
 
@@ -30,15 +32,17 @@ class Dependencies(NamedTuple):
 
 
 def dependencies(setups: Iterable[Setup]) -> Iterator[Dependencies]:
-    """Those of each plug-in that the set-ups name, and then the files among their options."""
-    setups = list(setups)
+    """Those of each plug-in that the set-ups name."""
     for name in dict.fromkeys(n for setup in setups for n in (setup.planner, setup.stabilizer)):
-        if is_native(name):
-            yield Dependencies(frozenset(filter(None, [existing_file(name)])))
+        if is_native(name) and (file := existing_file(name)):
+            yield Dependencies(frozenset([file]), file.parent)
         elif ":" in name:
             yield _parts_of(load_plug_in(name))
-    options = (value for setup in setups for value in setup.options.values())
-    yield Dependencies(frozenset(value.resolve() for value in options if isinstance(value, Path)))
+
+
+def given_files(setup: Setup) -> list[Path]:
+    """The files that a set-up's options name."""
+    return option_files(setup, filter(None, (plugin.folder for plugin in dependencies([setup]))))
 
 
 def _parts_of(plug_in: PlugIn) -> Dependencies:
@@ -49,17 +53,17 @@ def _parts_of(plug_in: PlugIn) -> Dependencies:
     depth = 0 if named_file(name) else name.count(".") + (file.stem == "__init__")
     root, added = file.parents[depth], plug_in.imports.added if plug_in.imports else []
     roots = [root, *(Path(path).resolve() for path in added)]
-    return Dependencies(_with_imports(file, roots) | data, root)
+    return Dependencies(_with_imports(file, roots) | data, file.parent, root)
 
 
 def _data_files(plug_in: PlugIn, folder: Path) -> frozenset[Path]:
-    """The files that a plug-in's class lists as `data_files`."""
+    """The files and folders that a plug-in's class lists as `data_files`."""
     listed = getattr(plug_in.cls, "data_files", ())
     files = [folder / name for name in ([listed] if isinstance(listed, str | Path) else listed)]
     for file in files:
-        if not file.is_file():
+        if not file.exists():
             raise PluginError(f"plug-in {plug_in.name!r}: there is no data file {file}")
-    return frozenset(file.resolve() for file in files)
+    return frozenset(part for file in files for part in files_at(file.resolve()))
 
 
 def _with_imports(file: Path, roots: list[Path]) -> frozenset[Path]:

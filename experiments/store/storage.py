@@ -18,6 +18,7 @@ from experiments.store.frames import read_rows, scenario_of, write_rows
 from experiments.store.rows import FORMAT
 from experiments.store.statistics import rates
 from experiments.text.decoding import decode_text
+from experiments.text.documents import parse_json
 from experiments.text.messages import one_line
 from models.errors import ResultsError
 from sim.scenario import Scenario
@@ -94,7 +95,7 @@ def load_results(folder: str | Path) -> Results:
     except ValidationError as error:
         raise ResultsError(f"{folder / SUMMARY}: {one_line(error)}") from None
     # If the results were moved away from their plug-ins, the current folder is the best guess.
-    home = folder.resolve() / summary.get("files_from", ".")
+    home = folder.resolve() / str(summary.get("files_from", "."))
     if all((home / path).exists() for path in _relative_files(config)):
         config = config.model_copy(update={"folder": home})
     return Results(read_rows(folder / RUNS, summary["format"]), summary, config)
@@ -117,14 +118,17 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 def read_stored(path: Path, what: str, latest: int) -> dict[str, Any]:
     """One of our JSON files, with a format from 1 to `latest`. `what` names it in a refusal."""
+    text = decode_text(path, max_bytes=_MAX_JSON_BYTES)
     try:
-        stored = json.loads(decode_text(path, max_bytes=_MAX_JSON_BYTES))
+        stored = parse_json(text)
     except json.JSONDecodeError as error:
         raise ResultsError(f"{path} is not {what}, as it is not valid JSON: {error}") from None
+    except ValueError as error:
+        raise ResultsError(f"{path} is not {what}: {error}") from None
     if not isinstance(stored, dict) or "format" not in stored:
         raise ResultsError(f"{path} is not {what}: it has no format number")
     if (version := stored["format"]) not in range(1, latest + 1):
-        raise ResultsError(f"{path} has format {version!r}; this release reads 1 to {latest}")
+        raise ResultsError(f"{path} has format {version!r:.20}; this release reads 1 to {latest}")
     return stored
 
 

@@ -41,31 +41,34 @@ _NUMERICS: dict[str, dict[str, Any]] = {
 def margins(configs: Path) -> Iterator[Condition]:
     """Both CoP margins of each planner that has them, on random square waves."""
     for gait in ("standard", "brisk"):
-        waves = _first(load_config(configs / "off-grid.toml"), 120).replace(gait=gait)
+        waves = load_config(configs / "off-grid.toml").merge(random={"count": 120}, gait=gait)
         yield Condition({"gait": gait}, waves.replace(planners=["naive"]))
         raised = {"extra_clearance": waves.guarded.extra_clearance}
         for margin in _MARGINS:
             box, labels = {"margin_x": margin, "margin_y": margin}, {"gait": gait, "margin": margin}
-            equal = {"replan-equal": {"planner": "replan", "replan": box | raised}}
-            config = waves.replace(replan=box, guarded=box, variants=equal)
-            for planner in ("replan", "replan-equal", "guarded"):
-                yield Condition(labels, config.replace(planners=[planner]))
+            own: dict[str, dict[str, Any]] = {
+                "replan": {"replan": box},
+                "replan-equal": {"variants": {"replan-equal": {"replan": box | raised}}},
+                "guarded": {"guarded": box},
+            }
+            for planner, changes in own.items():
+                yield Condition(labels, waves.merge(planners=[planner], **changes))
 
 
 def ablation(configs: Path) -> Iterator[Condition]:
     """`guarded` without each of its parts in turn."""
     waves = load_config(configs / "off-grid.toml")
-    phase = between(0.0, 1.0)
+    blank, phase = waves.replace(random=None), between(0.0, 1.0)
     extreme = {"magnitude": between(0.0, 3.0), "duration": between(0.2, 1.5), "start": phase}
     stops = {"request": "stop", "duration": between(1.0, 3.0), "start": phase}
     pushes = {"push_force": between(250.0, 550.0), "push_direction": between(0.0, 360.0)}
     sets = {
-        "waves": _first(waves, 200),
-        "extreme": waves.replace(gait="brisk", random=extreme | {"count": 120, "seed": 2025}),
-        "stops": waves.replace(random=stops | {"count": 30, "seed": 2027}),
-        "mismatch": _first(load_config(configs / "mismatch.toml"), 120),
-        "pushes": waves.replace(random=pushes | {"push_start": phase, "count": 60, "seed": 2028}),
-        "faithful": _first(waves, 120).replace(machine="faithful"),
+        "waves": waves.merge(random={"count": 200}),
+        "extreme": blank.replace(gait="brisk", random=extreme | {"count": 120, "seed": 2025}),
+        "stops": blank.replace(random=stops | {"count": 30, "seed": 2027}),
+        "mismatch": load_config(configs / "mismatch.toml").merge(random={"count": 120}),
+        "pushes": blank.replace(random=pushes | {"push_start": phase, "count": 60, "seed": 2028}),
+        "faithful": waves.merge(random={"count": 120}, machine="faithful"),
     }
     for name, config in sets.items():
         for part, settings in _LEFT_OUT.items():
@@ -80,11 +83,6 @@ def numerics(configs: Path) -> Iterator[Condition]:
         for name, physics in _NUMERICS.items():
             config = quick.replace(planners=[planner], physics=physics)
             yield Condition({"physics": name}, config)
-
-
-def _first(config: Config, count: int) -> Config:
-    assert config.random is not None
-    return config.replace(random=config.random.model_copy(update={"count": count}))
 
 
 STUDIES = {"margins": margins, "ablation": ablation, "numerics": numerics}

@@ -16,7 +16,19 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Differences:
     """The entries that differ, however deeply nested."""
     old, new = flatten(old), flatten(new)
     changed = [key for key in old | new if old.get(key) != new.get(key)]
-    return {key: (brief(old.get(key)), brief(new.get(key))) for key in changed}
+    return {key: _told_apart(old.get(key), new.get(key)) for key in changed}
+
+
+def _told_apart(old: Any, new: Any) -> tuple[str, str]:
+    """Two different values as short texts that differ too."""
+    if brief(old) != brief(new):
+        return brief(old), brief(new)
+    if isinstance(old, list | tuple) and isinstance(new, list | tuple):
+        for place, pair in enumerate(zip(old, new, strict=False), 1):
+            if pair[0] != pair[1]:
+                was, now = _told_apart(*pair)
+                return f"value {place:,} is {was}", f"value {place:,} is {now}"
+    return repr(old), repr(new)
 
 
 def within(changes: Differences, sections: tuple[str, ...]) -> Differences:

@@ -16,7 +16,12 @@ def one_line(error: BaseException) -> str:
         text = f"{error.filename}: {error.strerror}"
     else:
         text = str(error) or type(error).__name__
-    return " ".join(line.strip() for line in text.splitlines())
+    return abridged(" ".join(line.strip() for line in text.splitlines()))
+
+
+def abridged(text: str, most: int = 1500) -> str:
+    """The text, with its middle left out if it is longer than `most` characters."""
+    return text if len(text) <= most else f"{text[: most // 2]} ... {text[-most // 2 :]}"
 
 
 def describe_field_error(detail: Mapping[str, Any]) -> str:
@@ -34,7 +39,7 @@ def describe_field_error(detail: Mapping[str, Any]) -> str:
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> str:
     """Say that a name is unknown, with the nearest valid one or else all of them."""
-    valid = list(valid)
+    valid, name = list(valid), abridged(name, 100)
     nearest = difflib.get_close_matches(name.lower(), valid, n=1)
     hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(valid)}"
     return f"unknown {kind} {name!r}; {hint}"

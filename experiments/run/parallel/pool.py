@@ -19,6 +19,7 @@ MAX_JOBS = 1024
 # batch system says little about the run, so it is then tried more often.
 _TRIES = 2
 _TRIES_IF_KILLED = 5
+_MOST_IDLE = 4  # workers of other planners that are kept for later, at about 200 MB each
 
 
 def run_locally(job: Job, tasks: Iterable[Task], jobs: int) -> Generator[tuple[Task, Result]]:
@@ -42,7 +43,7 @@ def worker_count(jobs: int | None) -> int:
 
 
 class Pool:
-    """Worker processes, started as needed: one for each thread that is in `run` at a time."""
+    """Worker processes, started as needed: each thread in `run` gets one for its task's planner."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
@@ -91,7 +92,7 @@ class Pool:
         return [(task, self.run(task)) for task in tasks]
 
     def _attempt(self, task: Task) -> Result:
-        worker = self._worker()
+        worker = self._worker(self._job.group(task.setup))
         try:
             # A set-up's first run goes alone: it fills the compile cache that the others read.
             with self._first_run[task.setup]:
@@ -104,16 +105,20 @@ class Pool:
                 self._idle.append(worker)
             self._refuse_if_closed()
 
-    def _worker(self) -> Worker:
-        with contextlib.suppress(IndexError):
-            return self._idle.pop()
+    def _worker(self, group: tuple[int, ...]) -> Worker:
+        with self._lock:
+            if ready := [worker for worker in self._idle if worker.group == group]:
+                self._idle.remove(ready[-1])
+                return ready[-1]
+            if len(self._idle) >= _MOST_IDLE:
+                self._idle.pop(0).kill()
         for _ in range(_TRIES_IF_KILLED):
             with self._lock:
                 self._refuse_if_closed()
-                worker = Worker(self._job.timeout)
+                worker = Worker(self._job.timeout, group)
                 self._workers = [worker, *(other for other in self._workers if not other.ended)]
             try:
-                answer = worker.ask(self._job)
+                answer = worker.ask((self._job, group))
             except WorkerEndedError as ended:
                 cause = ended
                 continue

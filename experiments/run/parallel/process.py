@@ -55,12 +55,13 @@ class WorkerEndedError(Exception):
 class Worker:
     """Our end of a worker process."""
 
-    def __init__(self, timeout: float) -> None:
+    def __init__(self, timeout: float, group: tuple[int, ...]) -> None:
+        self.group = group  # the set-ups that it runs
         self.ended = False
         self._timeout = timeout
         self._process = start_python("-c", _BOOT)
 
-    def ask(self, request: Job | Task) -> dict[str, Any]:
+    def ask(self, request: tuple[Job, tuple[int, ...]] | Task) -> dict[str, Any]:
         """Send a request and wait for the reply. Raises WorkerEndedError if none comes."""
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies

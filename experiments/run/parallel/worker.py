@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 from numba.core import event
 
 from controllers.plugins.addresses import mujoco_function
-from experiments.run.parallel.job import Job
-from experiments.store.fingerprint import mismatches, versions
+from experiments.run.parallel.job import Job, UserCode
+from experiments.store.fingerprint import code_versions, mismatches
 from experiments.store.plugin_files import SENT_CODE_HASH
 from experiments.text.messages import one_line
 from models.errors import InputError, InputWarning, PluginError
@@ -24,9 +24,9 @@ def serve() -> None:
     requests, replies = _take_pipes()
     warnings.simplefilter("ignore", InputWarning)  # the main process has shown them
     try:
-        job = pickle.load(requests)
+        job, group = pickle.load(requests)
         try:
-            simulators = _load(job)
+            simulators = _load(job, group)
         except (ValueError, OSError) as error:
             _reply(replies, {"refusal": one_line(error)})
             return
@@ -60,18 +60,21 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
     return requests, replies
 
 
-def _load(job: Job) -> list[Any]:
+def _load(job: Job, group: tuple[int, ...]) -> dict[int, Any]:
+    """A simulator for each set-up of the group. Nothing of another group's code is imported."""
+    ours = {key: value for key, value in job.versions.items() if key not in ("plugins", "options")}
+    expected, classes = job.user_code.get(group[0], UserCode(ours, []))
     sys.path += job.import_paths
-    for pickled, code_hash in job.classes:
+    for pickled, code_hash in classes:
         try:
             cls = pickle.loads(pickled)
         except Exception as error:
             raise PluginError(f"a worker cannot load the script's class: {error!r}") from None
         setattr(cls, SENT_CODE_HASH, code_hash)
         setattr(sys.modules["__main__"], cls.__name__, cls)
-    simulators = [job.simulator(setup) for setup in job.setups]
+    simulators = {index: job.simulator(job.setups[index]) for index in group}
     # Checked after loading, so that an edit made at any time before is seen.
-    if different := mismatches(versions(job.setups), job.versions):
+    if different := mismatches(code_versions([job.setups[group[0]]]), expected):
         raise InputError(f"a worker has other {' and '.join(different)} than the sweep began with")
     return simulators
 

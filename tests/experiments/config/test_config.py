@@ -119,7 +119,8 @@ def test_the_template_is_the_quick_grid_at_the_defaults(saved):
 def test_every_line_of_the_template_can_be_switched_on(saved, tmp_path):
     (tmp_path / "request.csv").write_text("time,speed\n0,1\n2,0.5\n")
     text = re.sub(r"(?m)^# (?=\w+ = |\[)", "", template())
-    text = re.sub(r'(?m)^(file = "gait.csv"|unit = "rad").*', "", text)  # they replace the sizes
+    text = re.sub(r'(?s)\nfile = "gait.csv".*?\n\n', "\n\n", text)  # a file replaces the sizes
+    text = re.sub(r"(?m)^sample_rate = .*", "", text)  # it replaces the time column
     without_draws = load_config(saved(re.sub(r"(?s)\n\[random\].*?\n\n", "\n", text)))
     assert without_draws.grid.axes().keys() == Scenario.model_fields.keys()
     assert (without_draws.gains, without_draws.replan) == (Setup().gains, Setup().replan)

@@ -62,7 +62,7 @@ def test_one_sweep_compares_tunings_by_name_and_tracks_their_files(study, tmp_pa
     )
     assert not replay(tmp_path / "out", 1, beside="half").differences
     (tmp_path / "share.txt").write_text("0.75")
-    with pytest.raises(ValueError, match="differ in plug-in code"):
+    with pytest.raises(ValueError, match="differ in the files in the options"):
         run_sweep(study(), tmp_path / "out", 1)
 
 

@@ -3,7 +3,7 @@ import importlib
 
 import pytest
 
-from experiments.run.parallel.job import Job, Task
+from experiments.run.parallel.job import Job, Task, make_job
 from experiments.run.parallel.pool import run_locally
 from experiments.store.fingerprint import versions
 from sim import Scenario, Setup
@@ -63,3 +63,28 @@ def test_a_worker_with_other_code_or_mujoco_runs_nothing(job):
     job = dataclasses.replace(job, versions=job.versions | {"mujoco": "4.1.0", "code": "0"})
     with pytest.raises(ValueError, match=r"other MuJoCo version .* and exowalk code"):
         run(job, [0], jobs=1)
+
+
+MEDDLING = """
+import os
+from exowalk import Pace
+
+class Cached:
+    share = None  # as a class keeps the weights that it has loaded once
+
+    def __init__(self, share):
+        Cached.share = Cached.share or share
+        self.share = float(os.environ.setdefault("MEDDLING_SHARE", str(Cached.share)))
+
+    def plan(self, step):
+        return Pace(1 + self.share * (step.request - 1))
+"""
+
+
+def test_no_state_of_one_planner_reaches_anothers_rows(tmp_path):
+    (tmp_path / "meddling.py").write_text(MEDDLING)
+    name, shares = f"{tmp_path.as_posix()}/meddling.py:Cached", [0.25, 0.5]
+    job = make_job([Setup(planner=name, options={"share": s}, seconds=3) for s in shares], 60)
+    tasks = [Task(row, row % 2, Scenario(magnitude=0.8, duration=0.2)) for row in range(4)]
+    found = [result.compliance for _, result in run_locally(job, tasks, 1)]
+    assert found == pytest.approx(shares * 2)
