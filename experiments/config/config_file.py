@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 from experiments.text.decoding import decode_text
 from experiments.text.documents import parse_toml
-from experiments.text.messages import abridged, unknown_name
+from experiments.text.messages import abridged, raised_as, unknown_name
 from models.errors import ConfigError
 
 MAX_BYTES = 10**6
@@ -28,7 +28,8 @@ class ConfigFile:
         self._extra = extra
         self.path = path
         self._model = model
-        self._text = decode_text(path, max_bytes=MAX_BYTES)
+        with raised_as(ConfigError):
+            self._text = decode_text(path, max_bytes=MAX_BYTES)
         if not self._text.strip():
             raise ConfigError(f"{path} is empty; `exowalk init` writes a config to start from")
         try:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from experiments.store.migrations import columns_of, migrated
 from experiments.store.rows import COLUMNS, FORMAT, NUMBERS, RESULT, TYPES
-from experiments.text.messages import unknown_name
+from experiments.text.messages import raised_as, unknown_name
 from experiments.text.tables import read_table
 from models.errors import ResultsError
 from sim.scenario import Scenario
@@ -43,7 +43,8 @@ def write_rows(file: TextIO, rows: Iterable[Mapping[str, Any]]) -> None:
 
 def read_rows(path: Path, version: int = FORMAT) -> pd.DataFrame:
     """Read a `runs.csv` of that format, also after a spreadsheet has saved it again."""
-    table = migrated(read_table(path, columns_of(version), NUMBERS, may_be_empty=_OPTIONAL))
+    with raised_as(ResultsError):
+        table = migrated(read_table(path, columns_of(version), NUMBERS, may_be_empty=_OPTIONAL))
     for name in ("outcome", "request", "error_kind"):
         valid = get_args(TYPES[name])
         if (wrong := ~table[name].isin(valid)).any():

@@ -19,7 +19,7 @@ from experiments.store.rows import FORMAT
 from experiments.store.statistics import rates
 from experiments.text.decoding import decode_text
 from experiments.text.documents import parse_json
-from experiments.text.messages import one_line
+from experiments.text.messages import one_line, raised_as
 from models.errors import ResultsError
 from sim.scenario import Scenario
 
@@ -118,7 +118,8 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 def read_stored(path: Path, what: str, latest: int) -> dict[str, Any]:
     """One of our JSON files, with a format from 1 to `latest`. `what` names it in a refusal."""
-    text = decode_text(path, max_bytes=_MAX_JSON_BYTES)
+    with raised_as(ResultsError):
+        text = decode_text(path, max_bytes=_MAX_JSON_BYTES)
     try:
         stored = parse_json(text)
     except json.JSONDecodeError as error:

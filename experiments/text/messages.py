@@ -1,9 +1,10 @@
 """Errors as the single line that a user reads."""
 
+import contextlib
 import difflib
 import reprlib
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 
@@ -22,6 +23,15 @@ def one_line(error: BaseException) -> str:
 def abridged(text: str, most: int = 1500) -> str:
     """The text, with its middle left out if it is longer than `most` characters."""
     return text if len(text) <= most else f"{text[: most // 2]} ... {text[-most // 2 :]}"
+
+
+@contextlib.contextmanager
+def raised_as(kind: type[ValueError]) -> Iterator[None]:
+    """Give a general reader's refusal the type that belongs to the file being read."""
+    try:
+        yield
+    except ValueError as error:
+        raise kind(str(error)) from None
 
 
 def describe_field_error(detail: Mapping[str, Any]) -> str:
