@@ -30,6 +30,8 @@ class Measurement(Record):
     gyro: StoredVector  # rad/s, in the IMU's axes
     feet: Annotated[Records[FootSensor], (2,)]
     acceleration: StoredVector  # m/s², the specific force at the IMU, in its axes
+    torques: Annotated[Floats, (2, 6)]  # N·m, of the motors
+    pelvis_velocity: StoredVector  # m/s, true, in the IMU's axes; zero unless `needs_velocity`
 
 
 class Step(Record):
@@ -124,6 +126,7 @@ class CallbackBuffer(Record):
 
 class ControllerState(Record):
     stabilized: bool  # whether the admittance stages run
+    needs_velocity: bool  # whether it is given what no real sensor measures
     extra_clearance: float  # share of the gait's clearance that a low swing foot may be raised
     hooks: HookAddresses
     callback_buffer: CallbackBuffer

@@ -33,6 +33,7 @@ class Bodies:
 
     plant: Plant
     nominal: NominalModel
+    scenario: Scenario  # the one that they were built for
 
     def __init__(self, setup: Setup, needs_gait: bool) -> None:
         self._setup, self._needs_gait = setup, needs_gait
@@ -55,7 +56,7 @@ class Bodies:
                     raise
                 robot = build_robot(body, machine=setup.machine)
                 self.nominal = NominalModel(robot, unfitted_gait(robot, setup.gait))
-        self.plant, self._built = plant, (body, mismatch)
+        self.plant, self.scenario, self._built = plant, scenario, (body, mismatch)
 
     def _advises(self, scenario: Scenario) -> bool:
         """Seeking a gait that does fit takes seconds, which only a refusal is worth."""

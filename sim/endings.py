@@ -2,4 +2,5 @@
 
 FINISHED, PAUSED = 1, 2
 TILTED, DROPPED, TOUCHED = 3, 4, 5  # the three kinds of fall
-BLEW_UP, HOOK_FAILED = 6, 7  # an error of the physics, and one of the controller
+BLEW_UP, ENGINE_FAILED = 6, 7  # MuJoCo warned or gave no number; MuJoCo raised a fatal error
+HOOK_FAILED = 8  # a plug-in gave no usable answer

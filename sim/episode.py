@@ -12,7 +12,7 @@ from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.robot_info import robot_info
 from controllers.timing import TICK
 from sim.bodies import Bodies
-from sim.endings import BLEW_UP, HOOK_FAILED
+from sim.endings import BLEW_UP, ENGINE_FAILED, HOOK_FAILED
 from sim.loop import run_loop
 from sim.referee.unmeasured import blank_result
 from sim.referee.verdict import verdict
@@ -64,8 +64,12 @@ class Episode:
 
     def go_on(self, pause: float = math.inf, log: Rows = NO_LOG) -> int:
         """To the end or to phase `pause` of the disturbed step. Gives the reason for stopping."""
+        if not self.plant.controller.hooks.advance:
+            raise RuntimeError("this run has no controller attached")
         self.plant.run.until_settled = self._until_settled  # a saved state has another run's
-        ending = run_loop(self.plant.run, self.plant.views, self.script, pause, log)
+        ending = self.plant.trap.call(
+            run_loop, self.plant.run, self.plant.views, self.script, pause, log
+        )
         failure = self.hooks.failure
         if failure and not isinstance(failure, Exception | SystemExit):
             raise KeyboardInterrupt from failure
@@ -75,6 +79,8 @@ class Episode:
         plant, whole, cause = self.plant, self.plant.controller.whole, ""
         if ending == BLEW_UP:
             cause = plant.warning()
+        elif ending == ENGINE_FAILED:
+            cause = f"MuJoCo: {plant.trap.message}"
         elif ending == HOOK_FAILED and self.hooks.failure:
             cause = describe_error(self.hooks.failure)
         elif ending == HOOK_FAILED and not (cause := command_error(whole)):

@@ -2,24 +2,36 @@
 
 from controllers.plugins.addresses import call_address
 from controllers.state import Step
-from replanner.compiler.jit import inlined, kernel
-from sim.endings import FINISHED, HOOK_FAILED, PAUSED
+from replanner.compiler.jit import compiled, inlined, kernel
+from sim.endings import ENGINE_FAILED, FINISHED, HOOK_FAILED, PAUSED
+from sim.engine_errors import JumpBuffer, has_jumped_back
 from sim.referee.judging import is_lagging, judge, update_tally
-from sim.sensors import sense
+from sim.sensors import degrade, read_motion, read_state, site_axes, three
 from sim.signals import Rows, log_tick
 from sim.state import DISTURBED_STEP, HISTORY, NOT_YET, Run, Script, Views
 
 
 @kernel
-def run_loop(run: Run, views: Views, script: Script, pause: float, log: Rows) -> int:
+def run_loop(
+    trap: JumpBuffer, run: Run, views: Views, script: Script, pause: float, log: Rows
+) -> int:
     """Go on to the end, or to phase `pause` of the disturbed step, and say why it stopped.
 
     The controller's measurement is taken at the end of the tick before, so that `run` and MuJoCo's
     integration state are all that a paused run needs.
     """
+    if has_jumped_back(trap):
+        return ENGINE_FAILED
+    return _loop(run, views, script, pause, log)
+
+
+@compiled
+def _loop(run: Run, views: Views, script: Script, pause: float, log: Rows) -> int:
     controller, hooks = run.controller, run.controller.hooks
     if run.tick == 0:
-        sense(run, views, script.sensor_errors)
+        read_state(run, views)
+        read_motion(run, views, site_axes(views, run.plant.imu), three(views.qvel, 0))
+        degrade(run, views, script.sensor_errors)
     while run.tick < run.ticks:
         if _has_reached(controller.step, pause):
             return PAUSED
@@ -33,16 +45,17 @@ def run_loop(run: Run, views: Views, script: Script, pause: float, log: Rows) ->
                 call_address(hooks.stages[stage], (controller, hooks.table))
                 if hooks.failed or hooks.waiting:
                     return HOOK_FAILED if hooks.failed else PAUSED
-        _actuate(run, views)
+        _actuate(run, views, script)
+        _step_physics(run, views)
         ending = judge(run, views)
         update_tally(run, views, script, in_request)
         if len(log[0]):
-            log_tick(run, views, log)
+            log_tick(run, views, script, log)
         call_address(hooks.advance, (controller, hooks.table))
         run.tick += 1
+        degrade(run, views, script.sensor_errors)
         if ending:
             return ending
-        sense(run, views, script.sensor_errors)
     return FINISHED
 
 
@@ -77,7 +90,8 @@ def _disturb(run: Run, views: Views, script: Script) -> bool:
 
 
 @inlined
-def _actuate(run: Run, views: Views) -> None:
+def _actuate(run: Run, views: Views, script: Script) -> None:
+    """Pass the commands on to the servos. Each holds the angle that its own encoder reads."""
     plant, whole = run.plant, run.controller.whole
     now = then = 0
     if plant.command_delay:
@@ -85,11 +99,38 @@ def _actuate(run: Run, views: Views) -> None:
     sent, due = run.commands[now], run.commands[then]
     for joint in range(12):
         sent[joint, 0] = run.controller.command[joint // 6, joint % 6]
-        views.ctrl[joint] = due[joint, 0]
+        bias = script.encoder_bias[joint]
         if whole.present:
             sent[joint, 1] = whole.command.stiffness[joint]
             sent[joint, 2] = whole.command.damping[joint]
             views.servo_gains[joint, 1] = -due[joint, 1]
             views.servo_gains[joint, 2] = -due[joint, 2]
-    for _ in range(plant.substeps):
+            bias *= due[joint, 1]  # its `ctrl` is a torque
+        views.ctrl[joint] = due[joint, 0] - bias
+
+
+@inlined
+def _step_physics(run: Run, views: Views) -> None:
+    """One tick of MuJoCo, with the readings of its start and the motors' mean torques over it.
+
+    The integrator applies a servo's damping to the rate at the end of a step, unless the motor is
+    at its limit. MuJoCo's `actuator_force` has only the part for the rate at the start.
+    """
+    plant, velocity = run.plant, three(views.qvel, 0)
+    imu_axes = site_axes(views, plant.imu)
+    for substep in range(plant.substeps):
+        for joint in range(12):
+            run.rates[joint] = views.qvel[plant.dofs[joint]]
         call_address(plant.step_function, (plant.model, plant.data))
+        if substep == 0:
+            read_state(run, views)
+            imu_axes = site_axes(views, plant.imu)
+        for joint in range(12):
+            torque = views.actuator_force[joint]
+            if abs(torque) < plant.torque_limit[joint]:
+                change = views.qvel[plant.dofs[joint]] - run.rates[joint]
+                torque += views.servo_gains[joint, 2] * change
+            if substep:  # a running mean, which stays exactly at a limit
+                torque = views.torque[joint] + (torque - views.torque[joint]) / (substep + 1)
+            views.torque[joint] = torque
+    read_motion(run, views, imu_axes, velocity)

@@ -1,5 +1,7 @@
 """The simulated body in MuJoCo, wired to the compiled loop."""
 
+from typing import Any
+
 import mujoco
 import numpy as np
 
@@ -10,18 +12,24 @@ from controllers.timing import TICK
 from models import Robot
 from models.robot import GRAVITY
 from replanner.compiler.records import memory_of
+from sim.engine_errors import ErrorTrap
 from sim.state import NO_WARNING, NOT_YET, Array, Run, Views
 
 _STATE = mujoco.mjtState.mjSTATE_INTEGRATION  # the solver's warm start is part of it
+_DERIVED = ("sensordata", "site_xpos", "site_xmat", "subtree_com")  # read between two ticks too
 
 Snapshot = tuple[Array, bytes]
 
 
 class Plant:
-    """MuJoCo's data and the run's record, which are reused from one run to the next."""
+    """MuJoCo's data and the run's record, which are reused from one run to the next.
+
+    A copy, by `pickle` or `deepcopy`, is in the same state in its own memory. Its controller has to
+    be attached again, since the addresses of code hold only for one run of one process.
+    """
 
     def __init__(self, robot: Robot) -> None:
-        self.robot = robot
+        self.robot, self.trap = robot, ErrorTrap()
         self.first_qpos = robot.model.qpos0
         self.data = data = mujoco.MjData(robot.model)
         self._memory = np.zeros(Run.dtype.itemsize, np.uint8)
@@ -30,12 +38,13 @@ class Plant:
         self._hooks = memory_of(self.controller, "hooks")
         self.views = Views(
             measurement=memory_of(self.controller, "measurement").view(float),
+            torque=self.run.torques,
             sensordata=data.sensordata,
             ctrl=data.ctrl,
-            torque=data.actuator_force,
+            actuator_force=data.actuator_force,
             servo_gains=robot.model.actuator_biasprm,
             qpos=data.qpos,
-            qacc=data.qacc,
+            qvel=data.qvel,
             site_xpos=data.site_xpos,
             site_xmat=data.site_xmat,
             subtree_com=data.subtree_com,
@@ -45,6 +54,17 @@ class Plant:
         )
         self._wire()
         self._blank = self._memory.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        derived = {name: getattr(self.data, name).copy() for name in _DERIVED}
+        return Plant, (self.robot,), (self.save(), derived, self.first_qpos)
+
+    def __setstate__(self, state: tuple[Snapshot, dict[str, Array], Array]) -> None:
+        snapshot, derived, self.first_qpos = state
+        self.restore(snapshot)
+        self._point_at_mujoco()
+        for name, values in derived.items():
+            setattr(self.data, name, values)
 
     def clear(self) -> None:
         """Make the run's record blank, but for its wiring."""
@@ -92,8 +112,7 @@ class Plant:
         robot, model, run, plant = self.robot, self.robot.model, self.run, self.run.plant
         run.request_tick = run.push_tick = run.pause_tick = NOT_YET
         run.tally.joint_margin = np.inf
-        plant.step_function = mujoco_function("mj_step")
-        plant.model, plant.data = model._address, self.data._address
+        self._point_at_mujoco()
         up = -model.opt.gravity / GRAVITY
         plant.substeps, plant["up"] = round(TICK / model.opt.timestep), tuple(up)
         slope = np.arctan2(up[0], up[2])
@@ -104,6 +123,11 @@ class Plant:
         plant.torque_limit = robot.torque_limit.ravel()
         plant.joint_range = robot.joint_range.reshape(12, 2)
         plant.weight = model.body_subtreemass[plant.root] * GRAVITY
+
+    def _point_at_mujoco(self) -> None:
+        plant = self.run.plant
+        plant.step_function = mujoco_function("mj_step")
+        plant.model, plant.data = self.robot.model._address, self.data._address
 
     def _flat_pose(self, posture: Array) -> tuple[Array, Array]:
         """The IMU's position and orientation that lay the soles flattest, about the origin."""

@@ -20,6 +20,7 @@ def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
     request, sensors, torques = (_stream(scenario, use) for use in range(3))
     time = np.arange(ticks, dtype=np.float64) * np.float64(TICK)
     speeds = _speeds(scenario, trace, time, request)
+    errors, offsets = sensor_errors(ticks + 1, scenario.sensor_noise, scenario.sensor_bias, sensors)
     return Script(
         speeds=speeds,
         unusual_ticks=int(np.flatnonzero(speeds != 1.0).max(initial=-1)) + 1,
@@ -28,9 +29,8 @@ def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
         push=cmath.rect(scenario.push_force, math.radians(scenario.push_direction)),
         push_start=scenario.push_start,
         push_ticks=round(scenario.push_duration / TICK),
-        sensor_errors=sensor_errors(
-            ticks + 1, scenario.sensor_noise, scenario.sensor_bias, sensors
-        ),
+        sensor_errors=errors,
+        encoder_bias=offsets[:12],
         patient_torques=_patient_torques(scenario.patient_torque, time, torques),
     )
 

@@ -1,8 +1,11 @@
 """What the controller is told: encoders, IMU and foot sensors, with noise, bias and delay."""
 
+import itertools
+
 import numpy as np
 
 from controllers.state import Measurement
+from controllers.timing import TICK
 from controllers.vectors import (
     Vector,
     add,
@@ -12,12 +15,15 @@ from controllers.vectors import (
     dot,
     horizontal,
     load,
+    scale,
     store,
     subtract,
 )
 from models.robot import GRAVITY
 from replanner.compiler.jit import compiled, inlined
 from sim.state import CHANNELS, HISTORY, Array, Run, Views, Wiring
+
+Axes = tuple[Vector, Vector, Vector]  # x, y and z of a frame, in the world
 
 # One standard deviation at level 1: white noise at 1 kHz, and a bias that lasts the run.
 _NOISE, _BIAS = np.array(
@@ -29,36 +35,47 @@ _NOISE, _BIAS = np.array(
         (5.0, 5.0),  # N, foot force
         (0.5, 0.5),  # N·m, foot moment
         (5e-2, 5e-2),  # m/s², accelerometer
+        (1.0, 1.0),  # N·m, motor torque
     ]
 ).T
+# Each later sensor draws after the others, so that a seed gives those what every release has.
+_DRAWN_APART = [
+    np.dtype(Measurement.dtype).fields[name][1] // 8  # type: ignore[index]
+    for name in ("angles", "acceleration", "torques", "pelvis_velocity")
+]
 
 
-def sensor_errors(ticks: int, noise: float, bias: float, random: np.random.Generator) -> Array:
-    """What is added to each tick's measurement, (ticks, CHANNELS); empty for perfect sensors."""
-    if not noise and not bias:
-        return np.empty((0, CHANNELS))
-    errors = np.empty((ticks, CHANNELS))
-    # The accelerometer draws last, so that a seed gives the others what every release has.
-    for part in (slice(0, CHANNELS - 3), slice(CHANNELS - 3, CHANNELS)):
-        offsets = bias * _per_channel(_BIAS)[part] * random.standard_normal(part.stop - part.start)
-        errors[:, part] = random.standard_normal((ticks, len(offsets)))
-        errors[:, part] *= noise * _per_channel(_NOISE)[part]  # large in a long run, so in place
-        errors[:, part] += offsets
-    return errors
+def sensor_errors(
+    ticks: int, noise: float, bias: float, random: np.random.Generator
+) -> tuple[Array, Array]:
+    """What is added to each tick's measurement, (ticks, CHANNELS), and the constant part of that.
+
+    The first is empty for perfect sensors.
+    """
+    errors, offsets = np.zeros((ticks if noise or bias else 0, CHANNELS)), np.zeros(CHANNELS)
+    if len(errors):
+        for part in itertools.starmap(slice, itertools.pairwise(_DRAWN_APART)):
+            width = part.stop - part.start
+            offsets[part] = bias * _per_channel(_BIAS)[part] * random.standard_normal(width)
+            errors[:, part] = random.standard_normal((ticks, width))
+            errors[:, part] *= noise * _per_channel(_NOISE)[part]  # large, so it is done in place
+        errors += offsets
+    return errors, offsets
 
 
 def _per_channel(levels: Array) -> Array:
-    angle, rate, orientation, gyro, force, moment, acceleration = levels
+    angle, rate, orientation, gyro, force, moment, acceleration, torque = levels
     sizes = np.zeros(1, Measurement.dtype)
     sizes["angles"], sizes["rates"], sizes["gyro"] = angle, rate, gyro
     sizes["orientation"][0, 1:] = orientation / 2  # a quaternion holds half angles
     sizes["feet"] = (force, complex(moment, moment))
-    sizes["acceleration"] = acceleration
+    sizes["acceleration"], sizes["torques"] = acceleration, torque
     return sizes.view(float)
 
 
 @compiled
-def sense(run: Run, views: Views, errors: Array) -> None:
+def read_state(run: Run, views: Views) -> None:
+    """Take the readings of the state that MuJoCo's last step, or its `mj_forward`, began from."""
     plant, measurement, readings = run.plant, run.controller.measurement, views.sensordata
     at = plant.sensors
     for side in range(2):
@@ -67,16 +84,35 @@ def sense(run: Run, views: Views, errors: Array) -> None:
             measurement.rates[side, joint] = readings[at.rates + 6 * side + joint]
         # A plate under the sole measures in the sole's axes, about its centre.
         force, moment = sole_wrench(plant, views, side)
-        measurement.feet[side].force = _in_axes(views, plant.soles[side], force)[2]
-        measurement.feet[side].moment = horizontal(_in_axes(views, plant.soles[side], moment))
-    on_floor = readings[at.orientation], _three(readings, at.orientation + 1)
+        axes = site_axes(views, plant.soles[side])
+        measurement.feet[side].force = _in_axes(axes, force)[2]
+        measurement.feet[side].moment = horizontal(_in_axes(axes, moment))
+    on_floor = readings[at.orientation], three(readings, at.orientation + 1)
     q = measurement.orientation
     q[0], (q[1], q[2], q[3]) = compose((plant.level_scalar, (0.0, plant.level_y, 0.0)), on_floor)
-    store(measurement.gyro, _three(readings, at.gyro))
+    store(measurement.gyro, three(readings, at.gyro))
 
-    # The IMU is the free body's origin. MuJoCo's own accelerometer would cost a pass over the tree.
-    specific_force = add_scaled(_three(views.qacc, 0), GRAVITY, load(plant.up))
-    store(measurement.acceleration, _in_axes(views, plant.imu, specific_force))
+
+@inlined
+def read_motion(run: Run, views: Views, imu_axes: Axes, velocity: Vector) -> None:
+    """Take the readings of the tick's motion, given the IMU's axes and velocity before it.
+
+    The IMU is the free body's origin. MuJoCo's `qacc` leaves out the implicit damping, so the
+    acceleration is taken from the change of velocity itself.
+    """
+    measurement, change = run.controller.measurement, subtract(three(views.qvel, 0), velocity)
+    specific_force = add_scaled(scale(1.0 / TICK, change), GRAVITY, load(run.plant.up))
+    store(measurement.acceleration, _in_axes(imu_axes, specific_force))
+    for joint in range(12):
+        measurement.torques[joint // 6, joint % 6] = views.torque[joint]
+    if run.controller.needs_velocity:
+        store(measurement.pelvis_velocity, _in_axes(imu_axes, velocity))
+
+
+@compiled
+def degrade(run: Run, views: Views, errors: Array) -> None:
+    """Add this tick's noise and bias to the readings, and delay them."""
+    plant = run.plant
     if len(errors):
         for channel in range(CHANNELS):
             views.measurement[channel] += errors[run.tick, channel]
@@ -96,9 +132,9 @@ def foot_sensor(plant: Wiring, side: int) -> int:
 def sole_wrench(plant: Wiring, views: Views, side: int) -> tuple[Vector, Vector]:
     """The floor's true force on a foot, and its moment about the sole's centre, in the world."""
     at, readings = foot_sensor(plant, side), views.sensordata
-    force = _three(readings, at + 1)
-    arm = subtract(_three(readings, at + 7), site_position(views, plant.soles[side]))
-    return force, add(_three(readings, at + 4), cross(arm, force))
+    force = three(readings, at + 1)
+    arm = subtract(three(readings, at + 7), site_position(views, plant.soles[side]))
+    return force, add(three(readings, at + 4), cross(arm, force))
 
 
 @inlined
@@ -113,11 +149,15 @@ def site_axis(views: Views, site: int, axis: int) -> Vector:
 
 
 @inlined
-def _in_axes(views: Views, site: int, v: Vector) -> Vector:
-    x, y, z = site_axis(views, site, 0), site_axis(views, site, 1), site_axis(views, site, 2)
-    return dot(v, x), dot(v, y), dot(v, z)
+def site_axes(views: Views, site: int) -> Axes:
+    return site_axis(views, site, 0), site_axis(views, site, 1), site_axis(views, site, 2)
 
 
 @inlined
-def _three(readings: Array, at: int) -> Vector:
+def _in_axes(axes: Axes, v: Vector) -> Vector:
+    return dot(v, axes[0]), dot(v, axes[1]), dot(v, axes[2])
+
+
+@inlined
+def three(readings: Array, at: int) -> Vector:
     return readings[at], readings[at + 1], readings[at + 2]

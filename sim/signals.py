@@ -11,7 +11,7 @@ from replanner.compiler.jit import compiled
 from replanner.compiler.records import Floats, Record, Records
 from sim.referee.judging import to_world
 from sim.sensors import site_axis, site_position, sole_wrench
-from sim.state import Array, Run, Views
+from sim.state import Array, Run, Script, Views
 
 _LEAST_LOAD = 0.05  # of the weight, for a CoP to mean anything
 _FEET = ("left", "right")
@@ -76,7 +76,7 @@ def name_signals(rows: Records[LogRow], ticks: int) -> dict[str, Array]:
 
 
 @compiled
-def log_tick(run: Run, views: Views, log: Rows) -> None:
+def log_tick(run: Run, views: Views, script: Script, log: Rows) -> None:
     rows, qpos = log
     row, controller, plant = rows[run.tick], run.controller, run.plant
     step, push = controller.step, views.xfrc_applied
@@ -103,7 +103,8 @@ def log_tick(run: Run, views: Views, log: Rows) -> None:
     row.cop = moment * (1.0 / carried) if loaded else np.nan * (1 + 1j)
     for joint in range(12):
         row.angle[joint] = views.sensordata[plant.sensors.angles + joint]
-        row.torque[joint], row.command[joint] = views.torque[joint], views.ctrl[joint]
+        row.torque[joint] = views.torque[joint]
+        row.command[joint] = views.ctrl[joint] + script.encoder_bias[joint]
         if controller.whole.present:
             command = controller.whole.command
             row.command[joint] = command.angles[joint] if command.stiffness[joint] else np.nan

@@ -1,5 +1,11 @@
 """Running scenarios: the same scenario gives the same bits, whatever ran before it."""
 
+import copy
+import functools
+import pickle
+import threading
+from typing import Any
+
 from controllers.controller import Controller
 from controllers.gait.nominal import NominalGait
 from controllers.plugins.tracebacks import describe_error
@@ -19,6 +25,8 @@ class Simulator:
     """Runs scenarios on one set-up, in this process.
 
     A scenario gives the same result to the bit whatever ran before it, and the same as in a sweep.
+    A simulator can be pickled or copied, and so sent to a process pool. Threads that share one take
+    turns.
 
     Args:
         setup: The controller, the body and the length of a run. The default is `Setup()`.
@@ -26,7 +34,6 @@ class Simulator:
             alike. It saves time, and changes no result.
 
     Attributes:
-        setup: The set-up that was given.
         failure: The exception that ended the last run, if there was one.
 
     Raises:
@@ -43,12 +50,41 @@ class Simulator:
     """
 
     def __init__(self, setup: Setup | None = None, *, share_beginnings: bool = True) -> None:
-        self.setup = setup = setup or Setup()
+        self._share_beginnings, self._lock = share_beginnings, threading.RLock()
         self.failure: BaseException | None = None
-        self._controller = Controller(setup)
-        shares = share_beginnings and not self._controller.has_plug_in
-        self._checkpoints = Checkpoints() if shares else None
-        self._bodies = Bodies(setup, needs_gait=not self._controller.is_whole)
+        self.setup = setup or Setup()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is built anew, since this one holds addresses of its own process."""
+        failure = self.failure
+        try:
+            pickle.loads(pickle.dumps(failure))
+        except Exception:  # a user's exception may hold anything; its words are kept
+            failure = RuntimeError(describe_error(failure)) if failure else None
+        state = self._bodies.scenario, failure
+        return (
+            functools.partial(type(self), share_beginnings=self._share_beginnings),
+            (self.setup,),
+            state,
+        )
+
+    def __setstate__(self, state: tuple[Scenario, BaseException | None]) -> None:
+        scenario, self.failure = state
+        self._bodies.build(scenario)
+
+    @property
+    def setup(self) -> Setup:
+        """The set-up that runs use. Another may be assigned."""
+        return self._setup
+
+    @setup.setter
+    def setup(self, setup: Setup) -> None:
+        controller = Controller(setup)
+        bodies = Bodies(setup, needs_gait=not controller.is_whole)
+        shares = self._share_beginnings and not controller.has_plug_in
+        with self._lock:
+            self._setup, self._controller, self._bodies = setup, controller, bodies
+            self._checkpoints = Checkpoints() if shares else None
 
     @property
     def gait(self) -> NominalGait:
@@ -66,7 +102,9 @@ class Simulator:
             `error`, with the cause.
         """
         try:
-            return self._simulate(Episode(self.setup, self._bodies, scenario or Scenario()), NO_LOG)
+            with self._lock:
+                episode = Episode(self.setup, self._bodies, scenario or Scenario())
+                return self._simulate(episode, NO_LOG)
         except NoGaitError as error:
             cause = f"no gait fits this patient: {error}"
             return Result("error", cause=cause, error_kind="no_gait")
@@ -85,7 +123,10 @@ class Simulator:
         Raises:
             InputError: If the scenario's body, gait or request cannot be made.
         """
-        episode = Episode(self.setup, self._bodies, scenario or Scenario())
+        with self._lock:
+            return self._record(Episode(self.setup, self._bodies, scenario or Scenario()))
+
+    def _record(self, episode: Episode) -> Log:
         plant, ticks = episode.plant, round(self.setup.seconds / TICK)
         robot, run = plant.robot, plant.run
         rows, qpos = empty_log(ticks, robot.model.nq)
@@ -96,7 +137,8 @@ class Simulator:
         signals, weight = name_signals(rows, run.tick), float(run.plant.weight)
         blank_signals(signals, run.controller.whole, self.gait.fits)
         first, sole = plant.first_qpos, robot.sole_half_size
-        return Log(result, signals, qpos[: run.tick], first, robot.model, sole, weight)
+        model = copy.copy(robot.model)  # so that nothing done to the log reaches a later run
+        return Log(result, signals, qpos[: run.tick], first, model, sole, weight)
 
     def _simulate(self, episode: Episode, log: Rows) -> Result:
         tally, calm_error = episode.plant.run.tally, 0.0

@@ -86,20 +86,23 @@ class Run(Record):
     plant: Wiring
     controller: ControllerState
     tally: Tally
+    torques: Annotated[Floats, (12,)]  # N·m, what the motors gave over the last tick
+    rates: Annotated[Floats, (12,)]  # rad/s, of the joints before the last physics step
     history: Annotated[Floats, (HISTORY, CHANNELS)]  # measurements on their way to the controller
     commands: Annotated[Floats, (HISTORY, 12, 3)]  # to the servos: ctrl, stiffness and damping
 
 
 class Views(NamedTuple):
-    """The memory that the loop reads and writes in place; all but the first is MuJoCo's."""
+    """The memory that the loop reads and writes in place; all but the first two are MuJoCo's."""
 
     measurement: Array  # the controller's, as floats
+    torque: Array  # the run's `torques`
     sensordata: Array
     ctrl: Array
-    torque: Array
+    actuator_force: Array
     servo_gains: Array  # the actuators' biases: nothing, then less the stiffness and the damping
     qpos: Array
-    qacc: Array
+    qvel: Array
     site_xpos: Array
     site_xmat: Array
     subtree_com: Array
@@ -119,4 +122,5 @@ class Script(NamedTuple):
     push_start: float
     push_ticks: int
     sensor_errors: Array  # (ticks, CHANNELS)
+    encoder_bias: Array  # rad, (12,): the part of those errors that the servos see too
     patient_torques: Array  # N·m, (ticks, 12)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import nan
 
 from controllers.timing import TICK
-from sim.endings import BLEW_UP, DROPPED, FINISHED, TILTED, TOUCHED
+from sim.endings import DROPPED, FINISHED, HOOK_FAILED, TILTED, TOUCHED
 from sim.referee import judging
 from sim.referee.judging import distances, is_disturbed, is_lagging
 from sim.result import ErrorKind, Outcome, Result
@@ -29,8 +29,10 @@ def verdict(
     stumbled_at = _seconds(tally.stumble_tick) if tally.stumble else nan
     trouble_time = stumbled_at if tally.stumble else seconds
     if ending != FINISHED and ending not in _FALLS:
-        kind: ErrorKind = "physics" if ending == BLEW_UP else "controller"
+        kind: ErrorKind = "controller" if ending == HOOK_FAILED else "physics"
         return Result("error", trouble_time=trouble_time, cause=error, error_kind=kind)
+    if not run.tick:
+        return Result("error", cause="no tick was simulated", error_kind="other")
     distance, due = map(float, distances(run, views))
     outcome: Outcome = "success"
     cause = _STUMBLES[tally.stumble]
