@@ -14,7 +14,7 @@ _TASK = ("gait", "seconds", "trace")
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Differences:
     """The entries that differ, however deeply nested."""
-    old, new = flatten(old), flatten(new)
+    old, new = ({k: v for k, v in flatten(each).items() if v != {}} for each in (old, new))
     changed = [key for key in old | new if old.get(key) != new.get(key)]
     return {key: _told_apart(old.get(key), new.get(key)) for key in changed}
 

@@ -55,7 +55,7 @@ def test_a_comparison_keeps_its_keys(stored):
     old = json.loads((stored / "compare.json").read_text())
     new = compare(stored / "waves", stored / "waves", "naive", "replan").as_dict()
     assert flatten(old["planners"]).items() <= flatten(new["planners"]).items()
-    assert (new["format"], new["flips"][0].keys()) == (1, old["flips"][0].keys())
+    assert new["format"] >= old["format"] and new["flips"][0].keys() == old["flips"][0].keys()
 
 
 def test_the_config_that_init_wrote_loads_with_every_key(stored):

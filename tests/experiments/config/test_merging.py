@@ -101,6 +101,8 @@ def test_the_settings_of_two_variants_differ_in_what_they_set():
     expected = {"gains.dcm_feedback": ("10.0", "12.0"), "gains.foot_leak": ("1.0", "3.0")}
     assert differences(soft, stiff) == expected
     assert differences(soft, naive)["planner"] == ("guarded", "naive")
+    assert list(differences(soft, naive))[:3] == ["gains.foot_leak", "planner", "options.a.b"]
+    assert "options" not in differences(soft, naive)
 
 
 def test_values_that_differ_never_read_the_same():
