@@ -5,8 +5,9 @@ import gc
 import io
 import os
 import sys
+import traceback
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -23,7 +24,9 @@ COMMANDS = [
     *("step", "portrait", "bench"),  # the replanner alone, and timings
 ]
 
-BAD_INPUT = 2
+# Status 1 is a verdict on the user's controller, so nothing else may end with it.
+BAD_INPUT, CRASHED = 2, 3
+_BROKEN_PIPE = 141  # as a shell reports SIGPIPE
 
 
 def run() -> int:
@@ -36,18 +39,34 @@ def run() -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     arguments = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    commands = [arguments[0]] if arguments[0] in COMMANDS else COMMANDS
+    return _status(lambda: _app(commands)(arguments, prog_name="exowalk", standalone_mode=False))
+
+
+def run_script(function: Callable[..., None]) -> None:
+    """Run a function as a module's command line, and exit with the same statuses as `exowalk`."""
+    app = typer.Typer(add_completion=False)
+    app.command()(function)
+    sys.exit(_status(lambda: app(standalone_mode=False)))
+
+
+def _status(command: Callable[[], int | None]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # not every terminal can show a user's names
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with _plain_warnings():
-            app = _app([arguments[0]] if arguments[0] in COMMANDS else COMMANDS)
-            return app(arguments, prog_name="exowalk", standalone_mode=False) or 0
+            return command() or 0
     except typer.TyperException as error:
-        message = " ".join(error.format_message().split())
+        status, message = BAD_INPUT, " ".join(error.format_message().split())
     except (ValueError, OSError) as error:
-        message = one_line(error)
+        status, message = BAD_INPUT, one_line(error)
+    except (Exception, SystemExit) as error:
+        if isinstance(error.__context__, BrokenPipeError):  # typer turns it into `sys.exit(1)`
+            return _BROKEN_PIPE
+        traceback.print_exc()
+        status, message = CRASHED, "stopped by the unexpected error above; there is no verdict"
     print(f"exowalk: {message}", file=sys.stderr)
-    return BAD_INPUT
+    return status
 
 
 @contextlib.contextmanager
@@ -90,5 +109,6 @@ def _options(
 ) -> None:
     """A MuJoCo benchmark of step replanning for a self-balancing rehabilitation exoskeleton.
 
-    Exit status: 0 done, 1 a regression or runs with errors, 2 bad input.
+    Exit status: 0 done; 1 a regression, or runs that ended in errors; 2 bad input, or a threshold
+    that cannot be judged; 3 a crash of exowalk itself.
     """

@@ -53,6 +53,7 @@ def walk(
     A request or a push begins in the third step, at a phase from 0 (lift-off) to 1 (touchdown).
     """
     from experiments.commands.overrides import configure, request_kind
+    from experiments.config.scenarios import IGNORED_BY
     from experiments.run.walk import walk_once
     from experiments.text.rows import row_text
     from models.errors import ConfigError
@@ -83,8 +84,9 @@ def walk(
         if name not in Scenario.model_fields:
             raise ConfigError(unknown_name("scenario key", name, Scenario.model_fields))
         given[name] = value
-    if given.get("request") != "trace" and given.keys() & {"request", *_DEFAULT_WAVE, "start"}:
-        given = _DEFAULT_WAVE | given
+    if given.keys() & {"request", *_DEFAULT_WAVE, "start"}:
+        ignored = IGNORED_BY.get(given.get("request", ""), {})
+        given = {key: value for key, value in _DEFAULT_WAVE.items() if key not in ignored} | given
     row, traceback = walk_once(Scenario(**given), settings.planners[-1], settings)
     typer.echo(traceback, nl=False, err=True)
     typer.echo(json.dumps(row) if as_json else row_text(row))

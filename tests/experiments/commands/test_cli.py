@@ -1,4 +1,5 @@
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -7,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from experiments import Config, load_config, run_walk
-from experiments.cli import COMMANDS, main
+from experiments.cli import COMMANDS, main, run_script
+from experiments.config import template
 from sim import Scenario
 
 TOP = Path(__file__).resolve().parents[3]
@@ -93,3 +95,28 @@ def test_init_writes_a_config_and_never_overwrites_one():
     Path("exowalk.toml").write_text("mine")
     assert main(["init"]) == 2
     assert Path("exowalk.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "error", [KeyError("x"), RecursionError(), MemoryError(), EOFError(), SystemExit(1), SystemExit]
+)
+def test_a_crash_is_taken_neither_for_a_regression_nor_for_a_pass(error, monkeypatch, capsys):
+    def crash():
+        raise error
+
+    monkeypatch.setattr(template, "template", crash)
+    assert main(["init"]) == 3
+    assert "Traceback" in capsys.readouterr().err
+    monkeypatch.setattr(sys, "argv", ["study"])
+    with pytest.raises(SystemExit, match="3"):
+        run_script(crash)
+
+
+def test_a_reader_that_has_gone_away_is_no_regression():
+    read, write = os.pipe()
+    os.close(read)
+    done = subprocess.run(
+        [sys.executable, "-u", "-m", "experiments", "--version"], cwd=TOP, stdout=write
+    )
+    os.close(write)
+    assert done.returncode == 141
