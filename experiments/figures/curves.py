@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from experiments.figures.cells import FACTORS, axis_of, runs_varying, varying
-from experiments.figures.style import legend_below, line_styles, short, styled
+from experiments.figures.style import legend_below, line_styles, printable, short, styled
 from experiments.store.statistics import CONFIDENCE, events, interval
 from models.errors import ResultsError
 
@@ -87,7 +87,10 @@ def mismatch_curves(table: pd.DataFrame) -> Figure:
             axes = figure.add_subplot(place, sharey=first.get(rate))
             first.setdefault(rate, axes)
             _draw_rate(axes, table[table["kind"] == kind], rate, styles)
-            axes.set(xlabel=FACTORS.get(kind, kind), ylabel=label if column == 0 else "")
+            axes.set(
+                xlabel=FACTORS.get(kind) or printable(str(kind)),
+                ylabel=label if column == 0 else "",
+            )
     for axes in first.values():
         axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])
     _legend(figure, styles, f"Bands are {CONFIDENCE:.0%} intervals")

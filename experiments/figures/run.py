@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from experiments.figures.style import ERROR_MARK, short, styled
+from experiments.figures.style import ERROR_MARK, printable, short, styled
 from sim.film.clip import Clip
 from sim.result import Log
 
@@ -35,7 +35,7 @@ def run_figure(runs: Sequence[tuple[str, Log]], clip: Clip, title: str = "") -> 
     for column, (heading, log) in zip(grid.T, runs, strict=True):
         signals = pd.DataFrame(log.signals).replace([-np.inf, np.inf], np.nan)
         signals = signals[signals["time"].between(begin, end)]
-        column[0].set_title(textwrap.fill(heading, 85, max_lines=3))
+        column[0].set_title(textwrap.fill(printable(heading), 85, max_lines=3))
         if signals.empty:
             continue
         *over_time, overhead = column
@@ -49,7 +49,9 @@ def run_figure(runs: Sequence[tuple[str, Log]], clip: Clip, title: str = "") -> 
             column[0].plot([], [], "--", color=ERROR_MARK, label="first trouble")
     for row in grid:
         _finish_row(row)
-    figure.suptitle(title, wrap=True)
+    # matplotlib's own wrapping reads a pair of $ as a formula, whatever its settings.
+    lines = (textwrap.fill(printable(line), 15 + 70 * len(runs)) for line in title.split("\n"))
+    figure.suptitle("\n".join(lines))
     return figure
 
 

@@ -12,7 +12,8 @@ from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from models.errors import ConfigError
+from experiments.text.messages import one_line
+from models.errors import ConfigError, caution
 
 SCALE = "viridis"  # dark is bad
 DIFFERENCE_SCALE = "RdBu"  # red is worse
@@ -82,9 +83,14 @@ def legend_below(
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, title=title)
 
 
+def printable(text: str) -> str:
+    """Text with spaces for the characters that a font cannot draw and an SVG file cannot hold."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def short(name: str) -> str:
     """A name that fits above a panel. A plug-in's class is at its end, so the end is kept."""
-    name = "".join(c if c.isprintable() else " " for c in name)
+    name = printable(name)
     return name if len(name) <= _LONGEST_NAME else "…" + name[1 - _LONGEST_NAME :]
 
 
@@ -123,3 +129,12 @@ def save_figure(figure: Figure, path: str | Path) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content)
     return path
+
+
+def save_or_warn(figure: Figure, path: Path) -> Path | None:
+    """Save a figure that only illustrates a result, which a read-only folder must not cost."""
+    try:
+        return save_figure(figure, path)
+    except OSError as error:
+        caution(f"the plot was not saved: {one_line(error)}")
+        return None

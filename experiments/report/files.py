@@ -7,7 +7,7 @@ from experiments.figures import heatmaps, rate_curves, save_figure
 from experiments.figures.cells import varying
 from experiments.figures.style import FORMATS
 from experiments.report.page import report_page
-from experiments.store.storage import load_results, results_folder
+from experiments.store.storage import load_results, replacing, results_folder
 from experiments.text.messages import unknown_name
 from models.errors import ConfigError
 
@@ -36,7 +36,8 @@ def write_report(folder: str | Path, figures: Sequence[str] = ()) -> list[Path]:
     runs, single_support = results.runs, results.config.gait.single_support
 
     page = folder / "report.html"
-    page.write_text(report_page(runs, results.summary, folder, single_support), encoding="utf-8")
+    with replacing(page) as file:
+        file.write(report_page(runs, results.summary, folder, single_support))
     drawings = {"heatmaps": heatmaps(runs, single_support)}
     if figures:
         drawings["compliance"] = heatmaps(runs, single_support, ["compliance"])

@@ -44,3 +44,9 @@ def test_the_page_stays_small_for_a_huge_sweep(made_up_sweep, tmp_path):
     runs["cause"] = [f"a long cause, different each time, number {n}" for n in range(len(runs))]
     page = report_page(runs, {"settings": {"trace": [0.5] * 10**5}, "versions": {}}, "out", 0.8)
     assert "116,160 simulated runs" in page and len(page.encode()) < 1.1e6
+
+
+def test_a_folder_whose_name_is_not_utf_8_gets_its_page(made_up_sweep, tmp_path):
+    folder = tmp_path / "caf\udce9"
+    made_up_sweep(folder, planners=["naive"], grid="none")
+    assert "<h1>exowalk: caf" in write_report(folder)[0].read_text("utf-8")
