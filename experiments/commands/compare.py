@@ -27,17 +27,20 @@ def compare(
 ) -> None:
     """Compare two sweeps, paired by scenario.
 
-    Exits 1 if a planner has more errors, or significantly more falls or unsafe runs.
+    Exits 1 if a planner has more errors, or significantly more falls or unsafe runs. Exits 2 if
+    the sweeps cannot be compared, or if a threshold cannot be judged because nothing was measured.
     """
     from experiments import comparison
     from experiments.comparison.text import comparison_text
-    from experiments.figures import save_figure
+    from experiments.figures.style import format_of, save_or_warn
     from experiments.store.storage import results_folder
 
+    format_of(plot := plot or results_folder(new) / _PLOT)
     found = comparison.compare(old, new, old_planner, new_planner, max_compliance_loss)
-    plot = save_figure(found.figure(), plot or results_folder(new) / _PLOT)
+    saved = save_or_warn(found.figure(), plot)
     if as_json:
-        print(json.dumps(found.as_dict() | {"heatmap": str(plot)}, indent=1, allow_nan=False))
+        everything = found.as_dict() | {"heatmap": saved and str(saved)}
+        print(json.dumps(everything, indent=1, allow_nan=False))
     else:
-        print(f"{comparison_text(found, flips)}\nDifference heatmap: {plot}")
+        print(comparison_text(found, flips) + (f"\nDifference heatmap: {saved}" if saved else ""))
     raise typer.Exit(int(found.regression))

@@ -9,12 +9,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.comparison.pairing import FIELDS, contradicts_itself, pair
+from experiments.comparison.verdict import judge, why_unjudged
+from experiments.config.config import settings_of
 from experiments.figures import difference_heatmaps
 from experiments.store.statistics import (
-    CONFIDENCE,
     STATES,
     events,
-    paired_test,
     pooled_rates,
     states,
 )
@@ -25,8 +25,7 @@ from experiments.text.wording import replay_command
 from models.errors import ConfigError, ResultsError
 from sim.scenario import Scenario
 
-FORMAT = 1
-TESTED = ("fall", "stumble", "unsafe")
+FORMAT = 2  # of `as_dict`; format 1 had no null and no `pairs` in a test
 
 _ROUNDED = "If a spreadsheet saved runs.csv, it may have rounded it: keep six digits or more"
 _COMPLIANCE_ROUNDING = 5e-4  # a larger change shows in the three printed decimals
@@ -38,12 +37,14 @@ class Comparison:
 
     Attributes:
         planners: For each planner or pair of planners: the number of `pairs`, the `old` and `new`
-            rates, the `compliance_loss`, the paired `tests`, and its `regressions`.
+            rates, the `compliance_loss`, the paired `tests`, and its `regressions`. A loss or a
+            `p_value` is None where nothing was measured.
         flips: A row for each scenario whose outcome changed, worst first, with the commands that
             replay it.
-        settings: For each setting that differs, its old and new value as text.
+        settings: For each setting that differs, its old and new value as text. If planners were
+            named, these are the settings that the two ran with, their variants' included.
         versions: The same for the releases and the fingerprints of the code.
-        notes: What was left out, and which tables look edited.
+        notes: What was left out or could not be judged, and which tables look edited.
         old: The paired rows of the old sweep, indexed by their number in its `runs.csv`.
         new: The rows of the new sweep, in the same order.
         single_support: The gait's single-support time, in s.
@@ -118,6 +119,8 @@ def compare(
     Raises:
         ConfigError: If a planner is unknown, or the allowed loss is negative.
         ResultsError: If a folder cannot be read, or the two share no task, planner or scenario.
+            Also if a threshold cannot be judged because its measure is empty, unless another
+            already shows a regression.
 
     Examples:
         >>> import tempfile
@@ -137,7 +140,11 @@ def compare(
     refuse_another_task(settings, f"{old} and {new}")
     names = _planner_pairs(before, after, old_planner, new_planner)
     notes = [*_notes_on_edits(before, old), *_notes_on_edits(after, new)]
-    if not (old_planner or new_planner):
+    if old_planner or new_planner:
+        ((old_name, new_name),) = names
+        ran_with = settings_of(before.config, old_name), settings_of(after.config, new_name)
+        settings = differences(*ran_with)
+    else:
         unpaired = {*before.runs["planner"], *after.runs["planner"]}.difference(*names)
         notes += [f"{name} is in only one of the sweeps" for name in sorted(unpaired)]
 
@@ -154,10 +161,15 @@ def compare(
         for folder, rows in (old, all_old), (new, all_new):
             if left := len(rows) - len(paired_old):
                 notes.append(f"{label}: left out {left:,} scenarios that only {folder} has")
-        planners[label] = _change(paired_old, paired_new, max_compliance_loss)
+        planners[label] = judge(paired_old, paired_new, max_compliance_loss)
         olds.append(paired_old.assign(planner=label))
         news.append(paired_new.assign(planner=label))
 
+    for label, change in planners.items():
+        if reason := why_unjudged(change, max_compliance_loss):
+            if not any(other["regressions"] for other in planners.values()):
+                raise ResultsError(f"{label}: {reason}")
+            notes.append(f"{label}: {reason}")
     paired_old, paired_new = pd.concat(olds), pd.concat(news)
     flips = _flips(paired_old, paired_new, old, new)
     versions = differences(before.summary["versions"], after.summary["versions"])
@@ -213,40 +225,17 @@ def _notes_on_edits(results: Results, folder: str | Path) -> list[str]:
     return notes
 
 
-def _change(old: pd.DataFrame, new: pd.DataFrame, max_loss: float | None) -> dict[str, Any]:
-    before, after = (events(runs).reset_index(drop=True) for runs in (old, new))
-    tests = {}
-    for event in TESTED:
-        left_out = ["error"] if event == "fall" else ["error", "unjudged"]
-        judged = ~(before[left_out] | after[left_out]).any(axis=1)
-        more = int((judged & ~before[event] & after[event]).sum())
-        fewer = int((judged & before[event] & ~after[event]).sum())
-        tests[event] = {"new_only": more, "old_only": fewer, "p_value": paired_test(more, fewer)}
-    # Stumbles alone do not decide: a fall that becomes a stumble is an improvement.
-    regressions = [
-        event
-        for event in ("fall", "unsafe")
-        if tests[event]["new_only"] > tests[event]["old_only"]
-        and tests[event]["p_value"] < 1 - CONFIDENCE
-    ]
-    if after["error"].sum() > before["error"].sum():
-        regressions.append("error")
-    rates = {"old": pooled_rates(old), "new": pooled_rates(new)}
-    was, now = (side["compliance"] for side in rates.values())
-    loss = None if was is None or now is None else was - now
-    if loss is not None and max_loss is not None and loss > max_loss:
-        regressions.append("compliance")
-    verdict = {"compliance_loss": loss, "tests": tests, "regressions": regressions}
-    return {"pairs": len(old), **rates, **verdict}
-
-
 def _flips(
     old: pd.DataFrame, new: pd.DataFrame, old_folder: str | Path, new_folder: str | Path
 ) -> pd.DataFrame:
     before, after = states(old), states(new)
+    # A success that may have hidden a stumble is neither better nor worse than one with a stumble.
+    was, now = (events(runs).reset_index(drop=True) for runs in (old, new))
+    unknown = was["success"] & now["success"] & (was["unjudged"] | now["unjudged"])
+    flipped = (before != after) & ~unknown.to_numpy()
     # Those that got worse come first, and among them the worst outcomes.
     order = np.lexsort((np.minimum(before, after), after > before))
-    order = order[before[order] != after[order]]
+    order = order[flipped[order]]
     old, new = old.iloc[order], new.iloc[order]
     return pd.DataFrame(
         {

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from experiments.comparison.changes import TESTED, Comparison
+from experiments.comparison.changes import Comparison
+from experiments.comparison.verdict import TESTED
 from experiments.text.differences import describe
-from experiments.text.wording import aligned, decimal, rate_with_interval, scenario_text
+from experiments.text.wording import NO_VALUE, aligned, decimal, rate_with_interval, scenario_text
 
 _NAMES = {"fall": "falls", "stumble": "stumbles", "unsafe": "unsafe runs", "error": "errors"}
 _NOTABLE_LOSS = 0.01  # of compliance
@@ -27,7 +28,10 @@ def _planner(name: str, change: dict[str, Any]) -> str:
     rows = [["", "old (95% interval)", "new (95% interval)", "new only", "old only", "p"]]
     for event in TESTED:
         test = change["tests"][event]
-        flips = [str(test["new_only"]), str(test["old_only"]), f"{test['p_value']:.2g}"]
+        flips = [NO_VALUE, NO_VALUE, "not measured"]
+        if test["pairs"]:
+            part = f", on {test['pairs']:,} pairs" * (test["pairs"] < change["pairs"])
+            flips = [str(test["new_only"]), str(test["old_only"]), f"{test['p_value']:.2g}{part}"]
         rows.append([_NAMES[event], *(rate_with_interval(s, event) for s in sides), *flips])
     rows.append(["errors", *(str(side["errors"]) for side in sides), "", "", ""])
     for label, key, digits in (
@@ -54,14 +58,20 @@ def _flips(comparison: Comparison, most: int) -> str:
 
 
 def _verdict(comparison: Comparison) -> str:
-    lines, losses = [], []
+    lines, losses, untested = [], [], []
     for name, change in comparison.planners.items():
         if events := [_NAMES[event] for event in change["regressions"] if event in _NAMES]:
             lines.append(f"Regression: {name} has more {' and more '.join(events)}.")
+        if not change["tests"]["unsafe"]["pairs"]:
+            untested.append(name)
         was, now = (decimal(change[side]["compliance"]) for side in ("old", "new"))
         fell = f"{name} grants less of the request: its compliance fell from {was} to {now}."
         if "compliance" in change["regressions"]:
             losses.append(f"Regression: {fell}")
         elif (change["compliance_loss"] or 0.0) > _NOTABLE_LOSS:
             losses.append(f"Warning: {fell} With --max-compliance-loss, that can fail.")
-    return "\n".join([*(lines or ["No significant rise in falls or unsafe runs."]), *losses])
+    clear = "No significant rise in falls" + ("." if untested else " or unsafe runs.")
+    if untested:
+        names = ", ".join(untested)
+        losses.append(f"Stumbles were not measured for {names}, so unsafe runs were not tested.")
+    return "\n".join([*(lines or [clear]), *losses])

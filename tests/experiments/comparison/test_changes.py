@@ -1,14 +1,21 @@
+import copy
+import errno
 import json
+import pickle
 import shlex
 import shutil
 from dataclasses import replace
+from math import nan
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from experiments.cli import main
 from experiments.comparison import compare
+from experiments.comparison.text import comparison_text
 from experiments.store.storage import load_results
+from models.errors import ResultsError
 
 DRAWS = {
     "count": 60,
@@ -47,9 +54,10 @@ def resave(folder, target, **options):
 def test_flips_are_counted_and_tested(sweeps):
     found = compare(*sweeps)
     replan = found.planners["replan"]
-    assert replan["tests"]["fall"] == {"new_only": 7, "old_only": 0, "p_value": 2 / 2**7}
+    falls = {"pairs": 103, "new_only": 7, "old_only": 0, "p_value": 2 / 2**7}
+    assert replan["tests"]["fall"] == falls
     assert replan["tests"]["unsafe"] == pytest.approx(
-        {"new_only": 7, "old_only": 1, "p_value": 2 * 9 / 2**8}
+        {"pairs": 103, "new_only": 7, "old_only": 1, "p_value": 2 * 9 / 2**8}
     )
     assert replan["new"]["falls"] == replan["old"]["falls"] + 7
     assert (replan["regressions"], found.planners["naive"]["regressions"]) == (["fall"], [])
@@ -170,3 +178,65 @@ def test_lost_compliance_is_said_plainly_and_an_option_fails_it(made_up_sweep, t
     assert main(line) == 0
     assert "compliance fell from 0.500 to 0.000" in capsys.readouterr().out
     assert [main([*line, "--max-compliance-loss", most]) for most in ("0.6", "0.4")] == [0, 1]
+
+
+FEW = {"name": "none", "magnitude": [0.9, 0.6, 0.3], "duration": 0.5}  # clean, stumble, fall
+
+
+def silent(planner, scenario, result):
+    """As a controller that reports no phase."""
+    return replace(result, stumble=None, compliance=nan, refused=nan, requested=nan)
+
+
+def test_the_settings_in_which_two_variants_differ_are_named(made_up_sweep, tmp_path):
+    variants = {
+        "soft": {"planner": "replan", "gains": {"dcm_feedback": 3.0}},
+        "mine": {"planner": "mine.py:Mine", "options": {"filter": {"order": 2}}},
+        "same": {"planner": "replan", "gains": {"dcm_feedback": 5.0}},
+    }
+    made_up_sweep(tmp_path, grid=FEW, variants=variants, gains={"dcm_feedback": 5.0})
+    assert compare(tmp_path, tmp_path, "soft", "mine").settings == {
+        "gains.dcm_feedback": ("3.0", "5.0"),
+        "planner": ("replan", "mine.py:Mine"),
+        "options.filter.order": ("none", "2"),
+    }
+    made_up_sweep(tmp_path / "plain", grid=FEW, gains={"dcm_feedback": 5.0})
+    assert compare(tmp_path, tmp_path / "plain", "same", "replan").settings == {}
+
+
+def test_a_read_only_folder_still_gets_its_verdict(made_up_sweep, tmp_path, monkeypatch, capsys):
+    def refuse(path, content):
+        raise OSError(errno.EROFS, "Read-only file system", str(path))
+
+    made_up_sweep(tmp_path, grid=FEW, planners=["naive"])
+    monkeypatch.setattr(Path, "write_bytes", refuse)  # root may write to any folder
+    assert main(["compare", str(tmp_path), str(tmp_path), "--json"]) == 0
+    output = capsys.readouterr()
+    assert json.loads(output.out)["heatmap"] is None
+    assert "warning: the plot was not saved" in output.err and "difference.png" in output.err
+
+
+def test_stumbles_that_were_never_measured_get_no_test_and_no_flip(made_up_sweep, tmp_path):
+    made_up_sweep(tmp_path / "old", grid=FEW, planners=["naive"])
+    made_up_sweep(tmp_path / "new", silent, grid=FEW, planners=["naive"])
+    found = compare(tmp_path / "old", tmp_path / "new")
+    tests = found.planners["naive"]["tests"]
+    assert [tests[event]["p_value"] for event in ("fall", "stumble", "unsafe")] == [1, None, None]
+    assert found.planners["naive"]["old"]["stumbles"] == 1 and found.flips.empty
+    printed = comparison_text(found, 10)
+    assert "No significant rise in falls.\nStumbles were not measured for naive" in printed
+
+
+def test_a_threshold_on_an_empty_measure_is_an_error(made_up_sweep, tmp_path, capsys):
+    made_up_sweep(tmp_path, grid={"name": "none", "push_force": [10, 20]})  # nothing is asked
+    assert main(["compare", str(tmp_path), str(tmp_path), "--max-compliance-loss", "1"]) == 2
+    assert "cannot be judged" in capsys.readouterr().err
+    made_up_sweep(tmp_path, lambda _, __, run: replace(run, outcome="error"), grid=FEW)
+    with pytest.raises(ResultsError, match="every pair of runs has an error"):
+        compare(tmp_path, tmp_path)
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+def test_a_comparison_survives_copying(sweeps, duplicate):
+    found = compare(*sweeps)
+    assert duplicate(found).as_dict() == found.as_dict() and duplicate(found).new.equals(found.new)
