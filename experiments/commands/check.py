@@ -19,7 +19,7 @@ def check(
     """Check a controller change against a stored baseline.
 
     Exits 1 on a regression in falls, stumbles, compliance or the error of the divergent component
-    of motion (DCM), or if a run ends in an error.
+    of motion (DCM), or if a run ends in an error. Exits 2 if a threshold cannot be judged.
     """
     from experiments import gate
     from experiments.commands.console import progress_bar
@@ -37,4 +37,4 @@ def check(
     with progress_bar() as progress:
         verdict = gate.check(settings, baseline, jobs, progress=progress)
     print(verdict_text(verdict, config))
-    raise typer.Exit(int(not verdict.passed))
+    raise typer.Exit(0 if verdict.passed else 1 if verdict.regression else 2)

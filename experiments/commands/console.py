@@ -46,7 +46,7 @@ def progress_bar(resumable: bool = False) -> Iterator[Callable[[int, int], None]
             bar.start()
             return
         task = bar.tasks[0]
-        bar.update(task.id, completed=done)
+        bar.update(task.id, completed=done, total=total)
         if quiet and 10 * done // total > 10 * (done - 1) // total:
             left = task.time_remaining
             console.print(f"{done:,}/{total:,}" + (f", {timedelta(0, left)} left" if left else ""))

@@ -17,6 +17,10 @@ from sim import Scenario
 NOISE_SEEDS = range(1, 6)
 
 
+class NoBaselineError(ResultsError):
+    """A planner is already broken, so no change could be judged against it."""
+
+
 def runs_to_calibrate() -> int:
     """How many runs a baseline takes for each planner."""
     searched, kept = edge_runs()
@@ -26,10 +30,10 @@ def runs_to_calibrate() -> int:
 def calibrate(
     planners: Sequence[str], single_support: float, run: Run, say: Callable[[str], None]
 ) -> dict[str, PlannerBaseline]:
-    """Each planner's part of a baseline. Raises ResultsError for one that is already broken."""
+    """Each planner's part of a baseline."""
     undisturbed = run([Case(name, Scenario()) for name in planners])
     for row in undisturbed[events(undisturbed)[["unsafe", "error"]].any(axis=1)].itertuples():
-        raise ResultsError(f"no baseline: {row.planner} is not safe even undisturbed: {row.cause}")
+        raise NoBaselineError(f"{row.planner} is not safe even undisturbed: {row.cause}")
 
     say("Searching for the edge between safe and unsafe")
     cases = edge_cases(planners, single_support, run)
@@ -49,7 +53,7 @@ def _refuse_errors(cases: Sequence[Case], runs: pd.DataFrame) -> None:
     for (planner, scenario), row in zip(cases, runs.itertuples(), strict=True):
         if row.outcome == "error":
             where = scenario_text(scenario.model_dump(exclude_defaults=True))
-            raise ResultsError(f"no baseline: {planner} ends in an error at {where}: {row.cause}")
+            raise NoBaselineError(f"{planner} ends in an error at {where}: {row.cause}")
 
 
 def _planner_baseline(clean: pd.DataFrame, *noisy: pd.DataFrame) -> PlannerBaseline:

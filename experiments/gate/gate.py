@@ -1,13 +1,15 @@
 """The gate's two entry points."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from experiments.config.config import Config
 from experiments.gate.baseline import FORMAT, Baseline, read_baseline, write_records
-from experiments.gate.calibration import calibrate, runs_to_calibrate
+from experiments.gate.calibration import NoBaselineError, calibrate, runs_to_calibrate
 from experiments.gate.runner import (
     DEFAULT_PLANNERS,
+    SCENARIO_KEYS,
     planners_or,
     run_once,
     search_setups,
@@ -15,15 +17,15 @@ from experiments.gate.runner import (
 )
 from experiments.gate.verdict import Verdict, judge
 from experiments.run.sweep import Progress
-from experiments.store.fingerprint import versions
+from experiments.store import claim
+from experiments.store.fingerprint import confirmed, versions
 from experiments.text.differences import Differences, differences, refuse_another_task
 from experiments.text.wording import flatten
 from models.errors import ResultsError
 
 BASELINE = Path("results/baseline.json")
 
-# The gate has its own scenarios, and decides itself when a run may end.
-_UNUSED = ("planners", "grid", "random", "trace", "timeout", "until_settled")
+_UNUSED = ("planners", *SCENARIO_KEYS, "timeout", "until_settled")  # not in a baseline
 
 
 def check(
@@ -95,23 +97,39 @@ def update_baseline(
         The baseline that was written.
 
     Raises:
-        ResultsError: If the file is not a baseline, or if a planner is unsafe even undisturbed or
-            has a run that ends in an error.
+        ResultsError: If the file is not a baseline; if another update is writing it, or an
+            unfinished one had other settings; or if a planner is unsafe even undisturbed or has a
+            run that ends in an error.
     """
     config, path = config or Config(), Path(baseline)
     renewed = list(read_baseline(path).planners) if path.exists() else DEFAULT_PLANNERS
     planners = planners_or(config, renewed)
     setups = search_setups(config, planners)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    made_with = versions(list(setups.values()))
+    made_with, settings = versions(list(setups.values())), config.stored(without=_UNUSED)
     total, journal = len(planners) * runs_to_calibrate(), path.with_name(f".{path.name}.journal")
-    with simulating(setups, jobs, config.timeout, total, progress, journal) as run:
+    begun_with = settings | {"planners": planners}
+    with (
+        claim.locked(path.parent, f".{path.name}.lock", f"update of {path.name}"),
+        _discarding_if_refused(journal),
+        simulating(setups, jobs, config.timeout, total, progress, journal, begun_with) as run,
+    ):
         parts = calibrate(planners, config.gait.single_support, run, say)
         unjudged = any(part.frame()["stumble"].isna().any() for part in parts.values())
-        version, settings = FORMAT if unjudged else 1, config.stored(without=_UNUSED)
+        version = FORMAT if unjudged else 1
+        made_with = confirmed(made_with, list(setups.values()))
         made = Baseline(format=version, versions=made_with, settings=settings, planners=parts)
         write_records(path, made.model_dump(mode="json"))
     return made
+
+
+@contextlib.contextmanager
+def _discarding_if_refused(journal: Path) -> Iterator[None]:
+    """Resuming a broken planner's runs would only repeat the refusal, and block the mended one."""
+    try:
+        yield
+    except NoBaselineError as error:
+        journal.unlink()
+        raise ResultsError(f"no baseline: {error}") from None
 
 
 def baseline_for(config: Config, path: Path) -> tuple[Baseline, Differences]:

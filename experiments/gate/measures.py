@@ -9,6 +9,12 @@ import pandas as pd
 
 from experiments.store.statistics import compliance, events
 
+MEASURES = {  # each with its label
+    "falls": "falls",
+    "unsafe": "unsafe",
+    "compliance": "compliance",
+    "dcm_error": "DCM error",
+}
 COUNTS = {"falls": "fall", "unsafe": "unsafe"}  # measure: the event that it counts
 
 # The losses that pass even if no noise was seen, since a few repeats cannot rule noise out.
@@ -21,7 +27,7 @@ class Change(NamedTuple):
     """One measure, on one planner's requests or pushes."""
 
     group: str  # requests or pushes
-    measure: str  # falls, unsafe, compliance or dcm_error
+    measure: str  # one of MEASURES
     old: float
     new: float
     flips: int = 0  # for a count, the number of scenarios that changed in either direction
@@ -57,8 +63,9 @@ def changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Change]:
         granted, now_granted = compliance(old[safe]), compliance(new[safe])
         if granted is not None and now_granted is not None:
             yield Change(group, "compliance", granted, now_granted)
-        if old["peak_dcm_error"][safe].notna().any():
-            was, now = (r["peak_dcm_error"][safe].fillna(np.inf) for r in (old, new))
+        was = old["peak_dcm_error"][safe].dropna()
+        now = new["peak_dcm_error"][was.index]
+        if len(was) and now.notna().all():
             yield Change(group, "dcm_error", float(was.mean()), float(now.mean()))
 
 

@@ -1,26 +1,29 @@
 """Run rounds of cases, with one set of worker processes for all planners and rounds."""
 
 import contextlib
-import json
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from controllers.planners.registry import PLANNERS
 from experiments.config.config import Config
 from experiments.config.preflight import extremes_of, refuse_bad_runs
+from experiments.config.unused import warn_of_unused
 from experiments.run.parallel.job import Task, make_job
 from experiments.run.parallel.pool import Pool, worker_count
 from experiments.run.sweep import Progress, run_into
+from experiments.store import claim
 from experiments.store.frames import to_frame
 from experiments.store.journal import Journal, read_header
 from experiments.store.rows import FORMAT
+from models.errors import caution
 from sim import Scenario, Setup
 
 DEFAULT_PLANNERS = ("naive", "replan", "guarded")  # of a search, if none are named
+SCENARIO_KEYS = ("grid", "random", "trace")  # of a config; a search has its own scenarios
 NOISE = 1e-12  # rad in the first posture: the last four of a joint angle's sixteen digits
 
 
@@ -47,6 +50,9 @@ def search_setups(
     Runs of built-in code end once they have settled. A plug-in might still fall after that.
     """
     setups = {name: config.setup(name) for name in planners}
+    warn_of_unused(config, planners)
+    if unused := [key for key in SCENARIO_KEYS if getattr(config, key) != getattr(Config(), key)]:
+        caution(f"{', '.join(unused)}: no effect, since check and limits choose their scenarios")
     refuse_bad_runs(list(setups.values()), extremes_of(scenarios))
     built_in = [n for n, s in setups.items() if s.planner in PLANNERS and s.stabilizer == "dcm"]
     return setups | {n: setups[n].model_copy(update={"until_settled": True}) for n in built_in}
@@ -60,20 +66,20 @@ def simulating(
     total: int,
     progress: Progress | None = None,
     journal: Path | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> Iterator[Run]:
-    """A `Run` for `total` cases in all, with each planner's name standing for its set-up.
+    """A `Run` for up to `total` cases in all, with each planner's name standing for its set-up.
 
     Runs are deterministic, and so are the rounds that follow from them. So after an interruption
-    the `journal` holds the first rows of the same cases. It is deleted at the end.
+    the `journal` holds the first rows of the same cases. It is refused if it was begun with other
+    `settings` or code, and deleted at the end.
     """
     count, names, job = worker_count(jobs), list(setups), make_job(setups.values(), timeout)
-    settings = {name: setup.model_dump_json() for name, setup in setups.items()}
-    header = {"format": FORMAT, "settings": list(settings.items()), "versions": job.versions}
-    header = json.loads(json.dumps(header | {"runs": total}))  # as it is read back
+    header = {"format": FORMAT, "settings": settings or {}, "versions": job.versions}
     with contextlib.ExitStack() as stack:
         path = journal or Path(stack.enter_context(tempfile.TemporaryDirectory()), "journal")
-        if read_header(path) != header:
-            path.unlink(missing_ok=True)
+        if begun := read_header(path):
+            claim.refuse_different(path, begun, header)
         stored = stack.enter_context(contextlib.closing(Journal(path, header, total)))
         pool, first = stack.enter_context(contextlib.closing(Pool(job))), 0
         if progress:
@@ -88,12 +94,8 @@ def simulating(
             run_into(stored, pool.run_all(tasks, count), names, gait, progress)
             return to_frame(stored.rows(span))
 
-        try:
-            yield run
-        except ValueError:  # a refusal, which resuming would only repeat
-            stack.callback(path.unlink)
-            raise
-    if journal:
+        yield run
+    if journal:  # only now, since Windows cannot delete a file that is open
         journal.unlink()
 
 

@@ -3,12 +3,14 @@
 `python -m experiments.gate.sensitivity` writes `results/gate.md`, and exits 1 on a wrong verdict.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import typer
 
+from experiments.cli import run_script
 from experiments.config.config import Config, load_config
 from experiments.gate.baseline import Baseline
 from experiments.gate.calibration import NOISE_SEEDS
@@ -35,7 +37,7 @@ def trials(config: Config, planners: Sequence[str]) -> Iterator[Trial]:
     """A change to `replan` alone is run on `replan` alone: the others' rows would not change."""
 
     def changed(names: Sequence[str], **sections: dict[str, float]) -> dict[str, Setup]:
-        return search_setups(config.replace(**sections), names)
+        return search_setups(config.merge(**sections), names)
 
     yield Trial("Nothing", True, changed(planners))
     for seed in _FRESH_SEEDS:
@@ -45,7 +47,7 @@ def trials(config: Config, planners: Sequence[str]) -> Iterator[Trial]:
     yield Trial("Foot admittance off", False, changed(planners, gains={"foot_damping": 0.0}))
     twice = {"margin_x": -1.0, "margin_y": -1.0}
     yield Trial("The replanner's CoP box twice the sole", False, changed(["replan"], replan=twice))
-    yield Trial("`replan` ignores the patient", False, {"replan": config.setup("ignore")})
+    yield Trial("The replanner ignores the patient", False, {"replan": config.setup("ignore")})
 
 
 def judge_trial(trial: Trial, baseline: Baseline, jobs: int | None) -> Verdict:
@@ -70,7 +72,7 @@ def main(
     rows = [["change", "should", "does", "runs", "worse", "better", "fails"]]
     for trial in trials(settings, list(stored.planners)):
         verdict = judge_trial(trial, stored, jobs)
-        all_right &= verdict.passed == trial.harmless
+        all_right &= verdict.passed if trial.harmless else verdict.regression
         flipped = int((verdict.runs["was"] != verdict.runs["now"]).sum())
         counts = (len(verdict.runs), len(verdict.worse), flipped - len(verdict.worse))
         verdicts = ["pass" if passed else "fail" for passed in (trial.harmless, verdict.passed)]
@@ -90,9 +92,9 @@ def main(
 
 
 def _markdown(rows: list[list[str]]) -> str:
-    header, *body = rows
+    header, *body = ([re.sub(r"[\\|<`*$\[]", r"\\\g<0>", cell) for cell in row] for row in rows)
     return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *body))
 
 
 if __name__ == "__main__":
-    typer.run(main)
+    run_script(main)

@@ -1,18 +1,19 @@
 """The gate's findings for the terminal."""
 
+from collections import defaultdict
+from math import isnan
 from pathlib import Path
 from typing import Any
 
 from experiments.config.setup_paths import with_file
 from experiments.gate.baseline import SCENARIO, Baseline
-from experiments.gate.measures import COUNTS
+from experiments.gate.measures import COUNTS, MEASURES
 from experiments.gate.verdict import Verdict
 from experiments.text.differences import describe
-from experiments.text.wording import aligned, command, decimal
+from experiments.text.wording import NO_VALUE, aligned, command, decimal
 from sim import Scenario
 
 _MOST_RUNS = 5
-_LABELS = {"dcm_error": "DCM error"}
 
 
 def verdict_text(verdict: Verdict, config: Path | None) -> str:
@@ -20,11 +21,14 @@ def verdict_text(verdict: Verdict, config: Path | None) -> str:
     rows = [["planner", "on", "measure", "baseline", "now", "may lose", ""]]
     for row in verdict.measures.to_dict("records"):
         values = [_value(row["measure"], row[key]) for key in ("old", "new", "allowed")]
-        mark = "REGRESSION" if row["regressed"] else ""
+        mark = "REGRESSION" if row["regressed"] else "NOT MEASURED" * isnan(row["new"])
         rows.append([row["planner"], row["group"], _label(row["measure"]), *values, mark])
-    paragraphs = [describe(verdict.settings, verdict.versions), aligned(rows)]
+    paragraphs = [describe(verdict.settings, verdict.versions), aligned(rows) + _notes(verdict)]
     if verdict.passed:
         return "\n\n".join([*paragraphs, f"Passed, on {len(verdict.runs)} runs."])
+    if not verdict.regression:
+        reason = "these runs give no value for a measure that the baseline has a threshold on"
+        return "\n\n".join([*paragraphs, f"No verdict: {reason}."])
     if len(worse := verdict.worse):
         lines = [f"Runs that got worse: {len(worse)}. The worst:"]
         for run in worse.head(_MOST_RUNS).to_dict("records"):
@@ -59,11 +63,25 @@ def noise_rows(baseline: Baseline) -> list[list[str]]:
     return rows
 
 
+def _notes(verdict: Verdict) -> str:
+    """A line for each set of measures that some planners' baseline has no values of."""
+    planners = defaultdict(list)
+    for planner, own in verdict.measures.groupby("planner", sort=False)["measure"]:
+        if lacking := [label for name, label in MEASURES.items() if name not in set(own)]:
+            planners[", ".join(lacking)].append(str(planner))
+    return "".join(
+        f"\nNot judged for {', '.join(names)}, since the baseline has no values: {lacking}."
+        for lacking, names in planners.items()
+    )
+
+
 def _label(measure: str) -> str:
-    return _LABELS.get(measure, measure)
+    return MEASURES.get(measure, measure)
 
 
 def _value(measure: str, value: float) -> str:
+    if isnan(value):
+        return NO_VALUE
     if measure in COUNTS:
         return f"{value:.0f}"
     return f"{decimal(value * 1000, 2)} mm" if measure == "dcm_error" else decimal(value)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.gate.baseline import SCENARIO, Baseline
-from experiments.gate.measures import changes
+from experiments.gate.measures import Change, changes
 from experiments.store.statistics import STATES, states
 from experiments.text.differences import Differences
 
@@ -17,7 +17,8 @@ class Verdict:
 
     Attributes:
         measures: A row for each `planner`, `group` (requests or pushes) and `measure`, with its
-            `old` and `new` value, the `allowed` loss, and whether it `regressed`.
+            `old` and `new` value, the `allowed` loss, and whether it `regressed`. The values are
+            NaN where the baseline has a threshold that the new runs give no measure for.
         runs: The new rows, with each run's state in the baseline as `was` and today as `now`.
         settings: For each setting that differs from the baseline's, its old and new value as text.
         versions: The same for the releases and the fingerprints of the code.
@@ -29,9 +30,14 @@ class Verdict:
     versions: Differences
 
     @property
+    def regression(self) -> bool:
+        """Whether a run had an error, or a measure lost more than it is allowed."""
+        return bool(self.measures["regressed"].any() or (self.runs["outcome"] == "error").any())
+
+    @property
     def passed(self) -> bool:
-        """Whether no run had an error and no measure lost more than it is allowed."""
-        return not (self.measures["regressed"].any() or (self.runs["outcome"] == "error").any())
+        """Whether there is no regression, and every threshold of the baseline could be judged."""
+        return not self.regression and bool(self.measures["new"].notna().all())
 
     @property
     def worse(self) -> pd.DataFrame:
@@ -49,8 +55,11 @@ def judge(
     for planner, new in runs.groupby("planner", sort=False):
         stored = baseline.planners[str(planner)]
         old = stored.frame()
-        for change in changes(old, new):
-            allowed = stored.allowed.get(change.key, 0.0)
+        found = {change.key: change for change in changes(old, new)}
+        for key in stored.allowed | found:
+            group, _, measure = key.partition(".")
+            change = found.get(key, Change(group, measure, np.nan, np.nan))
+            allowed = stored.allowed.get(key, 0.0)
             verdict = {"allowed": allowed, "regressed": change.loss > allowed}
             measures.append({"planner": planner, **change._asdict(), **verdict})
         names = np.array(STATES)

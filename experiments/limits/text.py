@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from experiments.figures.limits import label_of
-from experiments.limits.edges import EVENTS, Limits
+from experiments.limits.edges import Limits
+from experiments.limits.search import EVENTS
 from experiments.text.wording import NO_VALUE, aligned
 
 

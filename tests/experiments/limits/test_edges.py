@@ -1,11 +1,13 @@
+import copy
 import json
+import pickle
 from pathlib import Path
 
 import pytest
 
 from exowalk import Result, Setup, Simulator
 from experiments.cli import main
-from experiments.limits import Limits, edges
+from experiments.limits import Limits, edges, search
 from experiments.limits.disturbances import disturbances
 from experiments.limits.text import limits_text
 from experiments.store.frames import to_frame
@@ -24,7 +26,7 @@ def made_up(cases):
 
 
 def test_known_edges_are_bracketed_and_the_ends_are_not_passed_off_as_edges():
-    limits = Limits(edges._search(["toy", "mute"], made_up))
+    limits = Limits(search.search(["toy", "mute"], made_up))
     found = limits.edges.query("planner == 'toy'").set_index(["disturbance", "edge"]).sort_index()
     for edge, force in ("stumble", 300), ("fall", 600):
         pushes = found.loc["push", edge]
@@ -40,11 +42,39 @@ def test_known_edges_are_bracketed_and_the_ends_are_not_passed_off_as_edges():
     assert set(limits.edges.query("planner == 'mute'")["edge"]) == {"fall"}
     assert ">4 / >4" in limits_text(limits) and "- / >4" in limits_text(limits)
     assert len(limits.figure().axes) == 3 + 5
+    assert pickle.loads(pickle.dumps(limits)) == copy.deepcopy(limits) == limits
+
+
+@pytest.mark.parametrize(
+    ("field", "falls", "expected"),
+    [
+        ("sensor_delay", lambda x: 0.035 <= x <= 0.037 or x >= 0.039, [0.034, 0.035]),
+        ("sensor_delay", lambda x: x == 0.003, [0.002, 0.003]),
+        ("flexibility", lambda x: x == 0.453 or x > 0.5, [0.445, 0.453]),  # just below the edge
+        ("flexibility", lambda x: 0.1 < x < 0.17, [0.094, 0.102]),  # far below where it is safe
+    ],
+)
+def test_a_failure_below_the_bisected_edge_is_the_edge(monkeypatch, field, falls, expected):
+    tried = []
+
+    def run(cases):
+        tried.extend(cases)
+        results = (Result("fall" if falls(getattr(s, field)) else "success") for _, s in cases)
+        return to_frame(
+            make_row("toy", "", c.scenario, r) for c, r in zip(cases, results, strict=True)
+        )
+
+    monkeypatch.setattr(
+        search, "disturbances", lambda: [k for k in disturbances() if k.field == field]
+    )
+    for edge in search.search(["toy"], run)["edges"]:
+        assert [edge["survives"], edge["fails"]] == expected
+    assert len(set(tried)) == len(tried)
 
 
 def test_the_command_stores_edges_that_runs_bear_out(tmp_path, monkeypatch, capsys):
     few = [kind for kind in disturbances() if kind.phase == 0.5 and kind.direction in (None, 90)]
-    monkeypatch.setattr(edges, "disturbances", lambda: few[:2])
+    monkeypatch.setattr(search, "disturbances", lambda: few[:2])
     monkeypatch.chdir(tmp_path)
     assert main(["limits", "--planners", "naive", "--json"]) == 0
     stored = json.loads(capsys.readouterr().out)
@@ -57,7 +87,7 @@ def test_the_command_stores_edges_that_runs_bear_out(tmp_path, monkeypatch, caps
     for kind, edge in zip(few, stored["edges"][1::2], strict=False):
         sized = (kind.at(0).model_copy(update={kind.field: edge[k]}) for k in ("survives", "fails"))
         assert [simulator.run(scenario).outcome for scenario in sized] == ["success", "fall"]
-    monkeypatch.setattr(edges, "_search", lambda *_: pytest.fail("it was stored"))
+    monkeypatch.setattr(edges, "search", lambda *_: pytest.fail("it was stored"))
     assert main(["limits", "--planners", "naive"]) == 0
     assert main(["limits", "--planners", "replan"]) == 2
-    assert "differs in planners" in capsys.readouterr().err
+    assert "differ in planners" in capsys.readouterr().err
