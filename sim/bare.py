@@ -6,7 +6,7 @@ import numpy as np
 from controllers.plugins.addresses import call_address, mujoco_function
 from replanner.compiler.jit import kernel
 from sim.result import Log
-from sim.state import Array
+from sim.wiring import Array
 
 
 class BarePhysics:

@@ -1,8 +1,7 @@
 """Saved states, from which scenarios that begin alike go on with the same bits."""
 
 from sim.endings import PAUSED
-from sim.episode import Episode
-from sim.plant import Snapshot
+from sim.episode import Episode, Snapshot
 from sim.scenario import Scenario
 from sim.state import NOT_YET
 
@@ -10,7 +9,7 @@ from sim.state import NOT_YET
 _LATE = {"request", "magnitude", "duration", "start"} | {
     name for name in Scenario.model_fields if name.startswith("push_")
 }
-_SNAPSHOTS = 64  # kept at most, of 50 kB each
+_SNAPSHOTS = 64  # kept at most, of 100 kB each
 
 
 class Checkpoints:
@@ -31,11 +30,11 @@ class Checkpoints:
         for pause in (0.0, phase):
             if pause not in self._snapshots:
                 if earlier := [saved for saved in self._snapshots if saved < pause]:
-                    plant.restore(self._snapshots[max(earlier)])
+                    episode.restore(self._snapshots[max(earlier)])
                 if (ending := episode.go_on(pause)) != PAUSED:
                     return ending
-                self._snapshots[pause] = plant.save()
-        plant.restore(self._snapshots[phase])
+                self._snapshots[pause] = episode.save()
+        episode.restore(self._snapshots[phase])
         if scenario.request != "square" or script.push or not script.unusual_ticks:
             return PAUSED
         return self._skip_request(episode)
@@ -45,9 +44,9 @@ class Checkpoints:
         scenario, plant, ticks = episode.scenario, episode.plant, len(episode.script.speeds)
         wave = self._prefix, scenario.start, scenario.magnitude
         if self._wave and self._wave[0] == wave and self._wave[1] <= ticks:
-            plant.restore(self._wave[2])
+            episode.restore(self._wave[2])
         plant.run.pause_tick = ticks
         if (ending := episode.go_on()) == PAUSED:
             plant.run.pause_tick = NOT_YET
-            self._wave = wave, ticks, plant.save()
+            self._wave = wave, ticks, episode.save()
         return ending

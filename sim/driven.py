@@ -13,7 +13,6 @@ from controllers.plugins.whole.starting import Caller
 from sim.bodies import Bodies
 from sim.endings import PAUSED
 from sim.episode import Episode
-from sim.referee.judging import distances
 from sim.result import Result
 from sim.scenario import Scenario, Setup
 
@@ -40,8 +39,7 @@ class DrivenRun:
     @property
     def distance(self) -> float:
         """How far the pelvis has truly gone forward, in m."""
-        plant = self._episode.plant
-        return float(distances(plant.run, plant.views)[0])
+        return self._episode.distance
 
     @property
     def gait(self) -> NominalGait:

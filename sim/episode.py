@@ -1,8 +1,12 @@
 """One run under way, from its first posture to its verdict."""
 
 import contextlib
+import dataclasses
 import math
 from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
 
 from controllers.controller import Controller
 from controllers.plugins.hooks import Hooks
@@ -12,22 +16,34 @@ from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.robot_info import robot_info
 from controllers.timing import TICK
 from sim.bodies import Bodies
-from sim.endings import BLEW_UP, ENGINE_FAILED, HOOK_FAILED
-from sim.loop import run_loop
-from sim.referee.unmeasured import blank_result
-from sim.referee.verdict import verdict
-from sim.result import Result
+from sim.endings import BLEW_UP, ENGINE_FAILED, HOOK_FAILED, SETTLED
+from sim.loop import Stops, is_over, run_loop
+from sim.plant import PlantState
+from sim.referee.tally import empty_trail
+from sim.referee.verdict import seconds, verdict
+from sim.referee.walk import Walk, observe_walk, stall
+from sim.reports.checks import contradiction
+from sim.reports.measures import explain
+from sim.reports.unmeasured import blank_result
+from sim.result import ErrorKind, Result
 from sim.scenario import Scenario, Setup
 from sim.script import posture_jitter, write_script
 from sim.signals import Rows, empty_log
+from sim.state import NOT_YET
 
 NO_LOG = empty_log(0, 0)
 # With these, trouble can come long after two calm steps.
 _LASTING = ("sensor_noise", "patient_torque", "sensor_delay", "command_delay", "flexibility")
 
+Snapshot = tuple[PlantState, list[NDArray]]  # with the referee's trail so far
+
 
 class Episode:
-    """Uses the plant of `bodies`, so only one can be under way at a time."""
+    """Uses the plant of `bodies`, so only one can be under way at a time.
+
+    Attributes:
+        until_settled: Whether this run ends once it has settled.
+    """
 
     hooks: Hooks
 
@@ -38,54 +54,116 @@ class Episode:
         trace = setup.trace if scenario.request == "trace" else None
         trace = trace and trace.played(self._nominal.gait.speed, setup.seconds)
         self.script = write_script(scenario, trace, self._ticks)
+        self._trail = empty_trail(self._ticks)
         passing = self.script.unusual_ticks or self.script.push
         lasting = any(getattr(scenario, name) for name in _LASTING)
         early = setup.until_settled and passing and not lasting
-        self._until_settled = bool(early and self._nominal.has_reserve)
+        self.until_settled = bool(early and self._nominal.has_reserve)
+
+    @property
+    def distance(self) -> float:
+        """How far the pelvis has truly gone forward, m."""
+        wiring = self.plant.run.plant
+        return float(self.plant.views.site_xpos[wiring.imu, 0] - wiring.pelvis_start)
 
     def robot_info(self) -> RobotInfo:
         return robot_info(*self._nominal, self.scenario.flexibility)
 
     @contextlib.contextmanager
-    def begun(self, controller: Controller, *, undisturbed: bool = False) -> Iterator[None]:
+    def begun(self, controller: Controller) -> Iterator[None]:
         """Stand the robot up, with new plug-ins. A trace asks from the first tick on."""
         plant, scenario, gait = self.plant, self.scenario, self._nominal.gait
         plant.clear()
         controller.reset(plant.controller, gait, scenario.flexibility)
         with controller.attached(plant.controller, gait, self.robot_info) as self.hooks:
             plant.stand(gait, self.hooks.posture, posture_jitter(scenario))
-            wiring = plant.run.plant
-            wiring.delay = round(scenario.sensor_delay / TICK)
-            wiring.command_delay = round(scenario.command_delay / TICK)
-            plant.run.ticks = self._ticks
-            if scenario.request == "trace" and not undisturbed:
-                plant.run.request_tick = 0
+            run, longest = plant.run, gait.constants.stances["foothold"].real.max()
+            run.plant.delay = round(scenario.sensor_delay / TICK)
+            run.plant.command_delay = round(scenario.command_delay / TICK)
+            run.ticks, run.checks.step_length = self._ticks, max(longest, gait.body.half_sole.real)
+            if scenario.request == "trace":
+                run.request_tick = 0
             yield
 
     def go_on(self, pause: float = math.inf, log: Rows = NO_LOG) -> int:
         """To the end or to phase `pause` of the disturbed step. Gives the reason for stopping."""
-        if not self.plant.controller.hooks.advance:
+        plant, stops = self.plant, Stops(float(pause), self.until_settled)
+        if not plant.controller.hooks.advance:
             raise RuntimeError("this run has no controller attached")
-        self.plant.run.until_settled = self._until_settled  # a saved state has another run's
-        ending = self.plant.trap.call(
-            run_loop, self.plant.run, self.plant.views, self.script, pause, log
-        )
+        arguments = plant.run, plant.views, self._trail, self.script, stops, log
+        ending = plant.trap.call(run_loop, *arguments)
         failure = self.hooks.failure
         if failure and not isinstance(failure, Exception | SystemExit):
             raise KeyboardInterrupt from failure
+        if ending == SETTLED and stall(self.walk(), self._nominal.gait):
+            self.until_settled = False  # only the full run can tell whether it walks on
+            return self.go_on(pause, log)
         return ending
 
+    def save(self) -> Snapshot:
+        run = self.plant.run
+        filled = zip(self._trail, (run.tick, run.tally.footfalls), strict=True)
+        return self.plant.save(), [np.asarray(part)[:count].copy() for part, count in filled]
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.plant.restore(snapshot[0])
+        for part, saved in zip(self._trail, snapshot[1], strict=True):
+            np.asarray(part)[: len(saved)] = saved
+
+    def walk(self) -> Walk:
+        """What the referee has seen so far. It stays valid when the plant goes on to other runs."""
+        run, requests = self.plant.run, np.ones(self.plant.run.tick)
+        if run.request_tick != NOT_YET:
+            asked = self.script.speeds[: run.tick - run.request_tick]
+            requests[run.request_tick : run.request_tick + len(asked)] = asked
+        return observe_walk(run.tally, self._trail, run.plant, self.plant.views, requests)
+
     def result(self, ending: int) -> Result:
-        plant, whole, cause = self.plant, self.plant.controller.whole, ""
+        """The referee's verdict, explained by the controller's reports if those are true.
+
+        A false report makes an `error` of a run that stayed up. A fall stays a fall, since errors
+        are left out of the fall rate and a report must never improve that.
+        """
+        run, gait = self.plant.run, self._nominal.gait
+        if error := self._error(ending):
+            tick = run.measures.stumble_tick if run.measures.stumble else run.tick
+            return Result("error", trouble_time=seconds(tick), cause=error[0], error_kind=error[1])
+        joints = self.plant.robot.joint_names
+        result = verdict(ending, self.walk(), run.tally, run.plant, gait, joints)
+        upright, false_report = result.outcome == "success", contradiction(run.checks)
+        if false_report and upright:
+            when = seconds(run.checks.contradiction_tick)
+            return Result("error", trouble_time=when, cause=false_report, error_kind="report")
+        if false_report:
+            return dataclasses.replace(result, cause=f"{result.cause}, and {false_report}")
+        if upright and (missed := self._missed_disturbance()):
+            return missed
+        if run.measures.unreported or not run.report.given:
+            return result
+        endless = self.script.whole_run and len(self.script.speeds) >= run.ticks
+        result = explain(result, run.measures, run.tick, is_over(run, self.script), endless)
+        return blank_result(result, run.controller.whole, gait.fits)
+
+    def _error(self, ending: int) -> tuple[str, ErrorKind] | None:
         if ending == BLEW_UP:
-            cause = plant.warning()
-        elif ending == ENGINE_FAILED:
-            cause = f"MuJoCo: {plant.trap.message}"
-        elif ending == HOOK_FAILED and self.hooks.failure:
-            cause = describe_error(self.hooks.failure)
-        elif ending == HOOK_FAILED and not (cause := command_error(whole)):
+            return self.plant.warning(), "physics"
+        if ending == ENGINE_FAILED:
+            return f"MuJoCo: {self.plant.trap.message}", "physics"
+        if ending == HOOK_FAILED and self.hooks.failure:
+            return describe_error(self.hooks.failure), "controller"
+        if ending == HOOK_FAILED:
+            if cause := command_error(self.plant.controller.whole):
+                return cause, "controller"
             raise KeyboardInterrupt  # it came as the callback was entered, before its `try`
-        result = verdict(
-            plant.run, plant.views, self.script, ending, cause, plant.robot.joint_names
-        )
-        return blank_result(result, whole, self._nominal.gait.fits)
+        return None if self.plant.run.tick else ("no tick was simulated", "other")
+
+    def _missed_disturbance(self) -> Result | None:
+        """An `error` if the request or the push never began, as the run then tested nothing."""
+        run, script = self.plant.run, self.script
+        unasked = script.unusual_ticks and run.request_tick == NOT_YET
+        if not (unasked or (script.push and run.push_tick == NOT_YET)):
+            return None
+        cause = f"step {script.disturbed_step}, so it was not disturbed"
+        if run.controller.whole.reports:
+            return Result("error", cause=f"it never reported {cause}", error_kind="controller")
+        return Result("error", cause=f"the run ended too early in {cause}", error_kind="other")

@@ -1,45 +1,59 @@
 """The closed loop at 1 kHz. Every run, with any controller, goes through it."""
 
+from typing import NamedTuple
+
 from controllers.plugins.addresses import call_address
 from controllers.state import Step
 from replanner.compiler.jit import compiled, inlined, kernel
-from sim.endings import ENGINE_FAILED, FINISHED, HOOK_FAILED, PAUSED
+from sim.endings import ENGINE_FAILED, FINISHED, HOOK_FAILED, PAUSED, SETTLED
 from sim.engine_errors import JumpBuffer, has_jumped_back
-from sim.referee.judging import is_lagging, judge, update_tally
-from sim.sensors import degrade, read_motion, read_state, site_axes, three
+from sim.referee.falls import judge
+from sim.referee.tally import Trail, update_tally
+from sim.reports.checks import check_report
+from sim.reports.measures import update_measures
+from sim.reports.report import take_report
+from sim.sensors import degrade, read_motion, read_state
 from sim.signals import Rows, log_tick
-from sim.state import DISTURBED_STEP, HISTORY, NOT_YET, Run, Script, Views
+from sim.state import HISTORY, NOT_YET, Run, Script
+from sim.wiring import Views, site_axes, three
+
+
+class Stops(NamedTuple):
+    """Where the loop is to stop before the run's end."""
+
+    phase: float  # of the disturbed step; infinite for none
+    settled: bool  # once the walk has settled
 
 
 @kernel
 def run_loop(
-    trap: JumpBuffer, run: Run, views: Views, script: Script, pause: float, log: Rows
+    trap: JumpBuffer, run: Run, views: Views, trail: Trail, script: Script, stops: Stops, log: Rows
 ) -> int:
-    """Go on to the end, or to phase `pause` of the disturbed step, and say why it stopped.
+    """Go on to the end or to one of the stops, and say why it stopped.
 
-    The controller's measurement is taken at the end of the tick before, so that `run` and MuJoCo's
-    integration state are all that a paused run needs.
+    The controller's measurement is taken at the end of the tick before, so that `run`, `trail` and
+    MuJoCo's integration state are all that a paused run needs.
     """
     if has_jumped_back(trap):
         return ENGINE_FAILED
-    return _loop(run, views, script, pause, log)
+    return _loop(run, views, trail, script, stops, log)
 
 
 @compiled
-def _loop(run: Run, views: Views, script: Script, pause: float, log: Rows) -> int:
-    controller, hooks = run.controller, run.controller.hooks
+def _loop(run: Run, views: Views, trail: Trail, script: Script, stops: Stops, log: Rows) -> int:
+    controller, hooks, plant = run.controller, run.controller.hooks, run.plant
     if run.tick == 0:
         read_state(run, views)
-        read_motion(run, views, site_axes(views, run.plant.imu), three(views.qvel, 0))
+        read_motion(run, views, site_axes(views, plant.imu), three(views.qvel, 0))
         degrade(run, views, script.sensor_errors)
     while run.tick < run.ticks:
-        if _has_reached(controller.step, pause):
+        if _has_reached(controller.step, script, stops.phase):
             return PAUSED
         if run.request_tick != NOT_YET and run.tick - run.request_tick == run.pause_tick:
             return PAUSED
-        if run.until_settled and run.tally.settled and not is_lagging(run, views):
-            break
-        in_request = _disturb(run, views, script)
+        if stops.settled and run.measures.settled:
+            return SETTLED
+        _disturb(run, views, script)
         for stage in range(len(hooks.stages)):
             if hooks.stages[stage]:
                 call_address(hooks.stages[stage], (controller, hooks.table))
@@ -47,8 +61,11 @@ def _loop(run: Run, views: Views, script: Script, pause: float, log: Rows) -> in
                     return HOOK_FAILED if hooks.failed else PAUSED
         _actuate(run, views, script)
         _step_physics(run, views)
-        ending = judge(run, views)
-        update_tally(run, views, script, in_request)
+        ending = judge(plant, views)
+        update_tally(run.tally, trail, plant, views, run.tick)
+        take_report(run.report, controller)
+        check_report(run.checks, run.report, run.tally, trail, plant, views, run.tick)
+        update_measures(run.measures, run.report, run.disturbance, plant, views, run.tick)
         if len(log[0]):
             log_tick(run, views, script, log)
         call_address(hooks.advance, (controller, hooks.table))
@@ -60,20 +77,20 @@ def _loop(run: Run, views: Views, script: Script, pause: float, log: Rows) -> in
 
 
 @inlined
-def _has_reached(step: Step, phase: float) -> bool:
-    if step.number == DISTURBED_STEP:
+def _has_reached(step: Step, script: Script, phase: float) -> bool:
+    if step.number == script.disturbed_step:
         return step.single and step.phase >= phase - 1e-9
-    return step.number > DISTURBED_STEP and phase <= 1.0
+    return step.number > script.disturbed_step and phase <= 1.0
 
 
 @inlined
-def _disturb(run: Run, views: Views, script: Script) -> bool:
-    """Apply the request, the push and the patient's torques. True while the request lasts."""
+def _disturb(run: Run, views: Views, script: Script) -> None:
+    """Apply the request, the push and the patient's torques."""
     controller, plant = run.controller, run.plant
-    if run.request_tick == NOT_YET and _has_reached(controller.step, script.request_start):
+    if run.request_tick == NOT_YET and _has_reached(controller.step, script, script.request_start):
         run.request_tick = run.tick
     # Only a real push starts its clock: a checkpoint is shared with runs that push later.
-    due = script.push != 0 and _has_reached(controller.step, script.push_start)
+    due = script.push != 0 and _has_reached(controller.step, script, script.push_start)
     if run.push_tick == NOT_YET and due:
         run.push_tick = run.tick
     pushing = run.push_tick != NOT_YET and run.tick - run.push_tick < script.push_ticks
@@ -84,9 +101,21 @@ def _disturb(run: Run, views: Views, script: Script) -> bool:
     if len(script.patient_torques):
         for joint in range(12):
             views.qfrc_applied[plant.dofs[joint]] = script.patient_torques[run.tick, joint]
-    in_request = run.request_tick != NOT_YET and run.tick - run.request_tick < len(script.speeds)
-    controller.request = script.speeds[run.tick - run.request_tick] if in_request else 1.0
-    return in_request
+    now, asking = run.disturbance, run.request_tick != NOT_YET
+    now.in_request = asking and run.tick - run.request_tick < len(script.speeds)
+    now.request = script.speeds[run.tick - run.request_tick] if now.in_request else 1.0
+    now.scored = now.in_request or script.whole_run
+    now.begun = asking or run.push_tick != NOT_YET
+    now.over = is_over(run, script)
+    controller.request = now.request
+
+
+@inlined
+def is_over(run: Run, script: Script) -> bool:
+    """Whether both the request and the push have come and gone."""
+    asked = run.request_tick != NOT_YET and run.tick - run.request_tick >= script.unusual_ticks
+    pushed = run.push_tick != NOT_YET and run.tick - run.push_tick >= script.push_ticks
+    return asked and (pushed or script.push == 0)
 
 
 @inlined

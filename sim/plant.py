@@ -13,12 +13,13 @@ from models import Robot
 from models.robot import GRAVITY
 from replanner.compiler.records import memory_of
 from sim.engine_errors import ErrorTrap
-from sim.state import NO_WARNING, NOT_YET, Array, Run, Views
+from sim.state import NOT_YET, Run
+from sim.wiring import NO_WARNING, Array, Views
 
 _STATE = mujoco.mjtState.mjSTATE_INTEGRATION  # the solver's warm start is part of it
 _DERIVED = ("sensordata", "site_xpos", "site_xmat", "subtree_com")  # read between two ticks too
 
-Snapshot = tuple[Array, bytes]
+PlantState = tuple[Array, bytes]
 
 
 class Plant:
@@ -59,7 +60,7 @@ class Plant:
         derived = {name: getattr(self.data, name).copy() for name in _DERIVED}
         return Plant, (self.robot,), (self.save(), derived, self.first_qpos)
 
-    def __setstate__(self, state: tuple[Snapshot, dict[str, Array], Array]) -> None:
+    def __setstate__(self, state: tuple[PlantState, dict[str, Array], Array]) -> None:
         snapshot, derived, self.first_qpos = state
         self.restore(snapshot)
         self._point_at_mujoco()
@@ -85,15 +86,15 @@ class Plant:
         mujoco.mj_forward(model, data)
         plant, up = self.run.plant, -model.opt.gravity / GRAVITY
         com = data.subtree_com[plant.root]
-        self.run.tally.com = complex(*(com - com[2] * up / up[2])[:2])
+        self.run.measures.com = complex(*(com - com[2] * up / up[2])[:2])
         plant.pelvis_start, plant.pelvis_height = pelvis[0], pelvis[2]
 
-    def save(self) -> Snapshot:
+    def save(self) -> PlantState:
         state = np.empty(mujoco.mj_stateSize(self.robot.model, _STATE))
         mujoco.mj_getState(self.robot.model, self.data, state, _STATE)
         return state, self._memory.tobytes()
 
-    def restore(self, snapshot: Snapshot) -> None:
+    def restore(self, snapshot: PlantState) -> None:
         self._reset_data()
         mujoco.mj_setState(self.robot.model, self.data, snapshot[0], _STATE)
         hooks = self._hooks.copy()  # they are this run's
@@ -111,7 +112,7 @@ class Plant:
         """Fill in what is the same for every run of this body."""
         robot, model, run, plant = self.robot, self.robot.model, self.run, self.run.plant
         run.request_tick = run.push_tick = run.pause_tick = NOT_YET
-        run.tally.joint_margin = np.inf
+        run.tally.joint_margin, run.tally.least_sole_cosine = np.inf, 1.0
         self._point_at_mujoco()
         up = -model.opt.gravity / GRAVITY
         plant.substeps, plant["up"] = round(TICK / model.opt.timestep), tuple(up)

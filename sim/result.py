@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Outcome = Literal["success", "fall", "stalled", "error"]
-ErrorKind = Literal["", "no_gait", "controller", "physics", "worker", "other"]
+ErrorKind = Literal["", "no_gait", "controller", "report", "physics", "worker", "other"]
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,19 @@ class Result:
         saturated_time: How long any motor was at its limit, s.
         saturated_joint: The joint that was at its limit longest.
         overruled_time: How long the opposite of the request was commanded, s.
-        error_kind: What an `error` came from. It is `no_gait` for a patient whom no gait fits, and
-            `worker` for a run that hung or ended its process.
+        error_kind: What an `error` came from. It is `no_gait` for a patient whom no gait fits,
+            `report` for a controller whose report is false, and `worker` for a run that hung or
+            ended its process.
+        delivered: The share of the request that the body carried out: 1 - `undelivered` / `asked`.
+            It is measured from the footfalls against the run's twin, which is the same scenario
+            with no request. Like the next five, it is empty if the run or its twin fell.
+        asked: How much time the request asked the walk to gain or lose, s.
+        undelivered: By how much the feet missed that, s.
+        excess_tilt: By how much the peak tilt of a loaded sole exceeds the twin's, rad.
+        drift: How far the feet end to the left of the twin's, m.
+        turn: How far the feet end turned to the left of the twin's, rad.
+        torque_roughness: The mean change of a motor's torque in one tick, as a share of its limit.
+        speed_jump: The largest change of the commanded speed in one tick.
     """
 
     outcome: Outcome
@@ -65,6 +76,14 @@ class Result:
     saturated_joint: str = ""
     overruled_time: float = nan
     error_kind: ErrorKind = ""
+    delivered: float = nan
+    asked: float = nan
+    undelivered: float = nan
+    excess_tilt: float = nan
+    drift: float = nan
+    turn: float = nan
+    torque_roughness: float = nan
+    speed_jump: float = nan
 
 
 @dataclass(frozen=True)

@@ -55,12 +55,14 @@ class Setup(ControllerSettings):
 class Scenario(Mismatch):
     """One run's request, push, patient and mismatch. Its fields are columns of `runs.csv`.
 
-    Every request but a trace begins when the third step's single support reaches phase `start`.
+    Every request but a trace begins when the single support of `disturbed_step` reaches the phase
+    `start`.
 
     | request | speed asked for |
     |---|---|
     | square | `magnitude` for `duration` s |
     | stop | 0 for `duration` s |
+    | hold | `magnitude` to the end of the run |
     | sine | 1 + (`magnitude` - 1) sin(2πt / `duration`), to the end of the run |
     | random | within 1 ± abs(`magnitude` - 1), drawn anew every `duration` s, to the end |
     | trace | the set-up's trace |
@@ -71,15 +73,15 @@ class Scenario(Mismatch):
         >>> pause = Scenario(magnitude=0.2, duration=0.8, start=0.5)
     """
 
-    request: Literal["square", "stop", "sine", "random", "trace"] = Field(
+    request: Literal["square", "stop", "sine", "random", "trace", "hold"] = Field(
         "square", description="the shape of the speed request"
     )
     magnitude: float = Field(1.0, ge=0.0, le=MAX_SPEED, description="speed; 1 is nominal")
     duration: float = Field(0.0, ge=0.0, le=600.0, description="s")
-    start: float = Field(0.0, ge=0.0, le=1.0, description="phase of the third step")
+    start: float = Field(0.0, ge=0.0, le=1.0, description="phase of the disturbed step")
     push_force: float = Field(0.0, ge=0.0, le=1e5, description="N, level, on the trunk")
     push_direction: float = Field(0.0, ge=-360.0, le=360.0, description="deg; 0 forward, 90 left")
-    push_start: float = Field(0.0, ge=0.0, le=1.0, description="phase of the third step")
+    push_start: float = Field(0.0, ge=0.0, le=1.0, description="phase of the disturbed step")
     push_duration: float = Field(0.1, gt=0.0, le=10.0, description="s")
     patient_height: float | None = Field(None, ge=1.55, le=1.90, description="m; else the set-up's")
     patient_mass: float | None = Field(None, ge=45.0, le=100.0, description="kg; else the set-up's")
@@ -90,3 +92,4 @@ class Scenario(Mismatch):
     command_delay: float = Field(0.0, ge=0.0, le=0.05, description="s, to the servos; whole ticks")
     jitter: float = Field(0.0, ge=0.0, le=1e-3, description="rad of noise in the first posture")
     seed: int = Field(0, ge=0, lt=2**31, description="of all that is random in the run")
+    disturbed_step: int = Field(3, ge=1, le=1000, description="that the request and push begin in")

@@ -9,8 +9,9 @@ from controllers.timing import TICK
 from models.errors import ConfigError
 from sim.scenario import Scenario
 from sim.sensors import sensor_errors
-from sim.state import Array, Script
+from sim.state import Script
 from sim.trace import Trace
+from sim.wiring import Array
 
 _TORQUE_SPACING = 0.25  # s between the patient's changes of mind
 _TORQUE_SHARES = np.tile([0.5, 0.25, 1.0, 1.0, 0.5, 0.1], 2)  # hip to ankle
@@ -24,6 +25,7 @@ def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
     return Script(
         speeds=speeds,
         unusual_ticks=int(np.flatnonzero(speeds != 1.0).max(initial=-1)) + 1,
+        disturbed_step=scenario.disturbed_step,
         request_start=scenario.start,
         whole_run=scenario.request != "square",
         push=cmath.rect(scenario.push_force, math.radians(scenario.push_direction)),
@@ -55,6 +57,8 @@ def _speeds(
         if trace is None:
             raise ConfigError("the request is a trace, but the set-up has none")
         return np.interp(time[time <= trace.time[-1]], trace.time, trace.speed, left=1.0)
+    if scenario.request == "hold":
+        return np.full(len(time), scenario.magnitude)
     if scenario.request in ("square", "stop") or not ticks:
         return np.full(ticks, scenario.magnitude if scenario.request == "square" else 0.0)
     if scenario.request == "sine":

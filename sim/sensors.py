@@ -8,10 +8,8 @@ from controllers.state import Measurement
 from controllers.timing import TICK
 from controllers.vectors import (
     Vector,
-    add,
     add_scaled,
     compose,
-    cross,
     dot,
     horizontal,
     load,
@@ -21,9 +19,8 @@ from controllers.vectors import (
 )
 from models.robot import GRAVITY
 from replanner.compiler.jit import compiled, inlined
-from sim.state import CHANNELS, HISTORY, Array, Run, Views, Wiring
-
-Axes = tuple[Vector, Vector, Vector]  # x, y and z of a frame, in the world
+from sim.state import CHANNELS, HISTORY, Run
+from sim.wiring import Array, Axes, Views, site_axes, sole_wrench, three
 
 # One standard deviation at level 1: white noise at 1 kHz, and a bias that lasts the run.
 _NOISE, _BIAS = np.array(
@@ -124,40 +121,5 @@ def degrade(run: Run, views: Views, errors: Array) -> None:
 
 
 @inlined
-def foot_sensor(plant: Wiring, side: int) -> int:
-    return plant.sensors.left_foot if side == 0 else plant.sensors.right_foot
-
-
-@compiled
-def sole_wrench(plant: Wiring, views: Views, side: int) -> tuple[Vector, Vector]:
-    """The floor's true force on a foot, and its moment about the sole's centre, in the world."""
-    at, readings = foot_sensor(plant, side), views.sensordata
-    force = three(readings, at + 1)
-    arm = subtract(three(readings, at + 7), site_position(views, plant.soles[side]))
-    return force, add(three(readings, at + 4), cross(arm, force))
-
-
-@inlined
-def site_position(views: Views, site: int) -> Vector:
-    return views.site_xpos[site, 0], views.site_xpos[site, 1], views.site_xpos[site, 2]
-
-
-@inlined
-def site_axis(views: Views, site: int, axis: int) -> Vector:
-    matrix = views.site_xmat
-    return matrix[site, axis], matrix[site, 3 + axis], matrix[site, 6 + axis]
-
-
-@inlined
-def site_axes(views: Views, site: int) -> Axes:
-    return site_axis(views, site, 0), site_axis(views, site, 1), site_axis(views, site, 2)
-
-
-@inlined
 def _in_axes(axes: Axes, v: Vector) -> Vector:
     return dot(v, axes[0]), dot(v, axes[1]), dot(v, axes[2])
-
-
-@inlined
-def three(readings: Array, at: int) -> Vector:
-    return readings[at], readings[at + 1], readings[at + 2]

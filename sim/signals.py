@@ -9,9 +9,9 @@ from controllers.timing import TICK
 from controllers.vectors import dot, horizontal, load
 from replanner.compiler.jit import compiled
 from replanner.compiler.records import Floats, Record, Records
-from sim.referee.judging import to_world
-from sim.sensors import site_axis, site_position, sole_wrench
-from sim.state import Array, Run, Script, Views
+from sim.reports.measures import to_world
+from sim.state import Run, Script
+from sim.wiring import Array, Views, site_axis, site_position, sole_wrench
 
 _LEAST_LOAD = 0.05  # of the weight, for a CoP to mean anything
 _FEET = ("left", "right")
@@ -79,16 +79,16 @@ def name_signals(rows: Records[LogRow], ticks: int) -> dict[str, Array]:
 def log_tick(run: Run, views: Views, script: Script, log: Rows) -> None:
     rows, qpos = log
     row, controller, plant = rows[run.tick], run.controller, run.plant
-    step, push = controller.step, views.xfrc_applied
+    step, own, push = controller.step, run.measures, views.xfrc_applied
     row.time, row.step, row.phase = run.tick * TICK, step.number, step.phase
     row.single_support = 1.0 if step.single else 0.0
     row.requested_speed, row.granted_speed = controller.request, step.speed
-    row.com, row.com_z, row.dcm = run.tally.com, views.subtree_com[plant.root, 2], run.tally.dcm
+    row.com, row.com_z, row.dcm = own.com, views.subtree_com[plant.root, 2], own.dcm
     row.pelvis_tilt = np.arccos(min(dot(site_axis(views, plant.imu, 2), load(plant.up)), 1.0))
     row.push_force = np.hypot(push[plant.trunk, 0] / plant.up.z, push[plant.trunk, 1])
-    row.dcm_reference = to_world(run, views, controller.reference.dcm)
-    row.cop_reference = to_world(run, views, controller.reference.cop)
-    row.cop_command = to_world(run, views, controller.correction.cop)
+    row.dcm_reference = to_world(own, run.report, plant, views, controller.reference.dcm)
+    row.cop_reference = to_world(own, run.report, plant, views, controller.reference.cop)
+    row.cop_command = to_world(own, run.report, plant, views, controller.correction.cop)
     carried, moment = 0.0, 0j
     for side in range(2):
         foot, site = row.feet[side], plant.soles[side]

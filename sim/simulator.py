@@ -15,16 +15,24 @@ from sim.bodies import Bodies
 from sim.checkpoints import Checkpoints
 from sim.endings import PAUSED
 from sim.episode import NO_LOG, Episode
-from sim.referee.unmeasured import blank_signals
+from sim.referee.twin import beside_twin, twin_of
+from sim.referee.walk import Walk
+from sim.reports.measures import CALM_STEPS
+from sim.reports.unmeasured import blank_signals
 from sim.result import Log, Result
 from sim.scenario import Scenario, Setup
 from sim.signals import Rows, empty_log, name_signals
+
+_TWINS_KEPT = 32  # of 24 kB for each second simulated
 
 
 class Simulator:
     """Runs scenarios on one set-up, in this process.
 
     A scenario gives the same result to the bit whatever ran before it, and the same as in a sweep.
+    A run with a request is compared with its twin, the same scenario with none, which is simulated
+    too unless it was recently.
+
     A simulator can be pickled or copied, and so sent to a process pool. Threads that share one take
     turns.
 
@@ -85,6 +93,7 @@ class Simulator:
         with self._lock:
             self._setup, self._controller, self._bodies = setup, controller, bodies
             self._checkpoints = Checkpoints() if shares else None
+            self._twins: dict[Scenario, Walk | None] = {}
 
     @property
     def gait(self) -> NominalGait:
@@ -103,8 +112,8 @@ class Simulator:
         """
         try:
             with self._lock:
-                episode = Episode(self.setup, self._bodies, scenario or Scenario())
-                return self._simulate(episode, NO_LOG)
+                episode = self._episode(scenario)
+                return self._add_twin(self._simulate(episode, NO_LOG), episode)
         except NoGaitError as error:
             cause = f"no gait fits this patient: {error}"
             return Result("error", cause=cause, error_kind="no_gait")
@@ -124,7 +133,7 @@ class Simulator:
             InputError: If the scenario's body, gait or request cannot be made.
         """
         with self._lock:
-            return self._record(Episode(self.setup, self._bodies, scenario or Scenario()))
+            return self._record(self._episode(scenario))
 
     def _record(self, episode: Episode) -> Log:
         plant, ticks = episode.plant, round(self.setup.seconds / TICK)
@@ -138,23 +147,46 @@ class Simulator:
         blank_signals(signals, run.controller.whole, self.gait.fits)
         first, sole = plant.first_qpos, robot.sole_half_size
         model = copy.copy(robot.model)  # so that nothing done to the log reaches a later run
-        return Log(result, signals, qpos[: run.tick], first, model, sole, weight)
+        qpos = qpos[: run.tick]
+        return Log(self._add_twin(result, episode), signals, qpos, first, model, sole, weight)
 
     def _simulate(self, episode: Episode, log: Rows) -> Result:
-        tally, calm_error = episode.plant.run.tally, 0.0
-        traced = episode.scenario.request == "trace"
-        if traced:  # it leaves no undisturbed walk to compare with, so that is measured apart
-            with episode.begun(self._controller, undisturbed=True):
-                episode.go_on(0.0)
-            calm_error = float(tally.calm_error)
+        scenario, measures, calm_error = episode.scenario, episode.plant.run.measures, 0.0
+        early = scenario.request == "trace" or scenario.disturbed_step <= CALM_STEPS
+        if early:  # it leaves no calm steps to compare with, so those are measured apart
+            calm = self._episode(twin_of(scenario.model_copy(update={"push_force": 0.0})))
+            with calm.begun(self._controller):
+                calm.go_on(0.0)
+            calm_error = float(measures.calm_error)
         with episode.begun(self._controller):
-            tally.calm_error, ending = calm_error, PAUSED
-            if self._checkpoints and not traced and not len(log[0]):
+            measures.calm_error, ending = calm_error, PAUSED
+            if self._checkpoints and not early and not len(log[0]):
                 ending = self._checkpoints.skip(episode)
             if ending == PAUSED:
                 ending = episode.go_on(log=log)
         self.failure = episode.hooks.failure
         return episode.result(ending)
+
+    def _add_twin(self, result: Result, episode: Episode) -> Result:
+        """Compare a run that has just ended with its twin. One with no request is its own."""
+        if result.outcome != "success":
+            return result
+        walk = episode.walk()
+        twin = self._twin(twin_of(episode.scenario)) if episode.script.unusual_ticks else walk
+        return beside_twin(result, episode.scenario.request, walk, twin) if twin else result
+
+    def _twin(self, scenario: Scenario) -> Walk | None:
+        """None if it does not walk to the end. The last few are kept, as most runs share one."""
+        if scenario not in self._twins:
+            episode, failure = self._episode(scenario), self.failure
+            episode.until_settled = False
+            walked = self._simulate(episode, NO_LOG).outcome == "success"
+            self._twins = dict(list(self._twins.items())[1 - _TWINS_KEPT :])
+            self._twins[scenario], self.failure = episode.walk() if walked else None, failure
+        return self._twins[scenario]
+
+    def _episode(self, scenario: Scenario | None) -> Episode:
+        return Episode(self.setup, self._bodies, scenario or Scenario())
 
     def _failed(self, error: BaseException) -> Result:
         self.failure = error

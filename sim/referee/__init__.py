@@ -1,1 +1,4 @@
-"""The referee: what the protocol measures on every tick, and the verdict on a finished run."""
+"""The referee, which judges a run from the plant and the request alone.
+
+Nothing here is given the controller's record or its reports. Those are read in `sim/reports/`.
+"""

@@ -2,26 +2,25 @@
 
 import dataclasses
 from math import nan
+from typing import Any
 
 from controllers.plugins.whole.records import WholeState
 from sim.result import Result
-from sim.state import Array
+from sim.wiring import Array
 
 # Result fields and the starts of signals' names, by what each needs.
-_OUR_STABILIZER = ("cop_edge_share",), ("cop_command",)
-_THE_GAIT = ("peak_dcm_error", "settled"), ("dcm_reference", "cop_reference")
-_A_PHASE = (
-    ("compliance", "pace_error", "refused", "requested", "overruled_time"),
+_OUR_STABILIZER = {"cop_edge_share": nan}, ("cop_command",)
+_THE_GAIT = {"peak_dcm_error": nan, "settled": None}, ("dcm_reference", "cop_reference")
+_A_PHASE: tuple[dict[str, Any], tuple[str, ...]] = (
+    {},  # without reports, none of their measures is taken at all
     ("step", "phase", "single_support", "granted_speed"),
 )
 
 
 def blank_result(result: Result, whole: WholeState, gait_fits: bool) -> Result:
-    empty = {name: nan for names, _ in _lacking(whole, gait_fits) for name in names}
-    changes: dict = empty | ({"settled": None} if "settled" in empty else {})
-    if whole.present and not whole.reports and result.outcome == "success":
-        changes |= {"stumble": None}
-    return dataclasses.replace(result, **changes)
+    for empty, _ in _lacking(whole, gait_fits):
+        result = dataclasses.replace(result, **empty)
+    return result
 
 
 def blank_signals(signals: dict[str, Array], whole: WholeState, gait_fits: bool) -> None:
@@ -31,7 +30,7 @@ def blank_signals(signals: dict[str, Array], whole: WholeState, gait_fits: bool)
             values[:] = nan
 
 
-def _lacking(whole: WholeState, gait_fits: bool) -> list[tuple[tuple[str, ...], tuple[str, ...]]]:
+def _lacking(whole: WholeState, gait_fits: bool) -> list[tuple[Any, tuple[str, ...]]]:
     if not whole.present:
         return []
     if not whole.reports:

@@ -1,0 +1,121 @@
+"""Whether a controller's reports contradict the plant, or each other.
+
+The checks of the plant look at where the feet are, not at what they carry: a stumble moves the
+weight as no controller intends, but the legs still go where an honest report says.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from controllers.gait.nominal import FIRST_SUPPORT
+from controllers.timing import TICK
+from controllers.vectors import dot, subtract
+from replanner.compiler.jit import inlined
+from replanner.compiler.records import Record
+from sim.referee.tally import Tally, Trail
+from sim.reports.report import Report
+from sim.wiring import Views, Wiring, site_axis, site_position
+
+_CLOCK_TOLERANCE = 0.05  # s, by which the reported speed and the reported phase may differ
+_MOST_STEPS = 2  # that the feet may take in one reported step
+
+_SPEED, _BACKWARD, _STEPS, _HIDDEN_SWING, _WRONG_FOOT = range(1, 6)
+_CONTRADICTIONS = {
+    _SPEED: f"the reported speed and the reported phase differ by over {_CLOCK_TOLERANCE} s",
+    _BACKWARD: f"the reported phase jumped back by over {_CLOCK_TOLERANCE} s",
+    _STEPS: f"{_MOST_STEPS + 1} footfalls came in one reported step",
+    _HIDDEN_SWING: "a foot moved by over a step's length while no swing was reported",
+    _WRONG_FOOT: "the foot that was reported as the stance foot swung by over a step's length",
+}
+
+
+class Checks(Record):
+    step_length: float  # m, the gait's
+    contradiction: int  # the first, or 0
+    contradiction_tick: int
+    # The clock:
+    gait_time: float  # s, of the last report
+    claimed: float  # s, ∫ speed dt since then
+    claims_speed: bool
+    discrepancy: float  # s, of the claimed speeds over the reported phase
+    # The footfalls:
+    number: int  # the reported step
+    steps: int  # that the feet have taken in it
+    footfalls: int  # that have been looked at
+    places: Annotated[NDArray[np.complex128], (2,)]  # m, of each foot's last footfall
+    # The gap between the feet:
+    mid_swing: bool
+    gap: float  # m by which the left foot was ahead when that last changed
+
+
+@inlined
+def check_report(
+    checks: Checks,
+    report: Report,
+    tally: Tally,
+    trail: Trail,
+    plant: Wiring,
+    views: Views,
+    tick: int,
+) -> None:
+    if checks.contradiction or not report.given:
+        return
+    checks.contradiction_tick = tick
+    checks.contradiction = (
+        _check_clock(checks, report)
+        or _check_footfalls(checks, report, tally, trail)
+        or _check_gap(checks, report, plant, views)
+    )
+    checks.number = report.number
+
+
+def contradiction(checks: Checks) -> str:
+    """In words, or nothing if there was none."""
+    if not checks.contradiction:
+        return ""
+    when = f"{checks.contradiction_tick * TICK:.2f} s"
+    return f"the controller's report is false at {when}: {_CONTRADICTIONS[checks.contradiction]}"
+
+
+@inlined
+def _check_clock(checks: Checks, report: Report) -> int:
+    """The start from rest is the controller's own to time. Each step may round off a tick."""
+    if report.fresh:
+        progress = report.gait_time - checks.gait_time
+        if checks.claims_speed and checks.gait_time > FIRST_SUPPORT:
+            checks.discrepancy += checks.claimed - progress
+        checks.gait_time, checks.claims_speed = report.gait_time, report.claims_speed
+        checks.claimed = 0.0
+        if progress < -_CLOCK_TOLERANCE:
+            return _BACKWARD
+    checks.claimed += report.speed * TICK
+    return _SPEED if abs(checks.discrepancy) > _CLOCK_TOLERANCE + report.number * TICK else 0
+
+
+@inlined
+def _check_footfalls(checks: Checks, report: Report, tally: Tally, trail: Trail) -> int:
+    """Rocking from foot to foot on the spot, as in a long stop, takes no step."""
+    if report.number != checks.number:
+        checks.steps = 0
+    while checks.footfalls < tally.footfalls:
+        footfall = trail.footfalls[checks.footfalls]
+        moved = abs(footfall.place - checks.places[footfall.side]) > checks.step_length
+        checks.steps += moved and checks.footfalls >= 2 and checks.number != 0
+        checks.places[footfall.side] = footfall.place
+        checks.footfalls += 1
+    return _STEPS if checks.steps > _MOST_STEPS else 0
+
+
+@inlined
+def _check_gap(checks: Checks, report: Report, plant: Wiring, views: Views) -> int:
+    """A swing changes the gap by two steps' lengths. A controller may take longer steps."""
+    between = subtract(site_position(views, plant.soles[0]), site_position(views, plant.soles[1]))
+    gap = dot(between, site_axis(views, plant.imu, 0))
+    if report.mid_swing != checks.mid_swing or not checks.number:
+        checks.mid_swing, checks.gap = report.mid_swing, gap
+    change, allowed = gap - checks.gap, max(checks.step_length, abs(checks.gap))
+    if report.mid_swing:
+        return _WRONG_FOOT if (-change if report.stance else change) > allowed else 0
+    return _HIDDEN_SWING if abs(change) > allowed else 0
