@@ -78,6 +78,13 @@ class Plan:
     def __repr__(self) -> str:
         return f"Plan(duration={self.duration!r}, method={self.method!r})"
 
+    def __getstate__(self) -> tuple[Problem, float, str, bytes]:
+        return self.problem, self.duration, self.method, self._floats.tobytes()
+
+    def __setstate__(self, state: tuple[Problem, float, str, bytes]) -> None:
+        self.problem, self.duration, self.method, floats = state
+        self._floats = np.frombuffer(floats).copy()  # numba would compile anew for a read-only one
+
     def _sample(self, quantity: int, t: ArrayLike) -> Floats:
         times = np.asarray(t, dtype=np.float64)
         values = np.empty((times.size, len(self.problem.com)))

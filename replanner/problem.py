@@ -97,6 +97,11 @@ class Problem:
         fields["packed"] = np.array((fields["omega"], *axes[0], *axes[-1]))
         vars(self).update(fields)
 
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        """Rebuild `packed` in a copy. Pickled, it could arrive read-only and be compiled for."""
+        per_axis = (getattr(self, name) for name in _PER_AXIS)
+        return type(self), (self.omega, *per_axis, self.cop_center)
+
     @property
     def axes(self) -> tuple[Axis, ...]:
         """The problem as `replanner.kernels` takes it."""
