@@ -65,4 +65,5 @@ def _run(arguments: tuple[str, ...], folder: str) -> tuple[float, float]:
     subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
     wall, after = time.perf_counter() - start, os.times()
     user = after.children_user - before.children_user
-    return wall, user + after.children_system - before.children_system
+    # Windows reports no child's processor time, so there the wall time stands in for it.
+    return wall, (user + after.children_system - before.children_system) or wall

@@ -1,12 +1,15 @@
 """How the per-tick code is compiled."""
 
 import functools
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.core.ccallback import CFunc
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 from replanner.compiler.cache import DiskCache
@@ -15,14 +18,38 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime nothing can allocate, and no reference is counted.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_CONFIG: Any = numba.config
 _KEPT: list[CFunc] = []  # kept alive, since compiled code holds their addresses
+
+
+class _CompileAnyway(event.Listener):
+    """Suspends `NUMBA_DISABLE_JIT` while numba's compiler lock is held.
+
+    The loop calls its stages and MuJoCo by their addresses, which plain Python cannot do. The
+    user's own `njit` functions never take that lock, so they stay plain Python, as was asked.
+    """
+
+    _depth = 0
+
+    def on_start(self, _event: event.Event) -> None:
+        self._depth += 1
+        _CONFIG.DISABLE_JIT = 0
+
+    def on_end(self, _event: event.Event) -> None:
+        self._depth -= 1
+        _CONFIG.DISABLE_JIT = int(not self._depth)
+
+
+if _CONFIG.DISABLE_JIT:
+    event.register("numba:compiler_lock", _CompileAnyway())
+    warnings.warn("NUMBA_DISABLE_JIT does not apply to exowalk's own compiled code", stacklevel=1)
 
 
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls, and keep the result on disk."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        dispatcher._cache = DiskCache(function, _OPTIONS)
+    with global_compiler_lock:  # see `_CompileAnyway`
+        dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = DiskCache(function, _OPTIONS)
     return cast(Function, dispatcher)
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 import runpy
 import shutil
 from pathlib import Path
@@ -40,3 +41,9 @@ def test_the_timed_edit_makes_the_stabilizer_compile_again_and_keeps_what_it_doe
     copy.write_text("def double(x):\n    y = 2 * x\n    return y")
     starts.edit_functions(copy)
     assert functions(copy)["double"](4) == 8
+
+
+def test_a_start_is_timed_where_the_system_reports_no_child_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "times", lambda: os.times_result((1.0, 1.0, 0.0, 0.0, 0.0)))  # Windows
+    wall, processor = starts._run(("-S", "-c", "pass"), str(tmp_path))
+    assert processor == wall > 0
