@@ -1,6 +1,6 @@
 """The exoskeleton, its patient, the description of a robot, and the errors of bad input."""
 
-from models.build import build_robot, export_mjcf
+from models.build import build_robot, export_mjcf, find_robot_parts
 from models.errors import (
     ConfigError,
     GaitError,
@@ -33,6 +33,7 @@ __all__ = [
     "TraceError",
     "build_robot",
     "export_mjcf",
+    "find_robot_parts",
     "robot_digest",
     "robot_files",
 ]

@@ -1,5 +1,7 @@
 """Builds the robot that the settings describe."""
 
+import json
+
 from models.assembly import Biped, compile_robot, equip
 from models.errors import ConfigError
 from models.exoskeleton import exoskeleton
@@ -8,6 +10,8 @@ from models.robot import Robot
 from models.scene import add_scene
 from models.settings import MachineName, Mismatch, Patient, Physics, RobotFile
 from models.visuals import add_visuals
+
+_PARTS = ("pelvis", "left_joints", "right_joints", "left_sole", "right_sole")
 
 
 def build_robot(
@@ -70,6 +74,38 @@ def export_mjcf(
     biped = _assemble(body, physics, Mismatch(), True, machine)
     biped.spec.compile()
     return str(biped.spec.to_xml())
+
+
+def find_robot_parts(robot: RobotFile) -> RobotFile:
+    """Find the parts of a robot that its settings do not name, as `build_robot` does.
+
+    The legs are the two limbs that reach lowest, and the pelvis is the body where they meet. The
+    file's names tell left from right, or else the way that the knees bend. A sole is the flat
+    underside of a foot's colliding geoms.
+
+    Args:
+        robot: The user's robot, with any or none of its parts named.
+
+    Returns:
+        The same settings with `pelvis`, `left_joints`, `right_joints`, `left_sole` and
+        `right_sole` filled in. Joints that were found are in order from the hip to the ankle.
+
+    Raises:
+        RobotError: The file cannot be read, or a part is in doubt. The message then gives the
+            setting that decides it, and the choices.
+    """
+    from models.own.rebuild import identify  # loads SciPy, which takes half a second
+
+    return identify(robot)[1]
+
+
+def found_parts_text(robot: RobotFile) -> str:
+    """What was found, as lines that can be pasted under `[robot]`. Empty if all was named."""
+    if not (unnamed := [key for key in _PARTS if getattr(robot, key) is None]):
+        return ""
+    found = find_robot_parts(robot)
+    lines = (f"  {key} = {json.dumps(getattr(found, key), ensure_ascii=False)}" for key in unnamed)
+    return "\n".join([f"Found in {robot.mjcf.name}; set any under [robot] to change it:", *lines])
 
 
 def _assemble(

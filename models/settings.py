@@ -20,6 +20,7 @@ def _count_joints(given: Any) -> Any:
 _SIX = Field(min_length=6, max_length=6)
 _PerJoint = Annotated[tuple[PositiveFloat, ...], _SIX, BeforeValidator(_count_joints)]
 _Leg = Annotated[tuple[str, ...], _SIX, BeforeValidator(_count_joints)]
+SoleName = str | Annotated[tuple[str, ...], Field(min_length=1)]
 
 
 class Settings(BaseModel):
@@ -48,14 +49,18 @@ class Patient(Settings):
 
 
 class RobotFile(Settings):
-    """The user's own biped, in place of the exoskeleton."""
+    """The user's own biped, in place of the exoskeleton.
+
+    The model file alone is enough. The pelvis, the legs and the soles that are not named here are
+    found from its body tree, and `find_robot_parts` shows the result.
+    """
 
     mjcf: Path = Field(description="the MJCF or URDF file")
-    pelvis: str = Field(description="the body that both legs hang from")
-    left_joints: _Leg = Field(description="the left leg's six hinges, in any order")
-    right_joints: _Leg = Field(description="the right leg's six hinges, in any order")
-    left_sole: str = Field(description="the geom, or body, that the left foot stands on")
-    right_sole: str = Field(description="the geom, or body, that the right foot stands on")
+    pelvis: str | None = Field(None, description="the body that both legs hang from; else found")
+    left_joints: _Leg | None = Field(None, description="six hinges, in any order; else found")
+    right_joints: _Leg | None = Field(None, description="six hinges, in any order; else found")
+    left_sole: SoleName | None = Field(None, description="a geom, a body or a list; else found")
+    right_sole: SoleName | None = Field(None, description="a geom, a body or a list; else found")
     keyframe: str | None = Field(None, description="an upright pose; else the file's own pose")
     torque_limits: _PerJoint | None = Field(None, description="N·m, hip to ankle; else the file's")
     stiffness: _PerJoint | None = Field(None, description="N·m/rad, hip to ankle; else derived")

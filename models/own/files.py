@@ -1,12 +1,15 @@
 """A robot's files: which they are, whether they changed, and what they compile to."""
 
 import codecs
+import contextlib
 import difflib
 import functools
 import hashlib
 import math
 import os
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import mujoco
 
@@ -14,7 +17,15 @@ from models.errors import RobotError, caution
 from models.own.urdf import Urdf, is_urdf
 from models.settings import RobotFile
 
+UNNAMED = "#"  # in the names that we give: `shin#2` is the second joint, or geom, of body `shin`
+MASSLESS = 1e-12  # kg and kg·m²; a body with no more counts as having none
 _NAMES_LISTED = 40
+
+
+class _Source(NamedTuple):
+    spec: mujoco.MjSpec
+    files: set[Path]  # those that it draws on, and that exist
+    omitted: list[str]  # missing files that are only drawn
 
 
 def robot_files(robot: RobotFile) -> list[Path]:
@@ -33,22 +44,11 @@ def robot_files(robot: RobotFile) -> list[Path]:
     main = _absolute(robot.mjcf)
     if not main.is_file():
         raise RobotError(f"there is no robot file {robot.mjcf}")
-    with main.open("rb") as file:
-        if file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-            raise RobotError(f"{robot.mjcf} is UTF-16, which MuJoCo cannot read: save it as UTF-8")
-    if is_urdf(main):
-        return [main, *sorted(set(Urdf(main).files))]
-    try:
-        others = set(map(_absolute, mujoco.mju_getXMLDependencies(str(main)))) - {main}
-    except (ValueError, mujoco.FatalError) as error:
-        raise _unreadable(robot.mjcf, error) from None
-    missing = {path for path in others if not path.is_file()}
-    if needed := missing and {path.name for path in missing} - _drop_missing_visuals(
-        _parse(main), missing
-    ):
-        path = next(path for path in sorted(missing) if path.name in needed)
-        raise RobotError(f"{robot.mjcf} needs {path}, which is missing")
-    return [main, *sorted(others - missing)]
+    if not (contents := main.read_bytes().strip()):
+        raise RobotError(f"{robot.mjcf} is empty")
+    if contents.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise RobotError(f"{robot.mjcf} is UTF-16, which MuJoCo cannot read: save it as UTF-8")
+    return [main, *sorted(_read(main).files - {main})]
 
 
 def robot_digest(robot: RobotFile) -> str:
@@ -85,28 +85,65 @@ def load(robot: RobotFile) -> mujoco.MjModel:
 @functools.lru_cache(maxsize=2)
 def _compile(path: Path, _digest: str) -> tuple[mujoco.MjModel, list[str]]:
     """The model, and the missing files that it can do without."""
-    try:
-        if is_urdf(path):
-            urdf = Urdf(path)
-            spec, omitted = mujoco.MjSpec.from_string(urdf.text), urdf.omitted
-        else:
-            named = map(Path, mujoco.mju_getXMLDependencies(str(path)))
-            spec, missing = _parse(path), {file for file in named if not file.is_file()}
-            omitted = sorted(_drop_missing_visuals(spec, missing))
-        spec.compiler.fusestatic = False  # it would merge a fixed pelvis into the world
+    spec, _, omitted = _read(path)
+    spec.compiler.fusestatic = False  # it would merge a fixed pelvis into the world
+    with _reading(path):
+        _name_parts(spec)
+    with contextlib.suppress(ValueError):
         return spec.compile(), omitted
-    except (ValueError, mujoco.FatalError) as error:
-        raise _unreadable(path, error) from None
+    # MuJoCo refuses the massless links with which URDFs build a joint of several axes.
+    spec.compiler.boundmass = max(spec.compiler.boundmass, MASSLESS)
+    spec.compiler.boundinertia = max(spec.compiler.boundinertia, MASSLESS)
+    with _reading(path):
+        return spec.compile(), omitted
 
 
-def _parse(path: Path) -> mujoco.MjSpec:
+def _name_parts(spec: mujoco.MjSpec) -> None:
+    """Name the parts that the file leaves unnamed, so that they can be shown and chosen."""
+    for index, body in enumerate(spec.bodies):
+        body.name = body.name or f"body{UNNAMED}{index}"
+        for parts in (body.joints, body.geoms):
+            for number, part in enumerate(parts, 1):
+                part.name = part.name or f"{body.name}{UNNAMED}{number}"
+
+
+def _read(path: Path) -> _Source:
+    if is_urdf(path):
+        urdf = Urdf(path)
+        with _reading(path):
+            return _Source(mujoco.MjSpec.from_string(urdf.text), set(urdf.files), urdf.omitted)
     alias = path.with_suffix(".xml")  # MuJoCo opens no `.mjcf` or `.XML`
     contents = None if alias == path else {alias.name: path.read_bytes()}
-    return mujoco.MjSpec.from_file(str(alias), include=contents)
+    with _reading(path):
+        listed = set(map(_absolute, mujoco.mju_getXMLDependencies(str(path))))
+        spec = mujoco.MjSpec.from_file(str(alias), include=contents)
+
+    def locate(folder: str, file: str) -> Path:
+        """MuJoCo's list misplaces an included file's assets, and the spec an attached model's."""
+        file = Path(file).name if spec.strippath else file
+        places = [_absolute(each.parent / folder / file) for each in (path, *sorted(listed))]
+        return next((place for place in places if place in listed), places[0])
+
+    meshes = [(mesh, locate(mesh.compiler.meshdir, mesh.file)) for mesh in spec.meshes if mesh.file]
+    files, omitted = listed | {file for _, file in meshes}, []
+    for mesh, file in meshes:
+        if not file.is_file():
+            if not _drop_if_visual(spec, mesh):
+                raise RobotError(f"{path} needs {file}, which is missing")
+            omitted.append(file.name)
+    for texture in spec.textures:
+        named = filter(None, (texture.file, *texture.cubefiles))
+        images = {locate(texture.compiler.texturedir, file) for file in named}
+        files |= images
+        if missing := sorted(image.name for image in images if not image.is_file()):
+            texture.file, texture.cubefiles, texture.gridsize = "", [""] * 6, (1, 1)
+            texture.builtin, texture.width, texture.height = mujoco.mjtBuiltin.mjBUILTIN_FLAT, 1, 1
+            omitted += missing
+    return _Source(spec, set(filter(Path.is_file, files)), omitted)
 
 
-def _drop_missing_visuals(spec: mujoco.MjSpec, missing: set[Path]) -> set[str]:
-    """Delete the missing meshes that give neither contact nor mass, and name their files."""
+def _drop_if_visual(spec: mujoco.MjSpec, mesh: mujoco.MjsMesh) -> bool:
+    """Delete a mesh and its geoms, unless one of them gives contact or mass."""
     paired = {name for pair in spec.pairs for name in (pair.geomname1, pair.geomname2)}
     from_geoms = spec.compiler.inertiafromgeom == mujoco.mjtInertiaFromGeom.mjINERTIAFROMGEOM_TRUE
 
@@ -115,25 +152,26 @@ def _drop_missing_visuals(spec: mujoco.MjSpec, missing: set[Path]) -> set[str]:
         touches = geom.contype or geom.conaffinity or geom.name in paired
         return not touches and (weightless or (geom.parent.explicitinertial and not from_geoms))
 
-    names, dropped, kept = {path.name for path in missing}, set(), set()
-    for mesh in [mesh for mesh in spec.meshes if Path(mesh.file).name in names]:
-        file = Path(mesh.file)
-        geoms = [geom for geom in spec.geoms if geom.meshname == (mesh.name or file.stem)]
-        if all(map(only_drawn, geoms)):
-            dropped.add(file.name)
-            for element in (*geoms, mesh):
-                spec.delete(element)
-        else:
-            kept.add(file.name)
-    return dropped - kept
+    geoms = [geom for geom in spec.geoms if geom.meshname == (mesh.name or Path(mesh.file).stem)]
+    if not all(map(only_drawn, geoms)):
+        return False
+    for element in (*geoms, mesh):
+        spec.delete(element)
+    return True
 
 
 def _absolute(path: str | Path) -> Path:
     return Path(os.path.abspath(path))
 
 
-def _unreadable(path: Path, error: Exception) -> RobotError:
-    return RobotError(f"MuJoCo cannot read {path}: {' '.join(str(error).split())}")
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except UnicodeDecodeError:
+        raise RobotError(f"{path} has a name that is not in UTF-8: save it as UTF-8") from None
+    except (ValueError, mujoco.FatalError) as error:
+        raise RobotError(f"MuJoCo cannot read {path}: {' '.join(str(error).split())}") from None
 
 
 def names(model: mujoco.MjModel, kind: str) -> list[str]:

@@ -5,6 +5,9 @@ leaves the file's floor, actuators, sensors and options behind. As in the exoske
 frame is at its joint and, with all leg joints at zero, has x forward and z up.
 """
 
+import contextlib
+from collections.abc import Iterator
+
 import mujoco
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -15,9 +18,10 @@ from models.inertia import Inertial, set_inertia, uniform_box
 from models.own.anatomy import ROOT, Anatomy, find_anatomy
 from models.own.crouch import crouch
 from models.own.drives import actuators, armature, gear, servo_gains, torque_limits
-from models.own.files import load
+from models.own.files import MASSLESS, load
+from models.own.legs import name_legs
 from models.own.shapes import can_collide, copy_shape
-from models.own.sole import Sole, check_clearance, find_sole, review_sole
+from models.own.sole import Sole, check_clearance, find_sole, name_sole, review_sole
 from models.robot import KNEE, SIDES, Array
 from models.settings import Mismatch, RobotFile
 from models.springs import add_springs
@@ -33,19 +37,40 @@ def rebuild_robot(robot: RobotFile, mismatch: Mismatch, visual: bool) -> Biped:
     """Read the user's robot. The mismatch's mass errors apply to all that no leg joint moves."""
     if mismatch.trunk_sway:
         raise ConfigError("trunk_sway needs the exoskeleton's patient; your own robot has none")
+    anatomy, named = identify(robot)
+    with _naming_the_file(robot):
+        return _rebuild(anatomy, named, mismatch, visual)
+
+
+def identify(robot: RobotFile) -> tuple[Anatomy, RobotFile]:
+    """The robot's legs, and its settings with every part named that the user left out."""
     model = load(robot)
+    with _naming_the_file(robot):
+        robot = name_legs(model, robot)
+        anatomy = find_anatomy(model, robot)
+        soles = {
+            key: name_sole(anatomy, leg)
+            for leg, key in enumerate(("left_sole", "right_sole"))
+            if getattr(robot, key) is None
+        }
+    return anatomy, robot.model_copy(update=soles)
+
+
+@contextlib.contextmanager
+def _naming_the_file(robot: RobotFile) -> Iterator[None]:
     try:
-        return _rebuild(find_anatomy(model, robot), robot, mismatch, visual)
+        yield
     except ValueError as error:
         raise RobotError(f"{robot.mjcf}: {error}") from None
 
 
 def _rebuild(anatomy: Anatomy, robot: RobotFile, mismatch: Mismatch, visual: bool) -> Biped:
     model, joints = anatomy.model, anatomy.joints
-    soles = [find_sole(anatomy, 0, robot.left_sole), find_sole(anatomy, 1, robot.right_sole)]
+    named = [name for name in (robot.left_sole, robot.right_sole) if name is not None]
+    soles = [find_sole(anatomy, leg, name) for leg, name in enumerate(named)]
     cautions: list[str] = []
     for leg, sole in enumerate(soles):
-        cautions += review_sole(anatomy, leg, sole, (robot.left_sole, robot.right_sole)[leg])
+        cautions += review_sole(anatomy, leg, sole, named[leg])
         check_clearance(anatomy, leg, sole)
     ranges = np.where(model.jnt_limited[joints, None], model.jnt_range[joints], (-np.pi, np.pi))
     posture = np.array([crouch(anatomy, leg, soles[leg], ranges[leg]) for leg in range(2)])
@@ -106,17 +131,17 @@ class _Rebuilder:
         shift = (mismatch.com_error_x, mismatch.com_error_y, mismatch.com_error_z)
         for body, link in self._anatomy.links.items():
             mass = model.body_mass[body]
-            if mass > 0:
+            if mass > MASSLESS:
                 com = tuple(self._in_link(link, self._zero.xipos[body]))
                 gyration = tuple(np.sqrt(model.body_inertia[body] / mass))
-                inertial = Inertial(mass, com, gyration, self._rotated(self._zero.ximat[body]))
+                part = Inertial(mass, com, gyration, self._rotated(self._zero.ximat[body]))
                 if link == ROOT:
-                    inertial = inertial._replace(mass=mass * (1 + mismatch.mass_error)).shifted(
-                        shift
-                    )
-                parts[link].append(inertial)
-        if not parts[ROOT]:
-            raise RobotError("the pelvis has no mass")
+                    part = part._replace(mass=mass * (1 + mismatch.mass_error)).shifted(shift)
+                parts[link].append(part)
+        ends = (ROOT, *self._anatomy.joints[:, -1])
+        for name, link in zip(("pelvis", "left foot", "right foot"), ends, strict=True):
+            if not parts[link]:
+                raise RobotError(f"the {name} has no mass")
         for link, body in self._bodies.items():
             set_inertia(body, parts[link] or [_TOKEN_MASS])
 

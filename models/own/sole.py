@@ -10,9 +10,10 @@ from scipy.spatial import ConvexHull, QhullError
 
 from models.errors import RobotError
 from models.own.anatomy import Anatomy
-from models.own.files import find, names
+from models.own.files import UNNAMED, find, names
 from models.own.shapes import can_collide, mesh_vertices
 from models.robot import SIDES, Array
+from models.settings import SoleName
 
 _SHAPE = mujoco.mjtGeom
 _FLATNESS = 0.002  # m; points this near the underside's plane bear weight
@@ -44,35 +45,61 @@ class Sole(NamedTuple):
     def is_rectangle(self) -> bool:
         return bool((abs(self.outline) < self.half_size + _FLATNESS / 2).all())
 
+    def covers(self, other: "Sole") -> bool:
+        """Whether this face lies in the other's plane, and is nearly as long and as wide."""
+        corners = self.centre + self.outline @ self.axes[:, :2].T
+        along = (corners - other.centre) @ other.axes
+        fills = np.ptp(along[:, :2], axis=0) >= _MIN_FILL * np.ptp(other.outline, axis=0)
+        return bool(fills.all() and abs(along[:, 2]).max() < _FLATNESS)
+
     @property
     def size(self) -> str:
         return "{:.3f} × {:.3f} m".format(*np.ptp(self.outline, axis=0))
 
 
-def find_sole(anatomy: Anatomy, leg: int, name: str) -> Sole:
-    """The footprint of the named geom, or of a body's solid geoms, and its largest rectangle."""
-    geoms = _sole_geoms(anatomy, leg, name)
-    points = np.vstack([_support_points(anatomy, geom) for geom in geoms])
-    try:
-        up = _underside_normal(points, anatomy.standing.xanchor[anatomy.joints[leg, 0]])
-        heights = points @ up
-        footprint = points[heights < heights.min() + _FLATNESS]
-        forward = _long_axis(anatomy, geoms, up)
-        axes = np.column_stack([forward, np.cross(up, forward), up])
-        centre, half_size = _inscribed_rectangle(footprint @ axes[:, :2])
-        if half_size.min() >= _MIN_HALF_SIZE:
-            outline = _corners(footprint @ axes[:, :2] - centre)
-            slope = float(np.arccos(min(up[2], 1.0)))
-            return Sole(axes @ (*centre, heights.min()), axes, half_size, outline, slope)
-    except (QhullError, ValueError):  # a point, a line, or no face that looks down
-        pass
+def name_sole(anatomy: Anatomy, leg: int) -> SoleName:
+    """The name of what a foot stands on: one geom if that is the whole footprint, else several."""
+    model, ankle = anatomy.model, anatomy.joints[leg, -1]
+    on_foot = [g for g, body in enumerate(model.geom_bodyid) if anatomy.links.get(body) == ankle]
+    geoms = [geom for geom in on_foot if can_collide(model, geom)] or on_foot
+    if not geoms:
+        foot = model.body(model.jnt_bodyid[ankle]).name
+        raise RobotError(f"the {SIDES[leg]} foot, {foot!r}, has no geom: give it a box to stand on")
+    if not (whole := _flat_underside(anatomy, leg, geoms)):
+        raise RobotError(
+            f"the {SIDES[leg]} foot has no flat underside to stand on: add a box, or set "
+            f"`{SIDES[leg]}_sole` to some of {[model.geom(geom).name for geom in geoms]}"
+        )
+    for geom in geoms:
+        part = _flat_underside(anatomy, leg, [geom])
+        if part and part.covers(whole):
+            geoms = [geom]
+            break
+    named = tuple(model.geom(geom).name for geom in geoms)
+    body = model.body(model.geom_bodyid[geoms[0]]).name
+    # A body's name reads better than several names, or than one that the file did not give.
+    if (len(named) > 1 or UNNAMED in named[0]) and named_geoms(model, body) == geoms:
+        return body
+    return named if len(named) > 1 else named[0]
+
+
+def find_sole(anatomy: Anatomy, leg: int, name: SoleName) -> Sole:
+    """The footprint of the named geoms, and its largest rectangle."""
+    model, ankle = anatomy.model, anatomy.joints[leg, -1]
+    geoms = named_geoms(model, name)
+    if any(anatomy.links.get(body) != ankle for body in model.geom_bodyid[geoms]):
+        raise RobotError(
+            f"sole {name!r} is not on the {SIDES[leg]} foot, beyond {model.joint(ankle).name!r}"
+        )
+    if sole := _flat_underside(anatomy, leg, geoms):
+        return sole
     raise RobotError(
         f"sole {name!r} has no flat underside to stand on; "
-        "for a foot made of several geoms, name their body"
+        "for a foot made of several geoms, name their body or list them"
     )
 
 
-def review_sole(anatomy: Anatomy, leg: int, sole: Sole, name: str) -> Iterator[str]:
+def review_sole(anatomy: Anatomy, leg: int, sole: Sole, name: SoleName) -> Iterator[str]:
     """Yield warnings. Raises RobotError for a small sloping face, which cannot be a sole."""
     if sole.slope > _MAX_SLOPE:
         found = f"sole {name!r} has an underside of {sole.size} that slopes by {sole.slope:.2f} rad"
@@ -98,27 +125,40 @@ def check_clearance(anatomy: Anatomy, leg: int, sole: Sole) -> None:
             continue
         if ((_support_points(anatomy, geom) - sole.centre) @ sole.axes[:, 2]).min() <= 0:
             raise RobotError(
-                f"geom {model.geom(geom).name or geom!r} of body {model.body(body).name!r} reaches "
+                f"geom {model.geom(geom).name!r} of body {model.body(body).name!r} reaches "
                 f"below the {SIDES[leg]} sole: shorten it, or set its contype and conaffinity to 0"
             )
 
 
-def _sole_geoms(anatomy: Anatomy, leg: int, name: str) -> list[int]:
-    model = anatomy.model
+def named_geoms(model: mujoco.MjModel, name: SoleName) -> list[int]:
+    """The geoms that a sole's name stands for. A body's name stands for its colliding geoms."""
+    if isinstance(name, tuple):
+        return [geom for part in name for geom in named_geoms(model, part)]
     index = find(names(model, "geom") + names(model, "body"), name, "geom or body")
     if index < model.ngeom:
-        geoms = [index]
-    else:
-        own = np.flatnonzero(model.geom_bodyid == index - model.ngeom).tolist()
-        geoms = [geom for geom in own if can_collide(model, geom)] or own
-    if not geoms:
+        return [index]
+    own = np.flatnonzero(model.geom_bodyid == index - model.ngeom).tolist()
+    if not own:
         raise RobotError(f"sole {name!r} is a body with no geom")
-    ankle = anatomy.joints[leg, -1]
-    if anatomy.links.get(model.geom_bodyid[geoms[0]]) != ankle:
-        raise RobotError(
-            f"sole {name!r} is not on the {SIDES[leg]} foot, beyond {model.joint(ankle).name!r}"
-        )
-    return geoms
+    return [geom for geom in own if can_collide(model, geom)] or own
+
+
+def _flat_underside(anatomy: Anatomy, leg: int, geoms: list[int]) -> Sole | None:
+    points = np.vstack([_support_points(anatomy, geom) for geom in geoms])
+    try:
+        up = _underside_normal(points, anatomy.standing.xanchor[anatomy.joints[leg, 0]])
+        heights = points @ up
+        footprint = points[heights < heights.min() + _FLATNESS]
+        forward = _long_axis(anatomy, geoms, up)
+        axes = np.column_stack([forward, np.cross(up, forward), up])
+        centre, half_size = _inscribed_rectangle(footprint @ axes[:, :2])
+        outline = _corners(footprint @ axes[:, :2] - centre)
+    except (QhullError, ValueError):  # a point, a line, or no face that looks down
+        return None
+    if not half_size.min() >= _MIN_HALF_SIZE:
+        return None
+    slope = float(np.arccos(min(up[2], 1.0)))
+    return Sole(axes @ (*centre, heights.min()), axes, half_size, outline, slope)
 
 
 def _support_points(anatomy: Anatomy, geom: int) -> Array:

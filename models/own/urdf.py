@@ -1,9 +1,11 @@
 """A URDF as ROS packages ship it, with its meshes found for MuJoCo."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 from models.errors import RobotError
 
@@ -12,11 +14,28 @@ _MESH_FORMATS = (".stl", ".obj", ".msh")  # that MuJoCo reads
 
 def is_urdf(path: Path) -> bool:
     """Whether the file is a URDF. As in MuJoCo, its root element decides."""
+    return bool(re.match(r"[^<]*<robot[\s>/]", _markup(path)))
+
+
+def _markup(path: Path) -> str:
+    """The file without its declaration and comments, where ROS allows more than XML does."""
     try:
-        with path.open("rb") as file:
-            return next(ElementTree.iterparse(file, ["start"]))[1].tag == "robot"
-    except (ElementTree.ParseError, StopIteration):
-        return False
+        text = path.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError:
+        text = path.read_text(encoding="latin-1")
+    skipped = r"(?s)<!--.*?-->|<\?.*?\?>|<!DOCTYPE[^>\[]*>"
+    return re.sub(skipped, lambda found: "\n" * found[0].count("\n"), text)  # keeps line numbers
+
+
+def _parse(path: Path) -> ElementTree.Element:
+    """Parse without namespaces, since Gazebo's tags often have a prefix that is not declared."""
+    parser, builder = expat.ParserCreate(), ElementTree.TreeBuilder()
+    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
+    try:
+        parser.Parse(_markup(path), True)
+    except expat.ExpatError as error:
+        raise RobotError(f"{path} is not valid XML: {error}") from None
+    return builder.close()
 
 
 class Urdf:
@@ -29,10 +48,7 @@ class Urdf:
         self._path = path
         self.files: list[Path] = []  # the collision meshes
         self.omitted: list[str] = []  # the visual ones that are missing
-        try:
-            root = ElementTree.parse(path).getroot()
-        except ElementTree.ParseError as error:
-            raise RobotError(f"{path} is not valid XML: {error}") from None
+        root = _parse(path)
         if any("xacro" in element.tag for element in root.iter()):
             raise RobotError(f"{path} has xacro macros: expand them first, with `xacro`")
         compiler = root.find("mujoco/compiler")

@@ -1,9 +1,15 @@
+import shutil
+from pathlib import Path
+
 import pytest
 
+from experiments import load_config
 from experiments.run.parallel.bundle import pack, unpack
 from experiments.run.parallel.job import Job
-from models import InputWarning, build_robot, robot_digest, robot_files
+from models import InputWarning, RobotError, RobotFile, build_robot, robot_digest, robot_files
 from sim import Setup
+
+ROBOTS = Path(__file__).parent / "robots"
 
 
 def test_the_digest_follows_every_file_but_not_the_folder(biped):
@@ -68,3 +74,71 @@ def test_a_missing_mesh_that_is_only_drawn_is_a_warning(biped):
     robot = biped(("<asset>", '<asset><mesh file="hat.stl"/>'), (chest, chest + hat))
     with pytest.warns(InputWarning, match=r"hat\.stl, which is only drawn"):
         assert build_robot(robot).model.body_mass.sum() == pytest.approx(32.5)
+
+
+@pytest.mark.parametrize(
+    "texture", ['type="2d" file="wood.png"', 'type="cube" fileup="wood.png"'], ids=["2d", "cube"]
+)
+def test_a_missing_texture_is_a_warning(biped, texture):
+    assets = f'<asset><texture name="wood" {texture}/><material name="wood" texture="wood"/>'
+    with pytest.warns(InputWarning, match=r"wood\.png, which is only drawn"):
+        assert build_robot(biped(("<asset>", assets))).model.body_mass.sum() == pytest.approx(32.5)
+
+
+def test_a_missing_mesh_is_told_from_another_with_its_file_name(tmp_path):
+    shutil.copytree(ROBOTS, tmp_path, dirs_exist_ok=True)
+    robot = load_config(tmp_path / "same_mesh_name.toml").setup("naive").robot
+    with pytest.warns(InputWarning, match=r"trunk\.obj, which is only drawn"):
+        assert build_robot(robot).model.nmesh == 1
+    (tmp_path / "collision/trunk.obj").rename(tmp_path / "trunk.obj")
+    with pytest.raises(RobotError, match=r"needs .*collision.trunk\.obj, which is missing"):
+        build_robot(robot)
+
+
+def test_a_mesh_beside_an_included_file_is_found_and_watched(biped):
+    mesh = '<mesh name="chest" file="chest.obj" scale="0.001 0.001 0.001"/>'
+    robot = biped((mesh, '<include file="parts/assets.xml"/>'))
+    parts = robot.mjcf.with_name("meshes").rename(robot.mjcf.with_name("parts"))
+    (parts / "assets.xml").write_text(f"<mujocoinclude>{mesh}</mujocoinclude>")
+    assert parts / "chest.obj" in robot_files(robot)
+    assert build_robot(robot).model.body_mass.sum() == pytest.approx(32.5)
+
+
+def test_a_stripped_path_is_followed(biped):
+    stripped = ('meshdir="meshes"', 'meshdir="meshes" strippath="true"')
+    robot = biped(stripped, ('file="chest.obj"', 'file="/home/author/chest.obj"'))
+    assert robot.mjcf.parent / "meshes/chest.obj" in robot_files(robot)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "encoding"),
+    [
+        ("<robot", '\n<?xml version="1.0"?>\n<robot', "utf-8-sig"),
+        ("<robot", "<!-- ---- 30° ---- -->\n<robot", "cp1252"),
+        ("</robot>", "<gazebo><sensor:camera/></gazebo></robot>", "utf-8"),
+    ],
+    ids=["late declaration", "dashes and degrees", "undeclared prefix"],
+)
+def test_a_urdf_that_ros_reads_is_read(tmp_path, old, new, encoding):
+    shutil.copytree(ROBOTS / "walker_description", tmp_path, dirs_exist_ok=True)
+    robot = RobotFile(mjcf=tmp_path / "urdf/walker.urdf")
+    before = build_robot(robot).model
+    robot.mjcf.write_text(robot.mjcf.read_text().replace(old, new), encoding=encoding)
+    after = build_robot(robot).model
+    assert (after.nmesh, after.body_mass.tolist()) == (1, before.body_mass.tolist())
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        (b" \r\n", "is empty"),
+        (b'<mujoco><worldbody><body name="pi\xe8ce"/></worldbody></mujoco>', "save it as UTF-8"),
+        (b'<robot name="r">\n<!--\n-->\n<link></robot>', "not valid XML.*line 4"),
+        (b'<robot xmlns:xacro="x"><xacro:leg/></robot>', "expand them first"),
+    ],
+    ids=["empty", "cp1252", "broken", "xacro"],
+)
+def test_an_unreadable_file_is_refused_with_the_cause(tmp_path, contents, message):
+    (tmp_path / "robot.xml").write_bytes(contents)
+    with pytest.raises(RobotError, match=message):
+        build_robot(RobotFile(mjcf=tmp_path / "robot.xml"))

@@ -30,7 +30,9 @@ def assert_walks(settings):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", ["control", "package", "crouch", "heavy_rotor", "default_gait"])
+@pytest.mark.parametrize(
+    "name", ["control", "package", "crouch", "heavy_rotor", "default_gait", "names_only"]
+)
 def test_it_walks_with_no_word(name):
     assert_walks(config(name))
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from models import Mismatch, build_robot
+from models import Mismatch, RobotError, build_robot
 
 PAD = 'type="box" size="0.012 0.11 0.05" pos="0 0.02 -0.048" euler="0 90 0" mass="0.5"/>'
 NO_KEY = ('<key name="ready"', '<!-- <key name="ready"'), ("</keyframe>", "--></keyframe>")
@@ -191,6 +191,6 @@ LOOP = '<equality><connect name="rod" body1="foot_l" body2="shin_l" anchor="0 0 
     ],
 )
 def test_a_bad_robot_gets_one_line_with_the_cause(biped, edits, settings, message):
-    with pytest.raises(ValueError, match=message) as error:
+    with pytest.raises(RobotError, match=message) as error:
         build_robot(biped(*edits, **settings))
     assert "\n" not in str(error.value)
