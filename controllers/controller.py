@@ -19,6 +19,7 @@ from controllers.gait.stepping import (
 from controllers.planners.registry import PLANNERS
 from controllers.planners.replan.settings import ReplanSettings
 from controllers.planners.settings import PlannerSettings
+from controllers.plugins.float_mode import float_mode_kept
 from controllers.plugins.hooks import Hooks
 from controllers.plugins.kinds import is_whole_controller
 from controllers.plugins.loader import PlugIn, existing_file, load_plug_in
@@ -28,7 +29,7 @@ from controllers.plugins.stabilizer import stabilize_by_plug_in, stabilizer_call
 from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.library import Library
 from controllers.plugins.whole.stage import advance_whole, control_whole
-from controllers.plugins.whole.starting import Caller, Source, started
+from controllers.plugins.whole.starting import Caller, Source, refuse_bad_period, started
 from controllers.servo import command_joints
 from controllers.settings import STABILIZERS, ControllerSettings
 from controllers.stabilizer import stabilize
@@ -53,7 +54,7 @@ class Controller:
     """
 
     def __init__(self, settings: ControllerSettings, caller: Caller | None = None) -> None:
-        self._settings = settings
+        self._settings, self._caller = settings, caller
         self._whole: Source | None = caller
         self._planner: PlugIn | None = None
         self._stabilizer: PlugIn | None = None
@@ -64,6 +65,10 @@ class Controller:
         planner = self._planner.cls if self._planner else self._own_settings
         clearance = getattr(planner, "extra_clearance", 0.0)
         self._extra_clearance = PlannerSettings(extra_clearance=clearance).extra_clearance
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy loads its plug-ins again, by their names."""
+        return Controller, (self._settings, self._caller)
 
     @property
     def is_whole(self) -> bool:
@@ -95,26 +100,31 @@ class Controller:
         self, state: ControllerState, gait: NominalGait, describe: Callable[[], RobotInfo]
     ) -> Iterator[Hooks]:
         """Compile or load the stages, and make the plug-ins, for one run of a record just reset."""
-        hooks, addresses = Hooks(state), state.hooks
-        stages = [_address(stage) for stage in self._stages()]
-        addresses.table, addresses.stages[: len(stages)] = gait.table.ctypes.data, stages
-        addresses.advance = _address(advance_whole if self._whole else advance)
-        with contextlib.ExitStack() as stack:
+        hooks = Hooks(state)
+        self.link(state, gait)
+        with float_mode_kept(), contextlib.ExitStack() as stack:
             for plug_in in (self._whole, self._planner, self._stabilizer):
                 if isinstance(plug_in, PlugIn) and plug_in.imports:
                     stack.callback(plug_in.imports.deactivate)
-            if self._whole:
-                options = self._settings.options
-                stack.enter_context(started(self._whole, options, state, describe(), hooks))
-            if planner := self._planner:
-                callback = planner_callback(planner.make(self._options_of(planner)), state)
-                addresses.planner = hooks.address(callback, planner.imports)
-            if stabilizer := self._stabilizer:
-                callback = stabilizer_callback(stabilizer.make(self._options_of(stabilizer)), state)
-                addresses.stabilizer = hooks.address(callback, stabilizer.imports)
+            with float_mode_kept():
+                if self._whole:
+                    options = self._settings.options
+                    stack.enter_context(started(self._whole, options, state, describe(), hooks))
+                if part := self._planner:
+                    callback = planner_callback(part.make(self._options_of(part)), state)
+                    state.hooks.planner = hooks.address(callback, part.imports)
+                if part := self._stabilizer:
+                    callback = stabilizer_callback(part.make(self._options_of(part)), state)
+                    state.hooks.stabilizer = hooks.address(callback, part.imports)
             if self._built_in and self._built_in.attach:
                 self._built_in.attach(state, self._own_settings, hooks)
             yield hooks
+
+    def link(self, state: ControllerState, gait: NominalGait) -> None:
+        """Give a state this process's addresses of the compiled stages and of the gait's table."""
+        stages, addresses = [_address(stage) for stage in self._stages()], state.hooks
+        addresses.table, addresses.stages[: len(stages)] = gait.table.ctypes.data, stages
+        addresses.advance = _address(advance_whole if self._whole else advance)
 
     def _stages(self) -> list[Callable[..., None]]:
         """One tick: measurements and a request in, the servos' set-points out."""
@@ -138,6 +148,7 @@ class Controller:
             if is_whole_controller(found):
                 self._whole = found
                 found.check(settings.options)
+                refuse_bad_period(found, settings.options)
             else:
                 self._planner = found
         if self._whole:

@@ -1,6 +1,6 @@
 """A run whose whole controller is the caller: it pauses for each command."""
 
-import contextlib
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +13,7 @@ from controllers.plugins.whole.starting import Caller
 from sim.bodies import Bodies
 from sim.endings import PAUSED
 from sim.episode import Episode
+from sim.plant import Plant
 from sim.result import Result
 from sim.scenario import Scenario, Setup
 
@@ -32,9 +33,21 @@ class DrivenRun:
         self._controller = Controller(setup, self._caller)
         self._bodies = Bodies(setup, needs_gait=False)
         self._episode = Episode(setup, self._bodies, Scenario())
-        self._under_way = contextlib.ExitStack()
         self.robot: RobotInfo = self._episode.robot_info()
         self.result: Result | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_exchange": None}  # it is a view of this plant's memory
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._controller.link(self.plant.controller, self.gait)
+        self._connect()
+
+    @property
+    def plant(self) -> Plant:
+        """The current run's simulated body."""
+        return self._episode.plant
 
     @property
     def distance(self) -> float:
@@ -48,23 +61,25 @@ class DrivenRun:
 
     def begin(self, scenario: Scenario, posture: ArrayLike | None = None) -> Readings:
         """Start a run from `posture` (rad) or else the gait's, and return its first readings."""
-        self._under_way.close()
         self._caller.posture, self.result = posture, None
         self._episode = episode = Episode(self._setup, self._bodies, scenario)
         self.robot = episode.robot_info()
-        self._under_way.enter_context(episode.begun(self._controller))
-        self._exchange = Exchange(episode.plant.controller.whole, self.robot)
+        with episode.begun(self._controller):  # it opens nothing that must outlast this block
+            self._connect()
         return self._go_on()
 
     def give(self, command: Command) -> Readings:
         """Hold a command for a period. A wrong type or length raises, and no time passes."""
         self._exchange.give(command)
-        controller = self._episode.plant.controller
+        controller = self.plant.controller
         controller.whole.given, controller.hooks.waiting = True, False
         return self._go_on()
+
+    def _connect(self) -> None:
+        self._exchange = Exchange(self.plant.controller.whole, self.robot)
 
     def _go_on(self) -> Readings:
         if (ending := self._episode.go_on()) != PAUSED:
             self.result = self._episode.result(ending)
-            read_sensors(self._episode.plant.controller)
+            read_sensors(self.plant.controller)
         return self._exchange.readings()

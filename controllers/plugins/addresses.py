@@ -6,7 +6,8 @@ the next. An address that arrives as data has no such trouble.
 
 import ctypes
 import functools
-from pathlib import Path
+import inspect
+import sys
 from typing import Any
 
 import mujoco
@@ -43,7 +44,7 @@ def call_hook(hooks: HookAddresses, address: int) -> None:
 @functools.cache
 def mujoco_function(name: str) -> int:
     """The address of one of MuJoCo's symbols, in the library that its bindings have loaded."""
-    folder = Path(mujoco.__file__).parent
-    patterns = ("libmujoco.so*", "libmujoco.*dylib", "mujoco.dll")
-    library = next(path for pattern in patterns for path in folder.glob(pattern))
-    return ctypes.cast(ctypes.CDLL(str(library))[name], ctypes.c_void_p).value or 0
+    # Windows finds a loaded library by its name. Elsewhere, a search in one of the bindings'
+    # modules goes on into the library that it is linked to, wherever that lies.
+    library = "mujoco.dll" if sys.platform == "win32" else inspect.getfile(mujoco.MjModel)
+    return ctypes.cast(ctypes.CDLL(library)[name], ctypes.c_void_p).value or 0

@@ -25,6 +25,10 @@ class Hooks:
         self._failed = memory_of(controller.hooks, "failed").data
         self._callbacks: list[Any] = []
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has no callbacks, so it can go on only with a run that needs none."""
+        return {"failure": None, "posture": self.posture}
+
     def address(self, function: Callable[[], None], imports: Imports | None = None) -> int:
         """The address at which `call_hook` calls `function`, with these imports active."""
         failed = self._failed

@@ -15,8 +15,9 @@ import sys
 import sysconfig
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from importlib.util import spec_from_file_location
+from importlib.util import resolve_name, spec_from_file_location
 from pathlib import Path
+from pkgutil import iter_modules
 from types import CodeType, ModuleType
 from typing import Any, ClassVar
 
@@ -97,6 +98,8 @@ class Imports:
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         """Find one of this folder's modules. Python calls this, through `sys.meta_path`."""
+        if name in PACKAGES:  # ours, whatever the plug-in has put first on the path
+            return PathFinder.find_spec(name, [str(TOP)])
         if path is not None and _top(name) not in self._found:
             return None
         found = self._find_top(name) if path is None else PathFinder.find_spec(name, path)
@@ -117,6 +120,11 @@ class Imports:
         self, name: str, scope: Any = None, local: Any = None, fromlist: Any = (), level: int = 0
     ) -> ModuleType:
         """The plug-in's `__import__`, which prefers the user's package to ours of the same name."""
+        package = scope.get("__package__") or "" if level else ""
+        if package.startswith(_OWN):  # a relative import may lead into a copy of our code
+            absolute = resolve_name("." * level + name, package).removeprefix(_OWN)
+            if name and is_our_module(absolute, self.root):
+                name, level = absolute, 0
         if level or not self._means_own(name, fromlist or ()):
             return builtins.__import__(name, scope, local, fromlist, level)
         # What the user's package lacks is sought in ours of that name.
@@ -130,6 +138,9 @@ class Imports:
         own = top in PACKAGES and self.root != TOP and PathFinder.find_spec(top, [str(self.root)])
         if not own:
             return False
+        if is_our_module(name, self.root):  # but for what the user has added to that copy
+            added = (one for one in wanted if not _has_module(TOP, f"{name}.{one}"))
+            return any(_has_module(self.root, f"{name}.{one}") for one in added)
         folders = list(own.submodule_search_locations or ())
         if inner:
             return bool(PathFinder.find_spec(_top(inner), folders))
@@ -185,6 +196,23 @@ class _Loader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._imports.builtin_import}
         exec(self.get_code(module.__name__), vars(module))
+
+
+def is_our_module(name: str, folder: Path) -> bool:
+    """Whether the module of this name in `folder` is exowalk's, here or in a clone or a copy.
+
+    A copy's classes would not be the running ones, so the running module is used in its place. A
+    package is a copy if it has over half of the modules of ours.
+    """
+    if (top := _top(name)) not in PACKAGES or not _has_module(TOP, name):
+        return False
+    ours, theirs = ({one.name for one in iter_modules([str(f / top)])} for f in (TOP, folder))
+    return len(ours & theirs) > len(ours) / 2
+
+
+def _has_module(folder: Path, name: str) -> bool:
+    stem = folder.joinpath(*name.split("."))
+    return PathFinder.find_spec(stem.name, [str(stem.parent)]) is not None
 
 
 def is_library(path: str | Path) -> bool:

@@ -12,7 +12,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from controllers.plugins.imports import PACKAGES, TOP, Imports, is_library
+from controllers.plugins.float_mode import float_mode_kept
+from controllers.plugins.imports import Imports, is_library, is_our_module
 from controllers.plugins.names import named_file
 from controllers.plugins.tracebacks import describe_error
 from models.errors import PluginError
@@ -95,10 +96,11 @@ def _load_module(name: str) -> tuple[ModuleType, Imports | None]:
     root = file.parent if file else _root_of(where)
     imports = root and Imports.of(root)
     try:
-        if not imports:
-            return importlib.import_module(where), None
-        imports.activate()
-        return imports.run_file(file) if file else imports.import_module(where), imports
+        with float_mode_kept():
+            if not imports:
+                return importlib.import_module(where), None
+            imports.activate()
+            return imports.run_file(file) if file else imports.import_module(where), imports
     except (Exception, SystemExit) as error:
         raise PluginError(f"plug-in {name!r}: {describe_error(error)}") from error
     finally:
@@ -108,12 +110,12 @@ def _load_module(name: str) -> tuple[ModuleType, Imports | None]:
 
 def _root_of(module: str) -> Path | None:
     """The folder from which a user's module is imported; None if it is ours or installed."""
-    if (top := module.partition(".")[0]) == "__main__":
+    if module.partition(".")[0] == "__main__":
         return None
     importlib.invalidate_caches()
     for folder in (Path(entry).resolve() for entry in (*sys.path, os.getcwd())):
         stem = folder.joinpath(*module.split("."))
         there = PathFinder.find_spec(stem.name, [str(stem.parent)])
-        if there and there.origin and not (top in PACKAGES and folder == TOP):
+        if there and there.origin and not is_our_module(module, folder):
             return None if is_library(folder) else folder
     return None

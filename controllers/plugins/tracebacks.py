@@ -1,5 +1,6 @@
 """Describing an exception in a run so that it points at the user's own code."""
 
+import contextlib
 import traceback
 from pathlib import Path
 
@@ -26,5 +27,7 @@ def users_traceback(error: BaseException) -> str:
 
 
 def _is_ours(file: str) -> bool:
-    path = Path(file).resolve()
-    return file.startswith("<frozen") or any(path.is_relative_to(TOP / name) for name in PACKAGES)
+    """Also true of the standard library's modules through which we call the user's code."""
+    if file.startswith("<frozen") or file == contextlib.__file__:
+        return True
+    return any(Path(file).resolve().is_relative_to(TOP / name) for name in PACKAGES)

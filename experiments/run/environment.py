@@ -1,8 +1,10 @@
 """The plant, scenarios and referee as a Gymnasium environment."""
 
+import functools
 from collections.abc import Callable, Sequence
+from numbers import Integral
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,11 +13,15 @@ from controllers import Command, Readings, RobotInfo
 from controllers.plugins.whole.records import PER_JOINT, ReadingsStruct
 from experiments.config.config import Config, load_config
 from experiments.config.preflight import extremes_of, refuse_bad_scenarios
-from experiments.store.rows import make_row
+from experiments.config.scenarios import Scenarios
+from experiments.store.rows import TYPES, make_row
 from experiments.text.messages import unknown_name
-from models.errors import ConfigError, PluginError
+from models import build_robot
+from models.errors import ConfigError, PluginError, caution
 from sim import Result, Scenario
 from sim.driven import DrivenRun
+from sim.film.camera import Camera
+from sim.plant import Plant
 
 try:
     import gymnasium
@@ -25,6 +31,7 @@ except ImportError:
 _MAX_RATE = 10.0  # rad/s, of the action's rates
 _MAX_GAIN = 2.0  # times the machine's gains
 _MAX_READING = 1e6  # in any unit; only a simulation that has blown up goes past it
+_MAX_PIXELS = 4096  # on each side of a picture
 _SPEED_TOLERANCE = 2.0  # times the gait's speed; the pelvis's own varies by as much within a step
 
 
@@ -61,7 +68,8 @@ class WalkEnv(gymnasium.Env):
     """The benchmark as a Gymnasium environment, with the caller as the whole controller.
 
     Each episode is a run of one of the config's scenarios. An observation is `Readings.vector`.
-    The same commands give the same row as they do in a sweep.
+    The same commands give the same row as they do in a sweep. Importing `exowalk` registers it as
+    "exowalk/Walk-v0". `pickle` and `copy.deepcopy` give an independent copy, also in mid-episode.
 
     Args:
         config: A `Config` or its file. Its planners and its stabilizer are not used.
@@ -69,10 +77,14 @@ class WalkEnv(gymnasium.Env):
         actions: The fields of `Command` that an action holds, with twelve values for each.
         reward: The function that gives a step's reward. The default is Δt · exp(−(e / 2v)²), with
             e the error in the pelvis's speed and v the gait's speed, or −1 if the run fails.
+        render_mode: "rgb_array" for pictures from `render`, or None.
+        width: The pictures' width, in pixels.
+        height: The pictures' height, in pixels.
 
     Attributes:
         scenario: The current episode's scenario.
         readings: The latest observation, with its parts by name.
+        dt: The period, in s.
 
     Raises:
         InputError: The config, the period or an action's name cannot be used.
@@ -85,7 +97,7 @@ class WalkEnv(gymnasium.Env):
         ((42,), False)
     """
 
-    metadata: ClassVar[dict[str, Any]] = {"render_modes": []}  # type: ignore[misc]
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 50}  # noqa: RUF012
 
     def __init__(
         self,
@@ -94,23 +106,36 @@ class WalkEnv(gymnasium.Env):
         period: float = 0.02,
         actions: Sequence[str] = ("angles",),
         reward: Callable[[Transition], float] = keep_pace,
+        render_mode: str | None = None,
+        width: int = 480,
+        height: int = 480,
     ) -> None:
+        if render_mode not in (None, *self.metadata["render_modes"]):
+            raise ConfigError(f"render_mode must be 'rgb_array' or None, not {render_mode!r}")
+        if not all(isinstance(n, Integral) and 1 <= n <= _MAX_PIXELS for n in (width, height)):
+            raise ConfigError(f"width and height must be whole numbers from 1 to {_MAX_PIXELS}")
         config = load_config(config) if isinstance(config, str | Path) else config or Config()
-        self._actions = [actions] if isinstance(actions, str) else list(actions)
-        for name in self._actions or [""]:
-            if name not in PER_JOINT:
-                raise ConfigError(unknown_name("action", name, PER_JOINT))
-        self._setup, self._scenarios = config.setup("naive"), config.scenarios()
-        self._reward = reward
-        self._run = DrivenRun(self._setup, period)
+        self._config, self._setup, self._reward = config, config.setup("naive"), reward
+        self._actions, self._run = _checked_actions(actions), DrivenRun(self._setup, period)
         refuse_bad_scenarios(self._setup, self._run.gait, self._scenarios.extremes)
         self.scenario: Scenario | None = None
         self.readings: Readings | None = None
+        self.dt, self.render_mode, self._size = float(period), render_mode, (width, height)
+        self.metadata = self.metadata | {"render_fps": round(1 / self.dt)}
+        self._camera: tuple[Plant, Camera] | None = None  # with the body that it was made for
         low, high = _bounds(self.robot, self._actions)
         self.action_space = gymnasium.spaces.Box(low, high, dtype=np.float64)
         self.observation_space = gymnasium.spaces.Box(
             -_MAX_READING, _MAX_READING, (ReadingsStruct.dtype.itemsize // 8,), np.float64
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy makes its own list of scenarios and its own camera, when it needs them."""
+        return {k: v for k, v in vars(self).items() if k != "_scenarios"} | {"_camera": None}
+
+    @functools.cached_property
+    def _scenarios(self) -> Scenarios:
+        return self._config.scenarios()
 
     @property
     def robot(self) -> RobotInfo:
@@ -122,6 +147,9 @@ class WalkEnv(gymnasium.Env):
     ) -> tuple[NDArray[np.float64], dict[str, Any]]:
         """Start an episode, with one of the config's scenarios drawn at random.
 
+        A drawn scenario also gets a new `seed`, so that its noise, its random request and the
+        patient's torques differ between episodes. A named one keeps its own, as in a sweep.
+
         Args:
             seed: Seeds the environment's random generator.
             options: May hold "scenario", a `Scenario` or its number in the config, and "angles",
@@ -132,19 +160,16 @@ class WalkEnv(gymnasium.Env):
 
         Raises:
             InputError: An option is unknown or cannot be used.
+            IndexError: The config has no scenario of that number.
         """
         super().reset(seed=seed)
         options = options or {}
         for key in options.keys() - {"scenario", "angles"}:
             raise ConfigError(unknown_name("option", key, ["scenario", "angles"]))
-        scenario = options.get("scenario")
-        if isinstance(scenario, Scenario):
-            refuse_bad_scenarios(self._setup, self._run.gait, extremes_of([scenario]))
-        else:
-            drawn = self.np_random.integers(len(self._scenarios)) if scenario is None else scenario
-            scenario = self._scenarios[int(drawn)]
+        scenario = self._scenario(options.get("scenario"))
+        self.readings = None  # if the start is refused, no episode is under way
         self.scenario, self.readings = scenario, self._run.begin(scenario, options.get("angles"))
-        return self._observation(self.readings), {"scenario": scenario.model_dump()}
+        return self._observation(self.readings), {"scenario": _batchable(scenario.model_dump())}
 
     def step(
         self, action: ArrayLike | Command
@@ -173,10 +198,48 @@ class WalkEnv(gymnasium.Env):
         speed = (run.distance - start) / duration if duration else 0.0
         asked = before.request * nominal
         step = Transition(after, command, speed, asked, nominal, duration, result)
-        info = {"row": make_row("", self._setup.gait.name, self.scenario, result)} if result else {}
+        row = result and make_row("", self._setup.gait.name, self.scenario, result)
+        info = {"row": _batchable(row)} if row else {}
         terminated = bool(result and result.outcome in ("fall", "error"))
         truncated = bool(result) and not terminated
         return self._observation(after), float(self._reward(step)), terminated, truncated, info
+
+    def render(self) -> Any:
+        """Draw the robot as it is now, with a camera that follows its pelvis.
+
+        Returns:
+            An RGB array of shape (height, width, 3), or None if there is no `render_mode`.
+
+        Raises:
+            GraphicsError: No OpenGL backend works on this machine.
+        """
+        if self.render_mode is None:
+            caution('render() draws nothing unless the environment has render_mode="rgb_array"')
+            return None
+        plant, setup, scenario = self._run.plant, self._setup, self.scenario or Scenario()
+        if not self._camera or self._camera[0] is not plant:
+            self.close()
+            body = setup.body(scenario)
+            robot = build_robot(body, setup.physics, scenario, visual=True, machine=setup.machine)
+            self._camera = plant, Camera(robot.model, self._size)
+        return np.array(self._camera[1].picture(plant.data.qpos, plant.data.qpos[:2]))
+
+    def close(self) -> None:
+        """End the process that draws the pictures, if there is one."""
+        if self._camera:
+            self._camera[1].close()
+
+    def _scenario(self, named: Scenario | int | None) -> Scenario:
+        if isinstance(named, Scenario):
+            refuse_bad_scenarios(self._setup, self._run.gait, extremes_of([named]))
+            return named
+        count = len(self._scenarios)
+        if named is None:
+            drawn = self._scenarios[int(self.np_random.integers(count))]
+            return drawn.model_copy(update={"seed": int(self.np_random.integers(2**31))})
+        if not -count <= int(named) < count:
+            raise IndexError(f"there is no scenario {named}: the config has 0 to {count - 1}")
+        return self._scenarios[int(named)]
 
     def _command(self, action: ArrayLike | Command) -> Command:
         if isinstance(action, Command):
@@ -189,6 +252,28 @@ class WalkEnv(gymnasium.Env):
 
     def _observation(self, readings: Readings) -> NDArray[np.float64]:
         return np.nan_to_num(readings.vector).clip(-_MAX_READING, _MAX_READING)
+
+
+def _checked_actions(actions: Sequence[str]) -> list[str]:
+    names = [actions] if isinstance(actions, str) else list(actions)
+    for name in names or [""]:
+        if name not in PER_JOINT:
+            raise ConfigError(unknown_name("action", name, PER_JOINT))
+        if names.count(name) > 1:
+            raise ConfigError(f"the action {name!r} is listed twice")
+    if "stiffness" in names and "angles" not in names:
+        raise ConfigError("the action 'stiffness' has no effect without the action 'angles'")
+    return names
+
+
+def _batchable(row: dict[str, Any]) -> dict[str, Any]:
+    """With floats for the integers that may be None.
+
+    A vector environment puts each column in an array of its first value's type, and an array of
+    integers cannot take a later None.
+    """
+    optional = (name for name in row if TYPES[name] == int | None and row[name] is not None)
+    return row | {name: float(row[name]) for name in optional}
 
 
 def _bounds(robot: RobotInfo, actions: Sequence[str]) -> NDArray[np.float64]:

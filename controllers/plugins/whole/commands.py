@@ -13,7 +13,7 @@ from controllers.plugins.validation import PluginTypeError
 from controllers.plugins.whole.interface import SUPPORTS, Command, Readings, RobotInfo
 from controllers.plugins.whole.records import DOUBLE, PER_JOINT, RIGHT, CommandStruct, WholeState
 from controllers.timing import TICK
-from models.errors import PluginError
+from models.errors import PluginError, caution
 from replanner.compiler.jit import inlined
 from replanner.compiler.records import memory_of
 
@@ -45,7 +45,11 @@ class Exchange:
             values, default = getattr(command, name), self._servo_gains.get(name, 0.0)
             array[:] = default if values is None else twelve(f"Command.{name}", values)
         if command.angles is None:
-            self._arrays["stiffness"][:] = self._arrays["damping"][:] = 0.0
+            if command.stiffness is not None and self._arrays["stiffness"].any():
+                caution("Command.stiffness has no effect without Command.angles")
+            self._arrays["stiffness"][:] = 0.0
+            if command.rates is None and command.damping is None:
+                self._arrays["damping"][:] = 0.0
         _REPORT.pack_into(self._report, 0, *_report(command))
 
 
@@ -60,10 +64,16 @@ def twelve(name: str, values: Any) -> Array:
     return array.ravel()
 
 
-def checked_period(period: Any) -> float:
-    """The time between a controller's calls, in s. Raises PluginError if it is out of range."""
-    if not isinstance(period, numbers.Real) or not TICK - 1e-9 <= float(period) <= _MAX_PERIOD:
-        raise PluginError(f"period must be from {TICK} to {_MAX_PERIOD:g} s, not {period!r}")
+def is_period(period: Any) -> bool:
+    """Whether this can be the time between a controller's calls, in s."""
+    return isinstance(period, numbers.Real) and TICK - 1e-9 <= float(period) <= _MAX_PERIOD
+
+
+def checked_period(period: Any, name: str = "period") -> float:
+    """The period as a float. Raises PluginError if it is not one."""
+    if not is_period(period):
+        given = reprlib.repr(period)
+        raise PluginError(f"{name} must be from {TICK} to {_MAX_PERIOD:g} s, not {given}")
     return float(period)
 
 

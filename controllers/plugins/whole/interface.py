@@ -7,7 +7,7 @@ right).
 import copy
 import functools
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, get_args
+from typing import Any, Literal, Protocol, get_args
 
 import mujoco
 import numpy as np
@@ -65,11 +65,12 @@ class Command:
     where the controller is in its walk; `step`, `support` and `phase` go together or not at all.
 
     Attributes:
-        angles: The target angles, in rad. With None the servos are off, and `torques` act alone.
+        angles: The target angles, in rad. With None, there is no stiffness.
         rates: The target velocities, in rad/s; zero by default.
         torques: The feed-forward torques, in N·m; zero by default.
         stiffness: The position gains, in N·m/rad; the machine's by default.
-        damping: The velocity gains, in N·m·s/rad; the machine's by default.
+        damping: The velocity gains, in N·m·s/rad. By default they are the machine's if `angles`
+            or `rates` are given, and otherwise zero, so that `torques` act alone.
         step: The step's number, from 1. A step is a double support and then a single one.
         support: The feet that carry the body: "double", "left" or "right".
         phase: How far the current support has gone, from 0 to 1.
@@ -130,7 +131,11 @@ class GaitTrack:
 
     def __init__(self, points: NDArray[np.void], stride: int) -> None:
         self.points, self.stride = points, stride
+        points.flags.writeable = False
         self._columns = [points[name] for name in GaitPoint.__annotations__]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return GaitTrack, (self.points, self.stride)
 
     def at(self, time: float) -> GaitPoint:
         """Look up the gait at one instant.

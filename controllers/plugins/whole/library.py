@@ -1,76 +1,82 @@
 """A whole controller in a shared library, behind `exowalk.h`."""
 
-import _ctypes
 import contextlib
 import ctypes
 import json
 import math
+import secrets
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from controllers.plugins.float_mode import GET_MODE, SET_MODE, float_mode_kept
 from controllers.plugins.interface import Array
 from controllers.plugins.whole.interface import RobotInfo
+from controllers.plugins.whole.linking import SharedObject
 from controllers.plugins.whole.records import OptionStruct, RobotStruct, SetupStruct
-from controllers.state import HookAddresses
+from controllers.state import ControllerState
 from controllers.timing import TICK
 from models.errors import PluginError
 
 VERSION = 1  # the header's EXOWALK_VERSION
-_close = getattr(_ctypes, "dlclose", None) or _ctypes.FreeLibrary  # type: ignore[attr-defined]
 
 
 class Library:
-    """A user's shared library. Raises PluginError unless it was built against `exowalk.h`."""
+    """A user's shared library. Raises PluginError unless it was built against `exowalk.h`.
+
+    It is loaded anew for each run, so that neither its static variables nor an older build linger.
+    """
 
     def __init__(self, path: Path) -> None:
-        self._path = path
-        with self._opened():
+        self._path, self._owner = path, secrets.token_hex()
+        with float_mode_kept(), self._opened(SharedObject(path)):
             pass
 
     @contextlib.contextmanager
     def started(
-        self, hooks: HookAddresses, robot: RobotInfo, options: Mapping[str, Any], posture: Array
+        self, state: ControllerState, robot: RobotInfo, options: Mapping[str, Any], posture: Array
     ) -> Iterator[tuple[float, Array]]:
         """Start it for one run. Yields its period and its first posture, by default `posture`."""
         setup, description = np.zeros((), SetupStruct.dtype), _RobotDescription(robot, options)
         setup["period"], setup["angles"] = TICK, posture.ravel()
-        with self._opened() as library:
-            start = getattr(library, "exowalk_start", None)
-            if status := start and start(description.robot.ctypes, setup.ctypes):
+        hooks, modes, file = state.hooks, state.whole.float_modes, SharedObject(self._path)
+        modes.fegetenv, modes.fesetenv = GET_MODE, SET_MODE
+        file.refuse_clashes()
+        with contextlib.ExitStack() as stack:
+            with float_mode_kept(inner=modes.library.words.ctypes.data):
+                library = stack.enter_context(self._opened(file))
+                start = getattr(library, "exowalk_start", None)
+                status = start and start(description.robot.ctypes, setup.ctypes)
+            if status:
                 reason = ctypes.c_char_p(int(setup["error"])).value or b"no reason given"
                 text = reason.decode(errors="replace")
                 raise PluginError(f"exowalk_start returned {status}: {text}")
             hooks.native = ctypes.cast(library.exowalk_control, ctypes.c_void_p).value or 0
             hooks.native_state = int(setup["state"])
-            try:
-                yield float(setup["period"]), setup["angles"]
-            finally:
-                if hasattr(library, "exowalk_stop"):
-                    library.exowalk_stop(ctypes.c_void_p(int(setup["state"])))
+            if hasattr(library, "exowalk_stop"):
+                stack.callback(library.exowalk_stop, ctypes.c_void_p(int(setup["state"])))
+            yield float(setup["period"]), setup["angles"]
 
     @contextlib.contextmanager
-    def _opened(self) -> Iterator[ctypes.CDLL]:
-        """Load it anew, so that neither its static variables nor an older build linger."""
-        try:
-            library = ctypes.CDLL(str(self._path))
-        except OSError as error:
-            raise PluginError(f"{self._path.name} cannot be loaded: {error}") from None
-        try:
+    def _opened(self, file: SharedObject) -> Iterator[ctypes.CDLL]:
+        with contextlib.ExitStack() as stack:
+            try:
+                library = stack.enter_context(file.loaded(self._owner))
+            except OSError as error:
+                raise PluginError(f"{self._path.name} cannot be loaded: {error}") from None
             for name in ("exowalk_version", "exowalk_control"):
                 if not hasattr(library, name):
                     advice = "include the header that `exowalk header` prints"
                     raise PluginError(f"{self._path.name} exports no {name}; {advice}")
-            if (built := ctypes.c_int32.in_dll(library, "exowalk_version").value) != VERSION:
+            built = ctypes.c_int32.in_dll(library, "exowalk_version").value
+            if not 1 <= built <= VERSION:
                 raise PluginError(
                     f"{self._path.name} was built against version {built} of exowalk.h, and this "
                     f"release has {VERSION}; rebuild it with what `exowalk header` prints"
                 )
             yield library
-        finally:
-            _close(library._handle)
 
 
 class _RobotDescription:
@@ -92,7 +98,7 @@ class _RobotDescription:
             robot["gait_stride"] = info.gait.stride
 
     def _option(self, name: str, value: Any) -> tuple[int, int, float]:
-        text = str(value) if isinstance(value, str | Path) else json.dumps(value)
+        text = str(value) if isinstance(value, str | Path) else json.dumps(value, default=str)
         number = float(value) if isinstance(value, int | float) else math.nan
         return self._text(name), self._text(text), number
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from replanner.compiler.records import Address, Addresses, Floats, Int32, Record
+from replanner.compiler.records import Address, Addresses, Floats, Int32, Ints, Record
 
 DOUBLE, LEFT, RIGHT = range(3)  # which feet support the body
 PER_JOINT = ("angles", "rates", "torques", "stiffness", "damping")  # the arrays of a command
@@ -77,6 +77,19 @@ class SetupStruct(Record):
     error: Address
 
 
+class FloatMode(Record):
+    words: Annotated[Ints, (8,)]  # holds any system's `fenv_t`
+
+
+class FloatModes(Record):
+    """A library runs in its own floating-point mode, which must not reach the physics."""
+
+    fegetenv: Address
+    fesetenv: Address
+    ours: FloatMode
+    library: FloatMode
+
+
 class WholeState(Record):
     present: bool  # whether this run has a whole controller
     period: float  # s
@@ -84,6 +97,7 @@ class WholeState(Record):
     calls: int
     given: bool  # whether the caller has put this tick's command in place
     status: int  # of a native call
+    float_modes: FloatModes
     readings: ReadingsStruct
     command: CommandStruct
     # What it has reported of its walk:

@@ -59,5 +59,4 @@ def _by_tick(gait: NominalGait) -> tuple[np.ndarray, int]:
     share = (INTERVALS * (phase - PHASE[index]))[:, None]
     for name, values in by_phase.items():
         points[name] = (1.0 - share) * values[row, index] + share * values[row, index + 1]
-    points.flags.writeable = False
     return points, int(ends[-1] - ends[-5])

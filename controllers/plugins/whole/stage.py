@@ -24,8 +24,7 @@ def control_whole(controller: ControllerState, table: GaitTable) -> None:
     if whole.tick * TICK >= whole.calls * whole.period - 1e-9:
         read_sensors(controller)
         if hooks.native:
-            arguments = (hooks.native_state, whole.readings, whole.command)
-            whole.status = call_address(hooks.native, arguments)
+            _call_library(controller)
         elif hooks.whole:
             call_hook(hooks, hooks.whole)
         elif not whole.given:
@@ -70,6 +69,16 @@ def read_sensors(controller: ControllerState) -> None:
     for axis in range(3):
         readings.gyro[axis] = load(measured.gyro)[axis]
         readings.acceleration[axis] = load(measured.acceleration)[axis]
+
+
+@inlined
+def _call_library(controller: ControllerState) -> None:
+    whole, hooks, modes = controller.whole, controller.hooks, controller.whole.float_modes
+    call_address(modes.fegetenv, (modes.ours,))
+    call_address(modes.fesetenv, (modes.library,))
+    whole.status = call_address(hooks.native, (hooks.native_state, whole.readings, whole.command))
+    call_address(modes.fegetenv, (modes.library,))
+    call_address(modes.fesetenv, (modes.ours,))
 
 
 @inlined

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from controllers.plugins.hooks import Hooks
+from controllers.plugins.kinds import names_reached
 from controllers.plugins.loader import PlugIn
-from controllers.plugins.whole.commands import Exchange, checked_period, checked_posture
+from controllers.plugins.whole.commands import Exchange, checked_period, checked_posture, is_period
 from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.library import Library
 from controllers.state import ControllerState
@@ -23,6 +24,28 @@ class Caller:
 
 
 Source = PlugIn | Library | Caller
+
+
+def refuse_bad_period(plug_in: PlugIn, options: Mapping[str, Any]) -> None:
+    """Raise PluginError before any run, if the class or its options give a period out of range.
+
+    The user's code could hang or crash, so an instance is made only to confirm a suspicion. A
+    period that `start` sets is checked in each run.
+    """
+    suspects = getattr(plug_in.cls, "period", None), options.get("period")
+    if all(one is None or isinstance(one, property) or is_period(one) for one in suspects):
+        return
+    if "period" in names_reached(plug_in.cls, "start"):
+        return
+    try:
+        period = getattr(plug_in.make(options), "period", None)
+    except Exception:
+        return  # the first run reports it, with its traceback
+    finally:
+        if plug_in.imports:
+            plug_in.imports.deactivate()
+    if period is not None:
+        checked_period(period, f"plug-in {plug_in.name!r}: its period")
 
 
 @contextlib.contextmanager
@@ -41,8 +64,7 @@ def started(
     posture: Any
     with contextlib.ExitStack() as stack:
         if isinstance(source, Library):
-            native = source.started(state.hooks, robot, options, default)
-            period, posture = stack.enter_context(native)
+            period, posture = stack.enter_context(source.started(state, robot, options, default))
         elif isinstance(source, Caller):
             period, posture = source.period, source.posture
         else:

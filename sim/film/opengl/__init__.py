@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from subprocess import PIPE
 
 import mujoco
 import numpy as np
@@ -40,7 +41,7 @@ def child(
         with (
             (folder / "errors.txt").open("wb") as errors,
             subprocess.Popen(
-                command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=errors
+                command, cwd=folder, env=environment, stdin=PIPE, stdout=PIPE, stderr=errors
             ) as process,
         ):
             try:

@@ -1,6 +1,10 @@
-"""Draws each pose of the job in the current folder, and writes raw RGB to standard output."""
+"""Draws the model in the current folder, once for each request on standard input.
+
+A request is the point to look at and then `qpos`, as doubles. Raw RGB goes to standard output.
+"""
 
 import os
+import sys
 
 import mujoco
 import numpy as np
@@ -15,8 +19,8 @@ def main() -> None:
     data, camera = mujoco.MjData(model), mujoco.MjvCamera()
     camera.distance, camera.azimuth, camera.elevation = job["view"]
     with mujoco.Renderer(model, height, width) as renderer:
-        for qpos, lookat in zip(job["qpos"], job["lookat"], strict=True):
-            data.qpos, camera.lookat = qpos, lookat
+        while request := sys.stdin.buffer.read(8 * (3 + model.nq)):
+            camera.lookat, data.qpos = np.split(np.frombuffer(request), [3])
             mujoco.mj_fwdKinematics(model, data)
             renderer.update_scene(data, camera)
             pixels.write(renderer.render().tobytes())

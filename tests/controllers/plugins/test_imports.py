@@ -1,11 +1,14 @@
 """Each planner here grants the share of the request that its own helper gives."""
 
+import shutil
 import subprocess
 import sys
 from types import ModuleType
 
 import pytest
 
+from controllers.plugins.imports import PACKAGES, TOP
+from controllers.plugins.loader import load_plug_in
 from exowalk import Config, Scenario, Setup, Simulator, run_sweep, run_walk
 from experiments.store.fingerprint import versions
 
@@ -116,3 +119,36 @@ class Firm:
 """)
     setup = Setup(planner=name, stabilizer=f"{tmp_path}/b/firm.py:Firm", seconds=3)
     assert Simulator(setup).run(SLOW).compliance == pytest.approx(0.4)
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    """Another copy of exowalk than the one that runs."""
+    folder = tmp_path_factory.mktemp("clone")
+    for package in PACKAGES:
+        shutil.copytree(TOP / package, folder / package, ignore=lambda *_: ["__pycache__"])
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "line"),
+    [
+        ("a.py", "a.py", "from controllers import Pace"),
+        ("b.py", "b", "from exowalk import Pace"),
+        ("c.py", "c.py", "import controllers; Pace = controllers.Pace"),
+        ("d.py", "d.py", "from controllers.plugins import interface; Pace = interface.Pace"),
+        ("controllers/e.py", "controllers.e", "from controllers.plugins.interface import Pace"),
+        ("controllers/f.py", "controllers.f", "from .plugins.interface import Pace"),
+        ("controllers/g.py", "controllers.g", "from . import Pace"),
+    ],
+)
+def test_in_a_clone_a_plug_in_gets_the_running_types(clone, monkeypatch, file, name, line):
+    (clone / file).write_text(f"{line}\nclass Mine:\n  def plan(self, step): return Pace(1.0)")
+    monkeypatch.chdir(clone)
+    result = Simulator(Setup(planner=f"{name}:Mine", seconds=1)).run()
+    assert (result.outcome, result.cause) == ("success", "")
+
+
+def test_in_a_clone_our_own_plug_ins_are_the_running_ones(clone, monkeypatch):
+    monkeypatch.chdir(clone)
+    assert load_plug_in("experiments.bench.plugins:Steady").file.is_relative_to(TOP)

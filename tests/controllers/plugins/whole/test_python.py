@@ -7,7 +7,10 @@ import mujoco
 import numpy as np
 import pytest
 
+from controllers.plugins.tracebacks import users_traceback
 from exowalk import Command, Scenario, Setup, Simulator, build_robot, export_mjcf
+from experiments.cli import main
+from models.errors import InputWarning
 from sim.driven import DrivenRun
 
 EXAMPLES = Path(__file__).parents[4] / "examples"
@@ -61,6 +64,22 @@ def test_a_motor_gives_the_commanded_torque_within_its_limit(mine):
     fields = "self.gait.at(0).angles + 0.01, [0.5] * 12, [2] * 12, [100] * 12, [4] * 12"
     servo = mine(f"return Command({fields})", seconds=1).record().signals
     assert servo["torque_right_4"][0] == pytest.approx(100 * 0.01 + 4 * 0.5 + 2)
+
+
+def test_rates_and_damping_act_without_angles(mine):
+    def knee(fields):
+        signals = mine(f"return Command({fields})", seconds=1).record().signals
+        return signals["torque_left_4"][:100], np.diff(signals["angle_left_4"][:101]) / 0.001
+
+    for rate in (0.0, 0.5):
+        given = f"rates=[{rate}] * 12, " if rate else ""
+        torque, measured = knee(f"{given}torques=[2] * 12, damping=[4] * 12")
+        assert torque == pytest.approx(4 * (rate - measured) + 2, abs=0.3)
+        assert abs(measured).max() > 1
+    forward, backward = (knee(f"rates=[{rate}] * 12")[1][-1] for rate in (0.2, -0.2))
+    assert forward - backward == pytest.approx(0.4, abs=0.1)  # with the machine's damping
+    with pytest.warns(InputWarning, match="stiffness has no effect"):
+        assert not knee("stiffness=[100] * 12")[0].any()
 
 
 @pytest.mark.parametrize(("period", "calls"), [(0.02, 50), (1 / 60, 60), (None, 1000)])
@@ -125,13 +144,42 @@ def test_a_bad_command_is_an_error_with_its_cause(mine, control, cause):
 @pytest.mark.parametrize(
     ("more", "cause"),
     [
-        ("period = 0", "period must be from 0.001 to 1 s"),
+        ("def start(self, robot): self.period = 0", "period must be from 0.001 to 1 s, not 0"),
         ("def start(self, robot): return [3] * 12", "'left_hip_frontal' would start at 3 rad"),
         ("def start(self, robot): raise OSError('no weights')", "no weights (mine.py:"),
     ],
 )
 def test_a_bad_start_is_an_error_too(mine, more, cause):
     assert cause in mine("return Command()", more).record().result.cause
+
+
+@pytest.mark.parametrize(
+    ("more", "options"),
+    [
+        ("period = 0", "{}"),
+        ("period = 'fast'", "{}"),
+        ("def __init__(self, period): self.period = period", "{ period = 0 }"),
+        ("def __init__(self, period): self.period = period", "{ period = 'fast' }"),
+    ],
+)
+def test_a_bad_period_is_one_line_before_any_run(tmp_path, capsys, more, options):
+    (tmp_path / "mine.py").write_text(f"class Mine:\n  {more}\n  def control(self, r): pass")
+    config = tmp_path / "mine.toml"
+    config.write_text(f"[variants.mine]\nplanner = 'mine.py:Mine'\noptions = {options}")
+    assert main(["sweep", str(config), "--out", str(tmp_path / "out")]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "mine.py:Mine': its period must be from" in line and not (tmp_path / "out").exists()
+
+
+def test_a_period_that_is_only_a_placeholder_is_not_refused(mine):
+    for method in ("__init__(self)", "start(self, robot)"):
+        more = f"period = 0\n    def {method}: self.period = 0.5"
+        assert mine("return Command()", more).run().outcome == "fall"
+
+
+def test_an_error_of_ours_in_the_start_points_at_no_file(mine):
+    simulator = mine("return Command()", "def start(self, robot): return [3] * 12")
+    assert ".py" not in simulator.run().cause and not users_traceback(simulator.failure)
 
 
 def held(scenario, ticks):
@@ -152,16 +200,16 @@ def test_readings_stay_as_they_were_and_have_the_scenarios_noise_and_delay():
     )
 
 
-def test_the_accelerometer_is_mujocos():
-    spec = mujoco.MjSpec.from_string(export_mjcf())
-    kinds = {"type": mujoco.mjtSensor.mjSENS_ACCELEROMETER, "objtype": mujoco.mjtObj.mjOBJ_SITE}
-    spec.add_sensor(name="accelerometer", objname="imu", **kinds)
-    model, (readings, run) = spec.compile(), held(Scenario(), 30)
+def test_the_accelerometer_is_the_change_of_velocity_in_plain_mujoco():
+    model, (readings, run) = mujoco.MjModel.from_xml_string(export_mjcf()), held(Scenario(), 30)
     data, first = mujoco.MjData(model), Simulator(Setup(seconds=1)).record().first_qpos
     data.qpos, data.ctrl = first, run.robot.gait.at(0).angles
     for _ in range(30):
+        before = data.qvel[:3].copy()
         mujoco.mj_step(model, data)
-    assert readings[-1].acceleration == pytest.approx(data.sensor("accelerometer").data, abs=0.01)
+    in_world = (data.qvel[:3] - before) / 0.001 - model.opt.gravity
+    axes = data.site("imu").xmat.reshape(3, 3)
+    assert readings[-1].acceleration == pytest.approx(in_world @ axes, abs=0.01)
     assert abs(math.hypot(*readings[-1].acceleration) - 9.81) > 0.1  # it is not yet at rest
 
 
