@@ -29,13 +29,19 @@ from controllers.plugins.stabilizer import stabilize_by_plug_in, stabilizer_call
 from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.library import Library
 from controllers.plugins.whole.stage import advance_whole, control_whole
-from controllers.plugins.whole.starting import Caller, Source, refuse_bad_period, started
+from controllers.plugins.whole.starting import (
+    Caller,
+    Source,
+    known_needs,
+    refuse_bad_period,
+    started,
+)
 from controllers.servo import command_joints
 from controllers.settings import STABILIZERS, ControllerSettings
 from controllers.stabilizer import stabilize
 from controllers.state import ControllerState
 from models import build_robot
-from models.errors import ConfigError
+from models.errors import ConfigError, caution
 from replanner import Problem
 from replanner.compiler.jit import address_of
 from replanner.compiler.records import blank
@@ -48,6 +54,9 @@ class Controller:
         settings: The planner, the stabilizer, and their gains and options.
         caller: A controller outside the loop, which takes the place of both.
 
+    Attributes:
+        needs: What it is given that no real sensor measures: ("velocity",), or nothing.
+
     Raises:
         ConfigError: A name is unknown, or there are options and no plug-in to take them.
         PluginError: A plug-in does not load, or does not take its options.
@@ -58,6 +67,7 @@ class Controller:
         self._whole: Source | None = caller
         self._planner: PlugIn | None = None
         self._stabilizer: PlugIn | None = None
+        self.needs = caller.needs if caller else ()
         if not caller:
             self._load()
         self._built_in = None if self._whole else PLANNERS.get(settings.planner)
@@ -84,6 +94,7 @@ class Controller:
         """Fill a blank state for the start of the walk. `flexibility` is in rad per kN·m."""
         settings = self._settings
         state.stabilized = settings.stabilizer != "off"
+        state.needs_velocity = "velocity" in self.needs
         state["gains"] = tuple(settings.gains.model_dump().values())
         state.gait, state.body = gait.constants, gait.body
         state.body.flexibility, state.extra_clearance = flexibility / 1000.0, self._extra_clearance
@@ -149,6 +160,7 @@ class Controller:
                 self._whole = found
                 found.check(settings.options)
                 refuse_bad_period(found, settings.options)
+                self.needs = known_needs(getattr(found.cls, "needs", ()), f"plug-in {name!r}")
             else:
                 self._planner = found
         if self._whole:
@@ -159,6 +171,8 @@ class Controller:
             raise ConfigError(f"options are for plug-ins; set those of {name} in its own section")
         for part in parts:
             part.check(self._options_of(part))
+            if known_needs(getattr(part.cls, "needs", ()), f"plug-in {part.name!r}"):
+                caution(f"plug-in {part.name!r}: needs has an effect only in a whole controller")
 
     def _options_of(self, part: PlugIn) -> dict[str, Any]:
         """The options for a planner or a stabilizer: all but those that only the other takes."""

@@ -1,5 +1,6 @@
 """A run whose whole controller is the caller: it pauses for each command."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from controllers.gait.nominal import NominalGait
 from controllers.plugins.whole.commands import Exchange, checked_period
 from controllers.plugins.whole.interface import Command, Readings, RobotInfo
 from controllers.plugins.whole.stage import read_sensors
-from controllers.plugins.whole.starting import Caller
+from controllers.plugins.whole.starting import Caller, known_needs
 from sim.bodies import Bodies
 from sim.endings import PAUSED
 from sim.episode import Episode
@@ -28,8 +29,9 @@ class DrivenRun:
         result: The current run's result, once it has ended.
     """
 
-    def __init__(self, setup: Setup, period: float) -> None:
-        self._setup, self._caller = setup, Caller(checked_period(period))
+    def __init__(self, setup: Setup, period: float, needs: Sequence[str] = ()) -> None:
+        needs = known_needs(needs, "the environment")
+        self._setup, self._caller = setup, Caller(checked_period(period), needs=needs)
         self._controller = Controller(setup, self._caller)
         self._bodies = Bodies(setup, needs_gait=False)
         self._episode = Episode(setup, self._bodies, Scenario())
@@ -76,7 +78,7 @@ class DrivenRun:
         return self._go_on()
 
     def _connect(self) -> None:
-        self._exchange = Exchange(self.plant.controller.whole, self.robot)
+        self._exchange = Exchange(self.plant.controller, self.robot)
 
     def _go_on(self) -> Readings:
         if (ending := self._episode.go_on()) != PAUSED:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from controllers import Command, Readings, RobotInfo
-from controllers.plugins.whole.records import PER_JOINT, ReadingsStruct
+from controllers.plugins.whole.records import OBSERVED, PER_JOINT
 from experiments.config.config import Config, load_config
 from experiments.config.preflight import extremes_of, refuse_bad_scenarios
 from experiments.config.scenarios import Scenarios
@@ -77,6 +77,7 @@ class WalkEnv(gymnasium.Env):
         actions: The fields of `Command` that an action holds, with twelve values for each.
         reward: The function that gives a step's reward. The default is Δt · exp(−(e / 2v)²), with
             e the error in the pelvis's speed and v the gait's speed, or −1 if the run fails.
+        needs: ("velocity",) to have `readings.velocity`, as on a controller's class.
         render_mode: "rgb_array" for pictures from `render`, or None.
         width: The pictures' width, in pixels.
         height: The pictures' height, in pixels.
@@ -106,6 +107,7 @@ class WalkEnv(gymnasium.Env):
         period: float = 0.02,
         actions: Sequence[str] = ("angles",),
         reward: Callable[[Transition], float] = keep_pace,
+        needs: Sequence[str] = (),
         render_mode: str | None = None,
         width: int = 480,
         height: int = 480,
@@ -116,7 +118,7 @@ class WalkEnv(gymnasium.Env):
             raise ConfigError(f"width and height must be whole numbers from 1 to {_MAX_PIXELS}")
         config = load_config(config) if isinstance(config, str | Path) else config or Config()
         self._config, self._setup, self._reward = config, config.setup("naive"), reward
-        self._actions, self._run = _checked_actions(actions), DrivenRun(self._setup, period)
+        self._actions, self._run = _checked_actions(actions), DrivenRun(self._setup, period, needs)
         refuse_bad_scenarios(self._setup, self._run.gait, self._scenarios.extremes)
         self.scenario: Scenario | None = None
         self.readings: Readings | None = None
@@ -126,7 +128,7 @@ class WalkEnv(gymnasium.Env):
         low, high = _bounds(self.robot, self._actions)
         self.action_space = gymnasium.spaces.Box(low, high, dtype=np.float64)
         self.observation_space = gymnasium.spaces.Box(
-            -_MAX_READING, _MAX_READING, (ReadingsStruct.dtype.itemsize // 8,), np.float64
+            -_MAX_READING, _MAX_READING, (OBSERVED,), np.float64
         )
 
     def __getstate__(self) -> dict[str, Any]:

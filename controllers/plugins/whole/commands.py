@@ -11,7 +11,15 @@ import numpy as np
 from controllers.plugins.interface import Array
 from controllers.plugins.validation import PluginTypeError
 from controllers.plugins.whole.interface import SUPPORTS, Command, Readings, RobotInfo
-from controllers.plugins.whole.records import DOUBLE, PER_JOINT, RIGHT, CommandStruct, WholeState
+from controllers.plugins.whole.records import (
+    DOUBLE,
+    OBSERVED,
+    PER_JOINT,
+    RIGHT,
+    CommandStruct,
+    WholeState,
+)
+from controllers.state import ControllerState
 from controllers.timing import TICK
 from models.errors import PluginError, caution
 from replanner.compiler.jit import inlined
@@ -25,7 +33,9 @@ _LARGEST = 1e150  # a larger number counts as infinite, since a gain times it co
 class Exchange:
     """Python's access to one run's readings and command."""
 
-    def __init__(self, whole: WholeState, robot: RobotInfo) -> None:
+    def __init__(self, state: ControllerState, robot: RobotInfo) -> None:
+        whole, velocity = state.whole, memory_of(state.measurement, "pelvis_velocity").view(float)
+        self._velocity = velocity if state.needs_velocity else None
         self._readings = memory_of(whole, "readings").view(float)
         self._report = memory_of(whole, "command")[-_REPORT.size :].data
         self._arrays = {name: whole.command[name] for name in PER_JOINT}
@@ -34,8 +44,10 @@ class Exchange:
     def readings(self) -> Readings:
         """The latest readings, in new arrays that the controller may keep."""
         v = self._readings.copy()
-        imu, feet = (v[26:30], v[30:33], v[33:36]), (v[36:38], v[38:].reshape(2, 2))
-        return Readings(v.item(0), v.item(1), v[2:14], v[14:26], *imu, *feet, v)
+        imu, feet = (v[26:30], v[30:33], v[33:36]), (v[36:38], v[38:42].reshape(2, 2))
+        velocity = None if self._velocity is None else self._velocity.copy()
+        observed = v.item(0), v.item(1), v[2:14], v[14:26], *imu, *feet
+        return Readings(*observed, v[:OBSERVED], v[OBSERVED:], velocity)
 
     def give(self, command: Command) -> None:
         """Put a command in place. This checks types and lengths, and the loop checks values."""

@@ -13,7 +13,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#define EXOWALK_VERSION 1
+#define EXOWALK_VERSION 2
 
 #ifdef _WIN32
 #define EXOWALK_EXPORT __declspec(dllexport)
@@ -27,7 +27,8 @@
 extern "C" {
 #endif
 
-/* A library that was built against another version is refused. Other languages export it by hand. */
+/* A library that was built against a later version is refused. Other languages export it by hand.
+ * Version 2 added the last field of exowalk_readings. */
 EXOWALK_EXPORT EXOWALK_ONCE int32_t exowalk_version = EXOWALK_VERSION;
 
 enum { EXOWALK_DOUBLE, EXOWALK_LEFT, EXOWALK_RIGHT }; /* the feet that carry the body */
@@ -41,6 +42,7 @@ typedef struct {
     double acceleration[3];    /* in the IMU's axes; at rest it is g, upward */
     double foot_forces[2];     /* normal to each sole */
     double foot_moments[2][2]; /* about x and y at each sole's centre */
+    double torques[12];        /* the motors', over the last millisecond */
 } exowalk_readings;
 
 /* Within its limit, a motor gives stiffness (angle - measured) + damping (rate - measured) + torque.

@@ -39,6 +39,9 @@ class Readings:
         foot_forces: The force normal to the left and the right sole, in N.
         foot_moments: The moments about x and y at each sole's centre, in N·m, of shape (2, 2).
         vector: The 42 numbers above in one array, in that order.
+        torques: The twelve motors' measured torques over the last millisecond, in N·m.
+        velocity: The pelvis's true linear velocity at the IMU and in its axes, in m/s. No real
+            sensor gives it, so it is None unless the controller has `needs = ("velocity",)`.
     """
 
     time: float
@@ -51,6 +54,8 @@ class Readings:
     foot_forces: Array
     foot_moments: Array
     vector: Array = field(default_factory=lambda: np.empty(0), repr=False)
+    torques: Array = field(default_factory=lambda: np.zeros(12))
+    velocity: Array | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -195,6 +200,7 @@ class WholeController(Protocol):
 
     - `period`, the time between calls in s, from 0.001 (the default) to 1.
     - `start(robot: RobotInfo)`, which is called first and may return the angles to start from.
+    - `needs = ("velocity",)` in the class, for `Readings.velocity`. Results then say so.
     - `plugin_kind = "controller"`, which it should set if it also has a method named `plan`.
 
     Examples:

@@ -20,7 +20,7 @@ from controllers.state import ControllerState
 from controllers.timing import TICK
 from models.errors import PluginError
 
-VERSION = 1  # the header's EXOWALK_VERSION
+VERSION = 2  # the header's EXOWALK_VERSION. Each version only adds to the ends of its structs.
 
 
 class Library:

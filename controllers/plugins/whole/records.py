@@ -6,6 +6,7 @@ from replanner.compiler.records import Address, Addresses, Floats, Int32, Ints, 
 
 DOUBLE, LEFT, RIGHT = range(3)  # which feet support the body
 PER_JOINT = ("angles", "rates", "torques", "stiffness", "damping")  # the arrays of a command
+OBSERVED = 42  # how many of the readings' numbers are in `Readings.vector`
 
 PerJoint = Annotated[Floats, (12,)]  # the left leg from hip to ankle, then the right
 
@@ -20,6 +21,7 @@ class ReadingsStruct(Record):
     acceleration: Annotated[Floats, (3,)]
     foot_forces: Annotated[Floats, (2,)]
     foot_moments: Annotated[Floats, (2, 2)]
+    torques: PerJoint
 
 
 class CommandStruct(Record):

@@ -61,6 +61,7 @@ def read_sensors(controller: ControllerState) -> None:
         for joint in range(6):
             readings.angles[6 * side + joint] = measured.angles[side, joint]
             readings.rates[6 * side + joint] = measured.rates[side, joint]
+            readings.torques[6 * side + joint] = measured.torques[side, joint]
         readings.foot_forces[side] = measured.feet[side].force
         readings.foot_moments[side, 0] = measured.feet[side].moment.real
         readings.foot_moments[side, 1] = measured.feet[side].moment.imag

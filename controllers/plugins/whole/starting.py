@@ -13,6 +13,7 @@ from controllers.plugins.whole.interface import RobotInfo
 from controllers.plugins.whole.library import Library
 from controllers.state import ControllerState
 from controllers.timing import TICK
+from models.errors import caution
 
 
 @dataclass
@@ -21,9 +22,19 @@ class Caller:
 
     period: float  # s
     posture: Any = None  # rad, to start from
+    needs: tuple[str, ...] = ()
 
 
 Source = PlugIn | Library | Caller
+NEEDS = ("velocity",)  # the readings that no real sensor gives, which a controller must ask for
+
+
+def known_needs(declared: Any, owner: str) -> tuple[str, ...]:
+    """Those of `NEEDS` that are declared. Another name only warns, as it may be the user's own."""
+    names = list(declared) if isinstance(declared, tuple | list | set | frozenset) else [declared]
+    if unknown := [name for name in names if isinstance(name, str) and name not in NEEDS]:
+        caution(f"{owner} needs {unknown[0]!r}, and only {', '.join(map(repr, NEEDS))} is given")
+    return tuple(need for need in NEEDS if need in names)
 
 
 def refuse_bad_period(plug_in: PlugIn, options: Mapping[str, Any]) -> None:
@@ -68,7 +79,7 @@ def started(
         elif isinstance(source, Caller):
             period, posture = source.period, source.posture
         else:
-            exchange, instance = Exchange(whole, robot), source.make(options)
+            exchange, instance = Exchange(state, robot), source.make(options)
             posture = instance.start(robot) if source.has("start") else None
             read, control, give = exchange.readings, instance.control, exchange.give
             period = getattr(instance, "period", None)

@@ -143,6 +143,14 @@ def test_it_draws_the_robot_as_it_is_now():
     env.close()
 
 
+def test_the_velocity_is_given_only_if_it_is_asked_for():
+    plain, marked = WalkEnv(NOISY), WalkEnv(NOISY, needs=("velocity",))
+    for env in plain, marked:
+        env.reset(seed=0)
+    assert np.array_equal(held(plain, 5), held(marked, 5))
+    assert plain.readings.velocity is None and marked.readings.velocity.any()
+
+
 def rewards(env, action):
     env.reset(options={"scenario": Scenario()})
     steps = [env.step(action(env))]

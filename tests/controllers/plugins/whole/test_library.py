@@ -47,6 +47,22 @@ def test_the_c_example_walks_as_the_python_one_does(build_library, compiler):
         assert native[column] == pytest.approx(python[column], rel=1e-3)
 
 
+def test_a_library_built_on_the_first_header_gives_the_same_row(build_library):
+    source, first = (EXAMPLES / "controller.c").read_text(), Path(__file__).with_name("exowalk-1.h")
+    old, new = (
+        Simulator(Setup(planner=library, seconds=4)).run(SLOW)
+        for library in (build_library(source, header=first.read_text()), build_library(source))
+    )
+    assert old.outcome == "success" and repr(old) == repr(new)
+
+
+def test_it_reads_the_motors_torques(build_library):
+    body = """c->stiffness[9] = c->damping[9] = 0, c->torques[9] = 7.25;
+    if (r->time > 0.005) return (int)(4 * r->torques[9] + 0.5)"""
+    result = Simulator(Setup(planner=build_library(CONTROL.format(body)))).run()
+    assert result.cause == "exowalk_control returned 29"
+
+
 def test_static_variables_do_not_outlast_a_run_and_a_new_build_is_used(build_library):
     library = build_library(CONTROL.format("static int calls; if (++calls > 1500) return 7"))
     simulator = Simulator(Setup(planner=library, seconds=1))
@@ -57,10 +73,10 @@ def test_static_variables_do_not_outlast_a_run_and_a_new_build_is_used(build_lib
 
 def test_another_version_or_no_controller_is_refused(build_library, tmp_path, capsys):
     assert main(["header"]) == 0
-    newer = capsys.readouterr().out.replace("EXOWALK_VERSION 1", "EXOWALK_VERSION 2")
+    newer = capsys.readouterr().out.replace("EXOWALK_VERSION 2", "EXOWALK_VERSION 3")
     (tmp_path / "text.so").write_text("not a library")
     for library, message in {
-        build_library(CONTROL.format(""), header=newer): "against version 2 .* release has 1",
+        build_library(CONTROL.format(""), header=newer): "against version 3 .* release has 2",
         build_library("int other;"): "exports no exowalk_version",
         tmp_path / "text.so": "cannot be loaded",
         tmp_path / "none.so": "there is no file",

@@ -7,6 +7,7 @@ import mujoco
 import numpy as np
 import pytest
 
+from controllers.controller import Controller
 from controllers.plugins.tracebacks import users_traceback
 from exowalk import Command, Scenario, Setup, Simulator, build_robot, export_mjcf
 from experiments.cli import main
@@ -211,6 +212,31 @@ def test_the_accelerometer_is_the_change_of_velocity_in_plain_mujoco():
     axes = data.site("imu").xmat.reshape(3, 3)
     assert readings[-1].acceleration == pytest.approx(in_world @ axes, abs=0.01)
     assert abs(math.hypot(*readings[-1].acceleration) - 9.81) > 0.1  # it is not yet at rest
+
+
+def test_the_torques_are_those_that_the_motors_gave():
+    run, asked = DrivenRun(Setup(), 0.005), np.r_[1000, 1:12]
+    run.begin(Scenario())
+    readings = run.give(Command(torques=asked))
+    assert readings.torques == pytest.approx(np.r_[350, 1:12])  # the first is at its limit
+    assert readings.vector.shape == (42,) and readings.vector[-1] == readings.foot_moments[1, 1]
+
+
+def test_only_a_controller_that_says_so_gets_the_true_velocity(mine, tmp_path):
+    file = tmp_path / "velocities"
+    keep = "self.kept.append([*readings.velocity, *readings.orientation]); "
+    save = f"readings.time > 2.997 and np.save('{file}', self.kept); return self.usual(readings)"
+    marked = mine(keep + save, "needs, kept = ('velocity',), []", seconds=3)
+    qpos = marked.record(Scenario(push_force=100)).qpos
+    kept, in_world = np.load(f"{file}.npy"), np.zeros((1500, 3))
+    for row, velocity in zip(kept, in_world, strict=True):
+        mujoco.mju_rotVecQuat(velocity, row[:3], row[3:])
+    assert 0.002 * in_world.sum(axis=0) == pytest.approx(qpos[-1, :3] - qpos[0, :3], abs=0.002)
+    assert qpos[-1, 0] - qpos[0, 0] > 0.2 and Controller(marked.setup).needs == ("velocity",)
+    unmarked = "assert readings.velocity is None; return self.usual(readings)"
+    assert mine(unmarked, seconds=1).run().outcome == "success"
+    with pytest.warns(InputWarning, match="needs 'velocty', and only 'velocity'"):
+        assert Controller(mine(unmarked, "needs = 'velocty'").setup).needs == ()
 
 
 def test_it_knows_the_body_without_its_mismatch():
