@@ -185,7 +185,8 @@ class WalkEnv(gymnasium.Env):
         Returns:
             The observation, the reward, whether a fall or an error terminated the episode, whether
             the end of the run truncated it, and a dictionary. When the episode ends, the
-            dictionary's "row" has the columns of a sweep.
+            dictionary's "row" has the columns of a sweep. Those that compare a run with its
+            twin, such as `delivered`, are None: the caller's actions cannot be run a second time.
 
         Raises:
             PluginError: The action has the wrong length.

@@ -14,6 +14,7 @@ from exowalk import Command, Config, Scenario, WalkEnv, run_scenarios
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 ID = "exowalk/Walk-v0"
+FROM_THE_TWIN = ["delivered", "asked", "undelivered", "excess_tilt", "drift", "turn"]
 NOISY = Config(seconds=4, random={"count": 50, "sensor_noise": 1, "push_force": [0, 50]})
 
 
@@ -40,7 +41,9 @@ def test_the_same_commands_give_the_same_row_as_in_a_sweep(monkeypatch):
             _, _, terminated, truncated, info = env.step(controller.control(env.readings))
         assert (terminated, truncated) == (row["outcome"] == "fall", row["outcome"] == "success")
         measured = {key: value for key, value in info["row"].items() if value is not None}
-        assert measured == row.dropna().to_dict() | {"planner": ""}
+        assert measured == row.drop(FROM_THE_TWIN).dropna().to_dict() | {"planner": ""}
+        assert all(info["row"][name] is None for name in FROM_THE_TWIN)
+    assert swept.loc[0, FROM_THE_TWIN].notna().all()
 
 
 def held(env, steps):

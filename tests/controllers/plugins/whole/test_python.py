@@ -64,7 +64,8 @@ def test_a_motor_gives_the_commanded_torque_within_its_limit(mine):
     assert (alone["torque_left_1"][0], alone["torque_right_4"][0]) == (350, 5)
     fields = "self.gait.at(0).angles + 0.01, [0.5] * 12, [2] * 12, [100] * 12, [4] * 12"
     servo = mine(f"return Command({fields})", seconds=1).record().signals
-    assert servo["torque_right_4"][0] == pytest.approx(100 * 0.01 + 4 * 0.5 + 2)
+    rate = np.diff(servo["angle_right_4"])[0] / 0.001  # the damping acts on the tick's new rate
+    assert servo["torque_right_4"][0] == pytest.approx(100 * 0.01 + 4 * (0.5 - rate) + 2)
 
 
 def test_rates_and_damping_act_without_angles(mine):
