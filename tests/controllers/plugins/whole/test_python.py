@@ -135,7 +135,7 @@ def test_the_speed_is_found_from_the_phase_if_it_is_not_reported(mine):
         ("return Command(step=1, phase=0.5)", "step, support and phase together"),
         ("return Command(step=1, support='double', phase=2)", "phase must be from 0 to 1, not 2"),
         ("return Command(step=1, support='air', phase=0)", "Command.support must be one of"),
-        ("return replace(self.usual(readings), step=1)", "never reported step 3"),
+        ("return replace(self.usual(readings), step=1)", "the reported phase jumped back"),
     ],
 )
 def test_a_bad_command_is_an_error_with_its_cause(mine, control, cause):
