@@ -166,4 +166,4 @@ class Episode:
         cause = f"step {script.disturbed_step}, so it was not disturbed"
         if run.controller.whole.reports:
             return Result("error", cause=f"it never reported {cause}", error_kind="controller")
-        return Result("error", cause=f"the run ended too early in {cause}", error_kind="other")
+        return Result("error", cause=f"the run never got through {cause}", error_kind="other")

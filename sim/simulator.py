@@ -17,6 +17,7 @@ from sim.endings import PAUSED
 from sim.episode import NO_LOG, Episode
 from sim.referee.twin import beside_twin, twin_of
 from sim.referee.walk import Walk
+from sim.reports.checks import empty_claim
 from sim.reports.measures import CALM_STEPS
 from sim.reports.unmeasured import blank_signals
 from sim.result import Log, Result
@@ -24,6 +25,8 @@ from sim.scenario import Scenario, Setup
 from sim.signals import Rows, empty_log, name_signals
 
 _TWINS_KEPT = 32  # of 24 kB for each second simulated
+
+_Evidence = tuple[Walk, float]  # with the s that the controller's reported speeds gained
 
 
 class Simulator:
@@ -93,7 +96,7 @@ class Simulator:
         with self._lock:
             self._setup, self._controller, self._bodies = setup, controller, bodies
             self._checkpoints = Checkpoints() if shares else None
-            self._twins: dict[Scenario, Walk | None] = {}
+            self._twins: dict[Scenario, _Evidence | None] = {}
 
     @property
     def gait(self) -> NominalGait:
@@ -171,18 +174,22 @@ class Simulator:
         """Compare a run that has just ended with its twin. One with no request is its own."""
         if result.outcome != "success":
             return result
-        walk = episode.walk()
-        twin = self._twin(twin_of(episode.scenario)) if episode.script.unusual_ticks else walk
-        return beside_twin(result, episode.scenario.request, walk, twin) if twin else result
+        walk, gained = own = _evidence(episode)
+        twin = self._twin(twin_of(episode.scenario)) if episode.script.unusual_ticks else own
+        if not twin:
+            return result
+        if cause := empty_claim(gained - twin[1], walk, twin[0], self.gait.speed):
+            return Result("error", cause=cause, error_kind="report")
+        return beside_twin(result, episode.scenario.request, walk, twin[0])
 
-    def _twin(self, scenario: Scenario) -> Walk | None:
+    def _twin(self, scenario: Scenario) -> _Evidence | None:
         """None if it does not walk to the end. The last few are kept, as most runs share one."""
         if scenario not in self._twins:
             episode, failure = self._episode(scenario), self.failure
             episode.until_settled = False
             walked = self._simulate(episode, NO_LOG).outcome == "success"
             self._twins = dict(list(self._twins.items())[1 - _TWINS_KEPT :])
-            self._twins[scenario], self.failure = episode.walk() if walked else None, failure
+            self._twins[scenario], self.failure = _evidence(episode) if walked else None, failure
         return self._twins[scenario]
 
     def _episode(self, scenario: Scenario | None) -> Episode:
@@ -191,3 +198,7 @@ class Simulator:
     def _failed(self, error: BaseException) -> Result:
         self.failure = error
         return Result("error", cause=describe_error(error), error_kind="other")
+
+
+def _evidence(episode: Episode) -> _Evidence:
+    return episode.walk(), float(episode.plant.run.checks.gained)

@@ -44,3 +44,12 @@ def test_a_folder_of_experiments_imports_from_none_after_it(folder):
 
 def test_every_folder_of_experiments_has_its_place():
     assert {path.parent.name for path in TOP.glob("experiments/*/__init__.py")} == set(FOLDERS)
+
+
+def test_the_referee_is_given_nothing_of_the_controller():
+    """Only the gait that was asked for, the control period and vector arithmetic."""
+    ours = {".".join(name[:-1]) for name in imports(TOP / "sim/referee") if name[0] in MAY_IMPORT}
+    assert {name for name in ours if not name.startswith(("sim.referee", "replanner"))} == {
+        *("controllers.gait.nominal", "controllers.timing", "controllers.vectors"),
+        *("sim.endings", "sim.result", "sim.scenario", "sim.wiring"),
+    }

@@ -1,7 +1,7 @@
 """Whether a controller's reports contradict the plant, or each other.
 
-The checks of the plant look at where the feet are, not at what they carry: a stumble moves the
-weight as no controller intends, but the legs still go where an honest report says.
+The checks of the plant look at where the feet go, not at what they carry, since a stumble moves the
+weight as no controller intends. A hard push can throw a leg too, so they flag only what persists.
 """
 
 from typing import Annotated
@@ -13,21 +13,25 @@ from controllers.gait.nominal import FIRST_SUPPORT
 from controllers.timing import TICK
 from controllers.vectors import dot, subtract
 from replanner.compiler.jit import inlined
-from replanner.compiler.records import Record
+from replanner.compiler.records import Ints, Record
 from sim.referee.tally import Tally, Trail
+from sim.referee.walk import Walk
 from sim.reports.report import Report
 from sim.wiring import Views, Wiring, site_axis, site_position
 
 _CLOCK_TOLERANCE = 0.05  # s, by which the reported speed and the reported phase may differ
 _MOST_STEPS = 2  # that the feet may take in one reported step
+_MOST_STRAYS = 2  # swings in a row that may come where the report has none
+_LEAST_CLAIM = 0.005  # s of gait time, over the twin's, that must show in the motion
+_LEAST_EFFECT = 0.05  # of the distance that such a claim stands for
 
 _SPEED, _BACKWARD, _STEPS, _HIDDEN_SWING, _WRONG_FOOT = range(1, 6)
 _CONTRADICTIONS = {
     _SPEED: f"the reported speed and the reported phase differ by over {_CLOCK_TOLERANCE} s",
     _BACKWARD: f"the reported phase jumped back by over {_CLOCK_TOLERANCE} s",
     _STEPS: f"{_MOST_STEPS + 1} footfalls came in one reported step",
-    _HIDDEN_SWING: "a foot moved by over a step's length while no swing was reported",
-    _WRONG_FOOT: "the foot that was reported as the stance foot swung by over a step's length",
+    _HIDDEN_SWING: "the feet kept swinging while no swing was reported",
+    _WRONG_FOOT: "the foot that was reported as the stance foot kept swinging",
 }
 
 
@@ -40,6 +44,7 @@ class Checks(Record):
     claimed: float  # s, ∫ speed dt since then
     claims_speed: bool
     discrepancy: float  # s, of the claimed speeds over the reported phase
+    gained: float  # s, ∫(speed - 1) dt over the run
     # The footfalls:
     number: int  # the reported step
     steps: int  # that the feet have taken in it
@@ -47,7 +52,9 @@ class Checks(Record):
     places: Annotated[NDArray[np.complex128], (2,)]  # m, of each foot's last footfall
     # The gap between the feet:
     mid_swing: bool
-    gap: float  # m by which the left foot was ahead when that last changed
+    gap: float  # m by which the left foot was ahead when that last changed, or last strayed
+    strayed: bool  # since `mid_swing` last changed
+    strays: Annotated[Ints, (2,)]  # in a row: outside the reported swings, and inside them
 
 
 @inlined
@@ -79,6 +86,22 @@ def contradiction(checks: Checks) -> str:
     return f"the controller's report is false at {when}: {_CONTRADICTIONS[checks.contradiction]}"
 
 
+def empty_claim(claim: float, walk: Walk, twin: Walk, speed: float) -> str:
+    """Why a run's claim to have gained so many s on its twin is false, or nothing.
+
+    This finds a clock that agrees with itself but drives nothing, however little it is off.
+    `speed` is the gait's, m/s.
+    """
+    if abs(claim) < _LEAST_CLAIM or len(walk.pelvis) != len(twin.pelvis):
+        return ""
+    if abs(walk.pelvis - twin.pelvis).max() >= _LEAST_EFFECT * speed * abs(claim):
+        return ""
+    return (
+        f"the controller's report is false: its speeds add up to {claim:+.2f} s, "
+        "but the body moved as it does with no request"
+    )
+
+
 @inlined
 def _check_clock(checks: Checks, report: Report) -> int:
     """The start from rest is the controller's own to time. Each step may round off a tick."""
@@ -91,6 +114,7 @@ def _check_clock(checks: Checks, report: Report) -> int:
         if progress < -_CLOCK_TOLERANCE:
             return _BACKWARD
     checks.claimed += report.speed * TICK
+    checks.gained += (report.speed - 1.0) * TICK
     return _SPEED if abs(checks.discrepancy) > _CLOCK_TOLERANCE + report.number * TICK else 0
 
 
@@ -114,8 +138,13 @@ def _check_gap(checks: Checks, report: Report, plant: Wiring, views: Views) -> i
     between = subtract(site_position(views, plant.soles[0]), site_position(views, plant.soles[1]))
     gap = dot(between, site_axis(views, plant.imu, 0))
     if report.mid_swing != checks.mid_swing or not checks.number:
-        checks.mid_swing, checks.gap = report.mid_swing, gap
-    change, allowed = gap - checks.gap, max(checks.step_length, abs(checks.gap))
-    if report.mid_swing:
-        return _WRONG_FOOT if (-change if report.stance else change) > allowed else 0
-    return _HIDDEN_SWING if abs(change) > allowed else 0
+        checks.strays[int(checks.mid_swing)] *= checks.strayed
+        checks.mid_swing, checks.gap, checks.strayed = report.mid_swing, gap, False
+    change = gap - checks.gap
+    stray = (-change if report.stance else change) if report.mid_swing else abs(change)
+    if stray > max(checks.step_length, abs(checks.gap)):
+        checks.gap, checks.strayed = gap, True
+        checks.strays[int(report.mid_swing)] += 1
+    if checks.strays[int(report.mid_swing)] <= _MOST_STRAYS:
+        return 0
+    return _WRONG_FOOT if report.mid_swing else _HIDDEN_SWING
