@@ -52,6 +52,7 @@ GRIDS: dict[str, dict[str, Values]] = {
         "push_direction": _steps(0.0, 270.0, 90.0),
         "push_start": (0.2, 0.7),
     },
+    "held": {"request": ("hold",), "magnitude": _steps(0.2, 2.0, 0.1), "start": (0.15, 0.5, 0.85)},
     "realistic": {},  # its scenarios are draws: see `presets.py`
     "none": {},
 }

@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 from experiments.text.decoding import decode_text
 from experiments.text.documents import parse_toml
 from experiments.text.messages import abridged, raised_as, unknown_name
-from models.errors import ConfigError
+from models.errors import ConfigError, caution
 
 MAX_BYTES = 10**6
 _AT = "--at--"
@@ -41,6 +41,7 @@ class ConfigFile:
         except ValueError as error:
             raise ConfigError(f"{path}: {error}") from None
         self._check_keys(self.table, model, ())
+        self._warn_of_decimal_commas()
 
     def error(self, keys: Sequence[str | int], message: str) -> ConfigError:
         """An error that names this file and the line that sets `keys`, or their section."""
@@ -68,10 +69,20 @@ class ConfigFile:
         position = re.search(rf"{_AT}(\d+)$", found[0][0]) if found else None
         return self._text.count("\n", 0, int(position[1])) + 1 if position else None
 
+    def _warn_of_decimal_commas(self) -> None:
+        """`[0,5, 1,2]` is valid TOML for four numbers, but is spaced as two."""
+        for found in re.finditer(r"\[[-+\d\s,]*+\]", re.sub("#.*", "", self._text)):
+            if re.search(r"\d,\d", found[0]) and re.search(r",[ \t]+[-+\d]", found[0]):
+                caution(
+                    f"{self.path}: in {abridged(found[0], 60)} every comma separates two numbers; "
+                    "for decimals use a point, and for thousands no mark"
+                )
+
     def _hint(self, error: tomllib.TOMLDecodeError) -> str:
         place = re.search(r"at line (\d+)", str(error))
         line = self._text.split("\n")[int(place[1]) - 1 if place else -1].partition("#")[0][:1000]
         hints = {
+            r"^\s*```": "remove the lines of the code fence",
             r"[“”‘’]": "use straight quotes",
             "\u00a0": "replace its no-break space with a plain one",
             r"\\": "write a path with / or in single quotes",

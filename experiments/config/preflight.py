@@ -13,7 +13,6 @@ from experiments.config.scenarios import extremes_among
 from models import Mismatch, build_robot
 from models.errors import ConfigError, NoGaitError, caution
 from sim import Scenario, Setup, Simulator, Trace
-from sim.state import DISTURBED_STEP
 
 Extremes = Callable[[str], Sequence[Any]]  # from a scenario field to its extreme values
 
@@ -52,20 +51,22 @@ def extremes_of(scenarios: Sequence[Scenario]) -> Extremes:
 
 
 def _refuse_short_run(setup: Setup, extremes: Extremes) -> None:
-    """A run that ends before it is disturbed would count as a success."""
-    starts = [
-        _most(extremes, start)
-        for start, size in (("start", "duration"), ("push_start", "push_force"))
-        if _most(extremes, size)
-    ]
-    gait = setup.gait
-    step = gait.single_support + gait.double_support
+    """Refuse a run that ends before it is disturbed."""
+    starts = [_most(extremes, "start")] if asks(extremes) else []
+    starts += [_most(extremes, "push_start")] if _most(extremes, "push_force") else []
+    gait, step = setup.gait, _most(extremes, "disturbed_step") or Scenario().disturbed_step
     if starts:
-        latest = FIRST_SUPPORT + (DISTURBED_STEP - 1) * step + max(starts) * gait.single_support
+        steps_before = (step - 1) * (gait.single_support + gait.double_support)
+        latest = FIRST_SUPPORT + steps_before + max(starts) * gait.single_support
         if setup.seconds <= latest + 1e-9:
             raise ConfigError(
                 f"a run of {setup.seconds:g} s ends before its disturbance begins, at {latest:g} s"
             )
+
+
+def asks(extremes: Extremes) -> bool:
+    """Whether any scenario has a request that begins in the disturbed step."""
+    return "hold" in extremes("request") or bool(_most(extremes, "duration"))
 
 
 def _check_trace(trace: Trace, gait: NominalGait, seconds: float) -> None:

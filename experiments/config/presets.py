@@ -55,7 +55,10 @@ _REALISTIC_DRAWS = {
     "slope": between(-0.02, 0.02),
 }
 _PRESETS = {
-    "realistic": Preset({"machine": "faithful", "gait": {"name": "gentle"}}, _REALISTIC_DRAWS, True)
+    "held": Preset({"seconds": 20.0}, {}),
+    "realistic": Preset(
+        {"machine": "faithful", "gait": {"name": "gentle"}}, _REALISTIC_DRAWS, True
+    ),
 }
 
 

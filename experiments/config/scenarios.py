@@ -21,7 +21,11 @@ _TOLERANCE = 1e-9  # by which the protocol lets a wave pass the end of its step
 _TRIAL_DRAWS = 2000  # a hundredth of them must end within the step, or redrawing takes too long
 _DEFAULT = Scenario().model_dump()
 # The fields that a kind of request ignores are fixed, so that no two rows describe the same run.
-IGNORED_BY = {"stop": {"magnitude": 0.0}, "trace": {name: _DEFAULT[name] for name in WAVE}}
+IGNORED_BY = {
+    "stop": {"magnitude": 0.0},
+    "hold": {"duration": 0.0},
+    "trace": {name: _DEFAULT[name] for name in WAVE},
+}
 
 _Fields = dict[str, Any]
 
@@ -157,7 +161,8 @@ def _waves(kind: str | None, axes: Mapping[str, Values], single_support: float) 
 
 
 def _draws(draws: Draws, single_support: float) -> _LazyList:
-    axes = draws.axes()
+    # A range of whole numbers is a list, so that its ends are as likely as the rest.
+    axes = {name: _whole_numbers(axis) for name, axis in draws.axes().items()}
     redrawn = {name: axes.pop(name) for name in WAVE if name in axes}  # until it ends in the step
     axes["seed"] = Range(low=0, high=2**31 - 1)
 
@@ -177,6 +182,12 @@ def _draws(draws: Draws, single_support: float) -> _LazyList:
     if next(itertools.islice(trials, _TRIAL_DRAWS // 100, None), None) is None:
         raise ConfigError("under 1% of the random draws keep within_step; narrow their ranges")
     return _LazyList(draws.count, at)
+
+
+def _whole_numbers(axis: Range | Values) -> Range | Values:
+    if isinstance(axis, Range) and isinstance(axis.low, int):
+        return tuple(range(axis.low, int(axis.high) + 1))
+    return axis
 
 
 def _pick(axis: Range | Values, key: str) -> Any:

@@ -7,7 +7,7 @@ from controllers.controller import Controller
 from controllers.gains import Gains
 from controllers.planners.registry import PLANNERS
 from experiments.config.config import Config
-from experiments.config.preflight import Extremes
+from experiments.config.preflight import Extremes, asks
 from experiments.config.presets import PATIENT
 from experiments.config.scenarios import IGNORED_BY, WAVE
 from experiments.text.wording import flatten
@@ -50,13 +50,13 @@ def warn_of_unused_fields(given: Iterable[str], extremes: Extremes) -> None:
     """Warn of each of the scenario fields that were `given` that no scenario reads."""
     requests = extremes("request") or [Scenario().request]
     reasons = {field: f"{size} is 0" for field, size in _NEEDS.items() if not any(extremes(size))}
+    if not asks(extremes):
+        reasons |= dict.fromkeys(("magnitude", "start"), "duration is 0")
+        if not any(extremes("push_force")):
+            reasons["disturbed_step"] = "no request or push begins in it"
     for field in WAVE:
-        readers = [kind for kind in requests if field not in IGNORED_BY.get(kind, {})]
-        timed = all("duration" not in IGNORED_BY.get(kind, {}) for kind in readers)
-        if not readers:
+        if all(field in IGNORED_BY.get(kind, {}) for kind in requests):
             reasons[field] = f"the request is {' or '.join(requests)}"
-        elif timed and field == "magnitude" and not any(extremes("duration")):
-            reasons[field] = "duration is 0"
     defaults = Scenario().model_dump()
     changed = [field for field in given if set(extremes(field)) != {defaults[field]}]
     _warn(_explained(changed, reasons))

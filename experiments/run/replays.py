@@ -10,6 +10,7 @@ import mujoco
 import pandas as pd
 from matplotlib.figure import Figure
 
+from controllers.controller import Controller
 from controllers.plugins.names import is_native
 from experiments.config.config import Config
 from experiments.figures.run import run_figure
@@ -19,7 +20,7 @@ from experiments.store.fingerprint import mismatches, versions
 from experiments.store.migrations import columns_of
 from experiments.store.rows import RESULT, make_row
 from experiments.store.storage import load_results, replacing, write_json
-from experiments.text.wording import scenario_text
+from experiments.text.wording import marked, scenario_text
 from models import build_robot
 from models.errors import PluginError
 from sim import Log, Scenario, Setup, Simulator
@@ -40,10 +41,12 @@ class Run:
     Attributes:
         planner: Its name in the config.
         log: The result, and every signal on every tick.
+        needs: What it was given that no real sensor measures, such as "velocity".
     """
 
     planner: str
     log: Log
+    needs: tuple[str, ...] = ()
 
     @property
     def signals(self) -> pd.DataFrame:
@@ -54,7 +57,8 @@ class Run:
         """Say how the run ended.
 
         Returns:
-            One line with the outcome, its time and cause, and the compliance.
+            One line with the outcome, its time and cause, and the shares of the request that were
+            commanded and delivered.
         """
         result = self.log.result
         parts = [f"{short(self.planner)}: {result.outcome}"]
@@ -70,6 +74,10 @@ class Run:
             parts.append(f"first trouble at {result.trouble_time:.3f} s")
         if math.isfinite(result.compliance):
             parts.append(f"compliance {result.compliance:.2f}")
+        if math.isfinite(result.delivered):
+            parts.append(f"delivered {result.delivered:.2f}")
+        if self.needs:
+            parts.append(f"given the true {' and '.join(self.needs)}")
         return ", ".join(parts)
 
 
@@ -156,7 +164,7 @@ class Replay:
         Raises:
             OSError: There is no OpenGL.
         """
-        runs = [(run.planner, run.log) for run in self.runs]
+        runs = [(marked(run.planner, {run.planner: run.needs}), run.log) for run in self.runs]
         write_film(Path(path), self._model_with_looks(), runs, clip or Clip())
 
     def view(self, clip: Clip | None = None) -> None:
@@ -180,6 +188,7 @@ class Replay:
             {
                 "file": name,
                 "row": make_row(run.planner, self.setup.gait.name, self.scenario, run.log.result),
+                "needs": run.needs,
                 "weight": run.log.weight,
                 "sole_half_size": run.log.sole_half_size,
             }
@@ -226,7 +235,8 @@ def replay(folder: str | Path, row: int, beside: str | None = None) -> Replay:
         trial = run_in_worker(setup, scenario, results.config.timeout)  # a crash would end us too
         if trial.error_kind == "worker":
             raise PluginError(f"{Path(setup.planner).name} leaves nothing to replay: {trial.cause}")
-    runs = tuple(map(Run, planners, (simulator.record(scenario) for simulator in simulators)))
+    logs = (simulator.record(scenario) for simulator in simulators)
+    runs = tuple(map(Run, planners, logs, (Controller(setup).needs for setup in setups)))
     now = make_row(stored["planner"], stored["gait"], scenario, runs[0].log.result)
     compared = [name for name in columns_of(results.summary["format"]) if name in RESULT]
     pairs = {n: (None if pd.isna(stored[n]) else stored[n], now[n]) for n in compared}

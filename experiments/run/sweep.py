@@ -13,7 +13,7 @@ from experiments.config.unused import warn_of_unused, warn_of_unused_fields, war
 from experiments.run.parallel.job import Job, Task, make_job
 from experiments.run.parallel.pool import run_locally, worker_count
 from experiments.store import claim
-from experiments.store.fingerprint import confirmed
+from experiments.store.fingerprint import confirmed, needs_of
 from experiments.store.frames import to_frame
 from experiments.store.journal import Journal
 from experiments.store.rows import FORMAT, make_row
@@ -141,14 +141,14 @@ def store_job(
     if (out / RUNS).exists() and not (out / JOURNAL).exists():  # it ran to its very end
         claim.remove_lock(out)
         return _stored_runs(out, total)
+    needs = needs_of(dict(zip(config.planners, job.setups, strict=True)))
     with claim.locked(out):
         claim.refuse_other_results(out, header)  # another sweep may just have finished
         try:
             with contextlib.closing(Journal(out / JOURNAL, header, total)) as journal:
                 _run_missing(job, config, journal, runner, progress)
-                runs = write_results(
-                    out, config, confirmed(job.versions, job.setups), journal.rows()
-                )
+                versions = confirmed(job.versions, job.setups)
+                runs = write_results(out, config, versions, journal.rows(), needs)
             _draw(out)
         except OSError as error:
             raise OSError(

@@ -11,6 +11,7 @@ from typing import Any
 
 import mujoco
 
+from controllers.controller import Controller
 from experiments.store.plugin_files import Dependencies, dependencies, given_files
 from experiments.version import __version__
 from models.errors import caution
@@ -24,6 +25,7 @@ _DECIDE_ROWS = (
     "controllers/**/*.py",
     "sim/**/*.py",
     "experiments/config/axes.py",
+    "experiments/config/merging.py",
     "experiments/config/scenarios.py",
     "experiments/config/variants.py",
 )
@@ -69,6 +71,12 @@ def code_versions(setups: Sequence[Setup]) -> dict[str, str]:
     if robot := setups[0].robot:  # a sweep's set-ups share their robot
         found["robot"] = robot_digest(robot)[:16]
     return found
+
+
+def needs_of(setups: Mapping[str, Setup]) -> dict[str, list[str]]:
+    """By planner, what it is given that no real sensor measures. Only those that need any."""
+    needs = {name: Controller(setup).needs for name, setup in setups.items()}
+    return {name: list(own) for name, own in needs.items() if own}
 
 
 def mismatches(one: Mapping[str, str], other: Mapping[str, str]) -> list[str]:

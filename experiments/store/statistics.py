@@ -19,8 +19,14 @@ STATES = ("error", "fall", "stalled", "stumble", "success")  # gravest first
 _MEANS = (
     *("peak_dcm_error", "cop_edge_share", "peak_torque"),
     *("peak_joint_speed", "peak_foot_force", "saturated_time", "overruled_time"),
+    *("excess_tilt", "torque_roughness", "speed_jump"),
 )
-_WORST = {"worst_joint_speed": "peak_joint_speed", "worst_foot_force": "peak_foot_force"}
+_WORST = {  # the greatest size of these columns, whatever its sign
+    "worst_joint_speed": "peak_joint_speed",
+    "worst_foot_force": "peak_foot_force",
+    "worst_drift": "drift",
+    "worst_turn": "turn",
+}
 
 
 def events(runs: pd.DataFrame) -> pd.DataFrame:
@@ -67,7 +73,8 @@ def rates(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
 
     Returns:
         For each planner its counts, its rates with their 95% intervals, and its mean measures, in
-        JSON's types. A value that was not measured is None.
+        JSON's types. `compliance` and `delivered` are pooled over the runs that have them, each
+        weighted by the size of its request. A value that was not measured is None.
 
     Raises:
         ResultsError: A row has an unknown outcome.
@@ -104,14 +111,14 @@ def pooled_rates(runs: pd.DataFrame) -> dict[str, Any]:
     if happened["unjudged"].any():
         unknown = ("stumbles", "stumble_rate", "stumble_interval", "unsafe_rate", "unsafe_interval")
         summary |= dict.fromkeys((*unknown, "unsafe"))
-    summary["compliance"] = compliance(judged)
+    summary["compliance"], summary["delivered"] = compliance(judged), delivered(judged)
     summary["pace_error"] = _finite(judged["pace_error"].mean())
     # Only successes count here: a falling robot's DCM error grows without bound.
     upright = runs[happened["success"].to_numpy()]
     for metric in _MEANS:
         summary[metric] = _finite(upright[metric].mean())
     for worst, metric in _WORST.items():
-        summary[worst] = _finite(upright[metric].max())
+        summary[worst] = _finite(upright[metric].abs().max())
     joints = upright["saturated_joint"]
     summary["saturated_joint"] = next(iter(joints[joints != ""].mode()), None)
     # A run that ends before it has settled may be in the middle of a fall.
@@ -121,10 +128,20 @@ def pooled_rates(runs: pd.DataFrame) -> dict[str, Any]:
 
 
 def compliance(runs: pd.DataFrame) -> float | None:
-    """1 − Σ refused / Σ requested: a large request weighs more than a small one."""
-    measured = runs[["refused", "requested"]].dropna()
-    requested = measured["requested"].sum()
-    return float(1 - measured["refused"].sum() / requested) if requested > 0 else None
+    """The share of the request that was commanded: 1 − Σ refused / Σ requested."""
+    return _pooled_share(runs["refused"], runs["requested"])
+
+
+def delivered(runs: pd.DataFrame) -> float | None:
+    """The share of the request that the body carried out: 1 − Σ undelivered / Σ asked."""
+    return _pooled_share(runs["undelivered"], runs["asked"])
+
+
+def _pooled_share(missed: pd.Series, wanted: pd.Series) -> float | None:
+    """Over the runs that have both values, so that a large request weighs more than a small one."""
+    measured = missed.notna() & wanted.notna()
+    total = wanted[measured].sum()
+    return float(1 - missed[measured].sum() / total) if total > 0 else None
 
 
 def interval(count: ArrayLike, runs: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

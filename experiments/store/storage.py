@@ -20,7 +20,7 @@ from experiments.store.statistics import rates
 from experiments.text.decoding import decode_text
 from experiments.text.documents import parse_json
 from experiments.text.messages import one_line, raised_as
-from models.errors import ResultsError
+from models.errors import ResultsError, caution
 from sim.scenario import Scenario
 
 RUNS = "runs.csv"
@@ -43,6 +43,11 @@ class Results:
     runs: pd.DataFrame
     summary: dict[str, Any]
     config: Config
+
+    @property
+    def needs(self) -> dict[str, list[str]]:
+        """The planners that were given what no real sensor measures, such as `["velocity"]`."""
+        return dict(self.summary.get("needs", {}))
 
     def scenario(self, row: int | Mapping[str, Any] | pd.Series) -> Scenario:
         """Rebuild the scenario that a row was run on.
@@ -98,7 +103,11 @@ def load_results(folder: str | Path) -> Results:
     home = folder.resolve() / str(summary.get("files_from", "."))
     if all((home / path).exists() for path in _relative_files(config)):
         config = config.model_copy(update={"folder": home})
-    return Results(read_rows(folder / RUNS, summary["format"]), summary, config)
+    runs = read_rows(folder / RUNS, summary["format"])
+    for name, count in runs["planner"].value_counts().items():
+        if name not in config.planners:  # a spreadsheet saves the name 1.10 as 1.1, for example
+            caution(f"{folder / RUNS} has {count:,} rows of {name!r}, which the sweep did not run")
+    return Results(runs, summary, config)
 
 
 def results_folder(path: str | Path) -> Path:
@@ -110,7 +119,7 @@ def results_folder(path: str | Path) -> Path:
 def read_summary(folder: Path) -> dict[str, Any]:
     """A folder's `summary.json`, if it is in a format that this release knows."""
     summary = read_stored(folder / SUMMARY, "an exowalk summary", FORMAT)
-    for key in ("settings", "versions", "rates"):
+    for key in ("settings", "versions", "rates", *["needs"] * ("needs" in summary)):
         if not isinstance(summary.get(key), dict):
             raise ResultsError(f"{folder / SUMMARY} has no {key}")
     return summary
@@ -140,7 +149,11 @@ def write_json(path: Path, contents: Any) -> None:
 
 
 def write_results(
-    folder: Path, config: Config, versions: Mapping[str, str], rows: Iterable[Mapping[str, Any]]
+    folder: Path,
+    config: Config,
+    versions: Mapping[str, str],
+    rows: Iterable[Mapping[str, Any]],
+    needs: Mapping[str, list[str]] | None = None,
 ) -> pd.DataFrame:
     """Write both files, each whole or not at all and the summary last. Returns the rows."""
     with replacing(folder / RUNS) as file:
@@ -149,6 +162,7 @@ def write_results(
     summary = {
         "format": FORMAT,
         "rates": rates(runs),
+        "needs": dict(needs or {}),
         "versions": dict(versions),
         "settings": config.stored(),
     }

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 import typer
 
+from experiments.cli import run_script
 from experiments.figures import save_figure, tradeoff_curves
 from experiments.studies.designs import STUDIES
 from experiments.studies.tabulate import tabulate
@@ -28,4 +29,4 @@ def main(name: str, results: Path = Path("results"), jobs: int | None = None) ->
 
 
 if __name__ == "__main__":
-    typer.run(main)
+    run_script(main)

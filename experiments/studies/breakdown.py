@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import typer
 
+from experiments.cli import run_script
 from experiments.figures import rate_curves, save_figure
 from experiments.store.statistics import STATES, states
 from experiments.store.storage import load_results
 from experiments.studies.tabulate import FORMAT, summarize
+from experiments.text.wording import marked
 
 _SWEEPS = ("standard", "brisk", "faithful/standard", "faithful/brisk", "mismatch", "realistic")
 
@@ -36,11 +37,12 @@ def breakdown(runs: pd.DataFrame) -> Iterator[dict[str, Any]]:
 
 def main(results: Path = Path("results")) -> None:
     """Write breakdown.csv and mismatch-kinds.png from the stored sweeps. Nothing is simulated."""
-    rows = [
-        {"sweep": name, **row, "format": FORMAT}
-        for name in _SWEEPS
-        for row in breakdown(load_results(results / name).runs)
-    ]
+    rows = []
+    for name in _SWEEPS:
+        sweep = load_results(results / name)
+        for row in breakdown(sweep.runs):
+            planner = marked(row["planner"], sweep.needs)
+            rows.append({"sweep": name, **row, "planner": planner, "format": FORMAT})
     pd.DataFrame(rows).to_csv(results / "breakdown.csv", index=False, float_format="%.4g")
     kinds = load_results(results / "mismatch-kinds")
     curves = rate_curves(kinds.runs, list(kinds.config.grid.axes()))
@@ -48,4 +50,4 @@ def main(results: Path = Path("results")) -> None:
 
 
 if __name__ == "__main__":
-    typer.run(main)
+    run_script(main)

@@ -10,11 +10,13 @@ from typing import Any
 import pandas as pd
 import typer
 
+from experiments.cli import run_script
 from experiments.config.config import Config
 from experiments.gate.runner import Case, run_once
 from experiments.limits.disturbances import disturbances
-from experiments.limits.edges import EVENTS, STORED
 from experiments.limits.edges import FORMAT as LIMITS_FORMAT
+from experiments.limits.edges import STORED
+from experiments.limits.search import EVENTS
 from experiments.store.fingerprint import versions
 from experiments.store.statistics import events, states
 from experiments.store.storage import SUMMARY, load_results, read_stored
@@ -67,4 +69,4 @@ def main(results: Path = Path("results"), jobs: int | None = None) -> None:
 
 
 if __name__ == "__main__":
-    typer.run(main)
+    run_script(main)

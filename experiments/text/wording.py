@@ -79,6 +79,18 @@ def aligned(rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
+def marked(planner: str, needs: Mapping[str, Sequence[str]]) -> str:
+    """A planner's name for a table, starred if it is given what no real sensor measures."""
+    return f"{planner}*" if needs.get(planner) else planner
+
+
+def needs_note(needs: Mapping[str, Sequence[str]]) -> str:
+    """The footnote to the names that `marked` stars; nothing if it stars none."""
+    given = sorted({need for own in needs.values() for need in own})
+    note = f"* Is given the true {' and '.join(given)}, which no real sensor measures."
+    return note if given else ""
+
+
 def unsettled_note(rates: Mapping[str, Mapping[str, Any]]) -> str:
     """How many of each planner's successes had not settled; nothing if all had."""
     counts = [f"{own['unsettled']:,} of {name}" for name, own in rates.items() if own["unsettled"]]

@@ -7,11 +7,15 @@ from sim.result import Result
 
 
 def made_up_result(planner, scenario):
-    """Falls past a load of 1 and stumbles past 0.6. `replan` halves the request."""
+    """Falls past a load of 1 and stumbles past 0.6. `replan` halves the request.
+
+    The body delivers nine tenths of what is granted.
+    """
     granted = 0.5 if planner == "replan" else 1.0
-    asked = abs(scenario.magnitude - 1) * scenario.duration
+    asked = abs(scenario.magnitude - 1) * (1.0 if scenario.request == "hold" else scenario.duration)
     load = 3 * granted * asked * (1 + scenario.start) + scenario.push_force / 350
     load += 3 * abs(scenario.mass_error) + 40 * scenario.sensor_delay
+    measured = asked if asked and load <= 1 else float("nan")
     return Result(
         outcome="fall" if load > 1 else "success",
         fall_time=3 + 1 / load if load > 1 else float("nan"),
@@ -19,6 +23,9 @@ def made_up_result(planner, scenario):
         compliance=granted if asked else float("nan"),
         refused=(1 - granted) * asked,
         requested=asked,
+        asked=measured,
+        undelivered=(1 - 0.9 * granted) * measured,
+        delivered=0.9 * granted * measured / measured,
         pace_error=(1 - granted) * asked / 3,
         peak_dcm_error=0.01 + load / 30,
         cause=f"the pelvis tilted under a load of {load:.2f}" if load > 1 else "",
@@ -29,7 +36,13 @@ def made_up_result(planner, scenario):
 def made_up_sweep():
     """Write a results folder without simulating; `change(planner, scenario, result)` edits rows."""
 
-    def write(folder, change=lambda planner, scenario, result: result, versions=None, **settings):
+    def write(
+        folder,
+        change=lambda planner, scenario, result: result,
+        versions=None,
+        needs=None,
+        **settings,
+    ):
         config = Config(**{"grid": "quick"} | settings)
         rows = (
             make_row(name, config.gait.name, case, change(name, case, made_up_result(name, case)))
@@ -37,6 +50,6 @@ def made_up_sweep():
             for case in config.scenarios()
         )
         folder.mkdir(parents=True, exist_ok=True)
-        return write_results(folder, config, versions or {"mujoco": "4.2.0"}, rows)
+        return write_results(folder, config, versions or {"mujoco": "4.2.0"}, rows, needs)
 
     return write

@@ -27,6 +27,7 @@ def test_results_open_whole_and_their_new_columns_are_empty(stored, name):
     numbers = list(written.select_dtypes("number").columns.drop("cause", errors="ignore"))
     pd.testing.assert_frame_equal(results.runs[numbers], written[numbers], check_exact=True)
     added = results.runs.drop(columns=written.columns)
+    assert (added.pop("disturbed_step") == 3).all()
     assert "settled" in added and (added.isna() | (added == "")).all(axis=None)
     now = rates(results.runs)
     assert flatten(results.summary["rates"]).items() <= flatten(now).items()

@@ -20,15 +20,13 @@ from experiments.cli import _app
 MODULES = [
     *("replanner", "replanner.analysis", "replanner.kernels", "models", "controllers", "sim"),
     *("experiments", "experiments.comparison", "experiments.figures", "experiments.gate"),
-    "experiments.report",
+    *("experiments.report", "experiments.limits"),
 ]
-RETURNED = [
-    "experiments.replay",
-    "experiments.update_baseline",
-]  # of types that have no public name
+# Functions whose results are of types that have no public name.
+RETURNED = ["experiments.replay", "experiments.update_baseline", "experiments.describe_gait"]
 RUNNABLE = [
     *("experiments", "experiments.gate.sensitivity"),
-    *("experiments.studies", "experiments.studies.breakdown"),
+    *("experiments.studies", "experiments.studies.breakdown", "experiments.studies.settled"),
 ]
 REQUIRED = "required"
 

@@ -5,13 +5,13 @@ import tempfile
 import threading
 import time
 import weakref
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from experiments.run.parallel.bundle import Bundle, pack, unpack
+from experiments.run.parallel.chunks import chunks
 from experiments.run.parallel.job import Job, Task
 from experiments.run.parallel.pool import Pool
 from models.errors import ConfigError
@@ -22,7 +22,7 @@ try:
 except ImportError:
     raise ConfigError('a scheduler needs Dask: pip install "dask[distributed]"') from None
 
-_BATCH = 8  # runs in one Dask task: about a second's work
+_BATCH = 8  # runs in one Dask task, at least: about a second's work
 _AHEAD = 3  # batches submitted for each thread of the cluster
 _TRIES = 10  # of one batch whose Dask workers keep going away
 _CONNECT_WITHIN = 10  # s
@@ -60,9 +60,9 @@ class _Dispatcher:
         self._threads, self._counted_at = 1, -float("inf")
 
     def run(self, tasks: Iterable[Task]) -> Generator[tuple[Task, Result]]:
-        waiting = iter(tasks)
+        waiting = chunks(self._bundle.job, tasks, self._capacity())
         while True:
-            while len(self._sent) < self._capacity() and (batch := list(islice(waiting, _BATCH))):
+            while len(self._sent) < self._capacity() and (batch := _next_batch(waiting)):
                 self._send(batch, 1)
             if not self._sent:
                 return
@@ -115,6 +115,13 @@ class _RemotePool:
                 self._pool = Pool(unpack(self._bundle, Path(folder)))
                 weakref.finalize(self, self._pool.close)
             return self._pool
+
+
+def _next_batch(waiting: Iterator[list[Task]]) -> list[Task]:
+    batch: list[Task] = []
+    while len(batch) < _BATCH and (chunk := next(waiting, None)):
+        batch += chunk
+    return batch
 
 
 def _run_batch(remote: _RemotePool, batch: list[Task]) -> list[Result]:

@@ -65,3 +65,8 @@ class Task(NamedTuple):
     row: int
     setup: int  # index into the job's set-ups
     scenario: Scenario
+
+    @property
+    def runs(self) -> int:
+        """How many simulations it may take, each with the timeout: a request needs a twin."""
+        return 2 if self.scenario.duration or self.scenario.request in ("hold", "trace") else 1

@@ -2,12 +2,13 @@
 
 import contextlib
 import itertools
+import queue
 import threading
-import warnings
 from collections.abc import Generator, Iterable
 
 import joblib
 
+from experiments.run.parallel.chunks import chunks
 from experiments.run.parallel.job import Job, Task
 from experiments.run.parallel.process import Worker, WorkerEndedError
 from models.errors import ConfigError, InputError
@@ -23,14 +24,9 @@ _MOST_IDLE = 4  # workers of other planners that are kept for later, at about 20
 
 
 def run_locally(job: Job, tasks: Iterable[Task], jobs: int) -> Generator[tuple[Task, Result]]:
-    """Each task with its result, as they finish. Only a few tasks are held at a time."""
+    """Each task with its result, as they finish. The tasks may be a lazy iterable."""
     with contextlib.closing(Pool(job)) as pool:
         yield from pool.run_all(tasks, jobs)
-
-
-def _drawn_patient(task: Task) -> object:
-    scenario = task.scenario
-    return scenario if scenario.patient_height or scenario.patient_mass else task.row
 
 
 def worker_count(jobs: int | None) -> int:
@@ -56,18 +52,38 @@ class Pool:
 
     def run_all(self, tasks: Iterable[Task], jobs: int) -> Generator[tuple[Task, Result]]:
         """Each task with its result, as they finish. The workers stay for the next call."""
-        # joblib's threads only wait on the processes: its own process pool would give up every
+        # A thread waits on each process. A pool of processes from a library would give up every
         # run in flight when one of them hangs or dies.
-        parallel = joblib.Parallel(jobs, backend="threading", return_as="generator_unordered")
-        # Neighbours that share a scenario stay with one worker, which has its body at hand.
-        groups = (list(group) for _, group in itertools.groupby(tasks, _drawn_patient))
-        results = parallel(joblib.delayed(self._run_each)(group) for group in groups)
+        waiting, taking = chunks(self._job, tasks, jobs), threading.Lock()
+        finished: queue.SimpleQueue[tuple[Task, Result] | BaseException | None] = (
+            queue.SimpleQueue()
+        )
+        stopped = threading.Event()
+
+        def take() -> list[Task]:
+            with taking:
+                return next(waiting, [])
+
+        def work() -> None:
+            try:
+                for task in itertools.chain.from_iterable(iter(take, [])):
+                    if stopped.is_set():
+                        break
+                    finished.put((task, self.run(task)))
+            except BaseException as error:
+                finished.put(error)
+            finished.put(None)
+
         try:
-            for finished in results:
-                yield from finished
+            for _ in range(jobs):
+                threading.Thread(target=work, daemon=True).start()
+            for _ in range(jobs):  # until each thread has put its None
+                for item in iter(finished.get, None):
+                    if isinstance(item, BaseException):
+                        raise item
+                    yield item
         finally:
-            with warnings.catch_warnings(action="ignore"):
-                results.close()
+            stopped.set()
 
     def run(self, task: Task) -> Result:
         """The task's result; an `error` one if it keeps hanging or ending its worker."""
@@ -88,11 +104,9 @@ class Pool:
         for worker in self._workers:
             worker.kill()
 
-    def _run_each(self, tasks: list[Task]) -> list[tuple[Task, Result]]:
-        return [(task, self.run(task)) for task in tasks]
-
     def _attempt(self, task: Task) -> Result:
         worker = self._worker(self._job.group(task.setup))
+        worker.thread = threading.get_ident()
         try:
             # A set-up's first run goes alone: it fills the compile cache that the others read.
             with self._first_run[task.setup]:
@@ -108,8 +122,10 @@ class Pool:
     def _worker(self, group: tuple[int, ...]) -> Worker:
         with self._lock:
             if ready := [worker for worker in self._idle if worker.group == group]:
-                self._idle.remove(ready[-1])
-                return ready[-1]
+                # The one that this thread used last has the twin of its chunk.
+                own = (one for one in ready if one.thread == threading.get_ident())
+                self._idle.remove(worker := next(own, ready[-1]))
+                return worker
             if len(self._idle) >= _MOST_IDLE:
                 self._idle.pop(0).kill()
         for _ in range(_TRIES_IF_KILLED):

@@ -57,6 +57,7 @@ class Worker:
 
     def __init__(self, timeout: float, group: tuple[int, ...]) -> None:
         self.group = group  # the set-ups that it runs
+        self.thread = 0  # that of ours which asked it last
         self.ended = False
         self._timeout = timeout
         self._process = start_python("-c", _BOOT)
@@ -76,7 +77,8 @@ class Worker:
                 self._process.wait(5)
         status = self.kill()
         if reply.startswith(b"Timeout"):  # faulthandler's report: see `_Watchdog`
-            raise WorkerEndedError(f"hung: no result within {self._timeout:g} s")
+            allowed = self._timeout * (request.runs if isinstance(request, Task) else 1)
+            raise WorkerEndedError(f"hung: no result within {allowed:g} s")
         name = {-number: number.name for number in signal.Signals}.get(status, f"status {status}")
         raise WorkerEndedError(f"the worker process ended with {name}", name in _KILLS)
 

@@ -36,6 +36,7 @@ def serve() -> None:
         event.register("numba:compiler_lock", watchdog)
         while True:
             task = pickle.load(requests)
+            watchdog.timeout = job.timeout * task.runs
             watchdog.start()
             result = simulators[task.setup].run(task.scenario)
             watchdog.stop()
@@ -91,12 +92,12 @@ class _Watchdog(event.Listener):
     """
 
     def __init__(self, timeout: float, pipe: BinaryIO) -> None:
-        self._timeout = timeout
+        self.timeout = timeout
         self._pipe = pipe
         self._compiling = 0  # depth
 
     def start(self) -> None:
-        faulthandler.dump_traceback_later(self._timeout, exit=True, file=self._pipe)
+        faulthandler.dump_traceback_later(self.timeout, exit=True, file=self._pipe)
 
     def stop(self) -> None:
         faulthandler.cancel_dump_traceback_later()

@@ -1,4 +1,5 @@
 import re
+import warnings
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from controllers.gait.settings import GAITS
 from experiments import Config, load_config
 from experiments.commands.overrides import configure
 from experiments.config.template import template
+from models import InputWarning
 from sim.scenario import Scenario, Setup
 
 TEXT = """\
@@ -76,6 +78,7 @@ def test_a_file_saved_on_windows_reads_the_same(saved, encoding):
         ("0.3", "0,3", "(at line 6, column 13); use a decimal point"),
         ('"brisk"', '{ name = " ", clearance = 0.04 }', "line 3: gait: the name ' ' has a hidden"),
         (TEXT, "\n", "is empty"),
+        (TEXT, f"```toml\n{TEXT}```", "remove the lines of the code fence"),
         ('"brisk"', "“brisk”", "use straight quotes"),
         ('gait = "brisk"', 'folder = "."', "line 3: unknown key 'folder'"),
     ],
@@ -83,6 +86,13 @@ def test_a_file_saved_on_windows_reads_the_same(saved, encoding):
 def test_a_mistake_is_named_with_its_file_and_line(saved, old, new, message):
     with pytest.raises(ValueError, match=rf"study\.toml.*{re.escape(message)}"):
         load_config(saved(TEXT.replace(old, new)))
+
+
+def test_decimal_commas_in_a_list_are_not_taken_for_more_numbers_in_silence(saved):
+    with pytest.warns(InputWarning, match=r"in \[0,5, 1,2\] every comma separates"):
+        load_config(saved("grid.magnitude = [0,5, 1,2]"))
+    with warnings.catch_warnings(action="error"):
+        load_config(saved("grid.magnitude = [0,1,2]  # not [0,5, 1,2]\ngrid.seed = [1, 2]"))
 
 
 def test_a_changed_gait_does_not_pass_for_the_protocols():

@@ -56,6 +56,8 @@ def variant(planner, **own):
         ({"grid": {"push_direction": [0, 90]}}, "push_direction"),
         ({"random": {"count": 2, "flexibility_error": 0.1}}, "flexibility_error"),
         ({"grid": {"name": "none", "magnitude": 1.5}}, "magnitude"),
+        ({"grid": {"name": "none", "disturbed_step": 4}}, "disturbed_step"),
+        ({"grid": {"name": "held", "duration": 2.0}}, "duration"),
         ({"grid": {"request": "stop", "magnitude": [0.5, 1.5]}}, "magnitude"),
         ({"grid": {"request": "trace", "start": 0.5}, "trace": TRACE}, "start"),
     ],
@@ -77,6 +79,7 @@ def test_a_sweep_names_it(warnings_of, given, key):
         {"grid": {"request": ["stop", "square"], "magnitude": 1.5}},
         {"grid": "realistic", "gains": {"sway_filter": 0.3}, "random": {"request": "stop"}},
         {"grid": "pushes", "stabilizer": "off", "gains": {"dcm_filter": 0.02}},
+        {"grid": {"name": "held", "disturbed_step": [3, 4]}},
         Config(grid="quick").stored(),
     ],
 )

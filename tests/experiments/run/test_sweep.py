@@ -12,10 +12,11 @@ import pytest
 
 import experiments.run.sweep
 import experiments.store.storage
-from experiments import Config, load_results, run_scenarios, run_sweep, run_walk
+from experiments import Config, load_results, replay, run_scenarios, run_sweep, run_walk
 from experiments.cli import main
 from experiments.store.claim import locked
 from experiments.store.frames import to_frame
+from experiments.text.wording import marked, needs_note
 
 resource = pytest.importorskip("resource")
 
@@ -215,3 +216,29 @@ def test_a_plugin_that_raises_gives_error_rows_and_status_1(tmp_path, monkeypatc
     assert list(runs["planner"]) == ["mine.py:Fussy"] * 2
     assert list(runs["outcome"]) == ["success", "error"]
     assert "first in row 1: RuntimeError: too fast" in capsys.readouterr().out
+
+
+INFORMED = """
+from exowalk import Command
+
+class Informed:
+    period, needs = 0.1, ("velocity",)
+
+    def start(self, robot):
+        self.angles = robot.gait.at(0).angles
+
+    def control(self, readings):
+        return Command(self.angles)
+"""
+
+
+def test_a_controller_that_is_given_the_true_velocity_is_marked(tmp_path, monkeypatch):
+    monkeypatch.setattr(experiments.run.sweep, "_draw", lambda folder: None)
+    (tmp_path / "mine.py").write_text(INFORMED)
+    variants = {"mine": {"planner": "mine.py:Informed"}}
+    run_sweep(Config(variants=variants, grid="none", seconds=1, folder=tmp_path), tmp_path / "a", 1)
+    needs = load_results(tmp_path / "a").needs
+    assert needs == {"mine": ["velocity"]} and "true velocity" in needs_note(needs)
+    assert (marked("mine", needs), marked("naive", needs), needs_note({})) == ("mine*", "naive", "")
+    lines = [run.describe() for run in replay(tmp_path / "a", 0, beside="naive").runs]
+    assert ["true velocity" in line for line in lines] == [True, False]

@@ -27,6 +27,22 @@ def test_rates_follow_the_protocol():
     assert found["a"]["compliance"] is None
 
 
+def test_delivered_is_pooled_by_the_size_of_each_request_that_was_measured():
+    runs = pd.DataFrame(
+        {
+            "planner": "a",
+            "outcome": ["success", "success", "success", "fall"],
+            "stumble": 0,
+            "asked": [1.0, 3.0, nan, nan],
+            "undelivered": [1.5, 0.5, nan, nan],
+            "turn": [0.1, -0.3, 0.0, nan],
+        }
+    )
+    found = rates(runs)["a"]
+    assert (found["delivered"], found["worst_turn"], found["compliance"]) == (0.5, 0.3, None)
+    assert rates(runs[2:])["a"]["delivered"] is None
+
+
 def test_a_planner_that_only_errs_has_no_fall_rate():
     found = rates(pd.DataFrame([("a", "error", 0, nan, nan, nan)], columns=COLUMNS))
     assert json.loads(json.dumps(found, allow_nan=False))["a"]["fall_rate"] is None

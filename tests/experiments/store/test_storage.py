@@ -8,6 +8,7 @@ from experiments import Config, load_results
 from experiments.store.frames import to_frame
 from experiments.store.rows import make_row
 from experiments.store.storage import write_results
+from models import InputWarning
 from sim.result import Result
 
 CONFIG = Config(
@@ -78,6 +79,13 @@ def test_plugins_are_found_from_anywhere_without_storing_a_full_path(tmp_path, m
 def test_a_damaged_folder_gets_its_cause(folder, name, old, new, message):
     (folder / name).write_bytes((folder / name).read_bytes().replace(old.encode(), new.encode()))
     with pytest.raises(ValueError, match=message):
+        load_results(folder)
+
+
+def test_a_planners_name_that_was_changed_in_the_table_gets_a_warning(folder):
+    path = folder / "runs.csv"
+    path.write_bytes(path.read_bytes().replace(b"naive", b"Naive", 2))
+    with pytest.warns(InputWarning, match="2 rows of 'Naive', which the sweep did not run"):
         load_results(folder)
 
 

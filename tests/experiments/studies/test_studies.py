@@ -21,9 +21,10 @@ def test_no_two_conditions_are_the_same_run(name):
 
 def test_a_row_has_its_labels_and_rates():
     grid = {"magnitude": 0.9, "duration": 0.1, "start": [0.0, 0.1]}
-    config = Config(planners=["ignore"], seconds=3, grid=grid)
+    config = Config(planners=["ignore"], seconds=5, grid=grid)
     (row,) = tabulate([Condition({"margin": 1}, config)], jobs=1)
     assert (row["planner"], row["margin"], row["runs"], row["compliance"]) == ("ignore", 1, 2, 0)
+    assert row["delivered"] == pytest.approx(0, abs=0.05)
 
 
 def test_each_grouping_accounts_for_every_run_and_fall(made_up_sweep, tmp_path):

@@ -25,6 +25,11 @@ class Faulty:
         if scenario.seed == 3:
             with global_compiler_lock:
                 time.sleep(0.7)
+        if scenario.seed == 6:
+            time.sleep(0.005)
+            return Result("success", distance=os.getpid())
+        if scenario.seed == 7:
+            time.sleep(0.6)
         if scenario.seed == 5:
             data = mujoco.MjData(mujoco.MjModel.from_xml_string("<mujoco/>"))
             mujoco.mj_step(data.model, data, 100)
@@ -86,5 +91,22 @@ def test_no_state_of_one_planner_reaches_anothers_rows(tmp_path):
     name, shares = f"{tmp_path.as_posix()}/meddling.py:Cached", [0.25, 0.5]
     job = make_job([Setup(planner=name, options={"share": s}, seconds=3) for s in shares], 60)
     tasks = [Task(row, row % 2, Scenario(magnitude=0.8, duration=0.2)) for row in range(4)]
-    found = [result.compliance for _, result in run_locally(job, tasks, 1)]
-    assert found == pytest.approx(shares * 2)
+    found = {task.row: result.compliance for task, result in run_locally(job, tasks, 1)}
+    assert found == pytest.approx(dict(enumerate(shares * 2)))
+
+
+def test_runs_with_one_twin_meet_one_process(job):
+    scenarios = [
+        Scenario(seed=6, duration=d, friction=f / 20) for d in (1, 2, 3) for f in range(1, 21)
+    ]
+    tasks = [Task(row, 0, scenario) for row, scenario in enumerate(scenarios)]
+    processes = {}
+    for task, result in run_locally(job, tasks, 2):
+        processes.setdefault(task.scenario.friction, set()).add(result.distance)
+    assert len(set().union(*processes.values())) == 2
+    assert all(len(processes[f / 20]) == 1 for f in range(1, 16))  # the last are shared out
+
+
+def test_a_run_and_its_twin_each_have_the_timeout(job):
+    ((_, result),) = run_locally(job, [Task(0, 0, Scenario(seed=7, duration=1))], 1)
+    assert result.outcome == "success"
