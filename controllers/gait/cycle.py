@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import mujoco
 import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.interpolate import CubicSpline
@@ -10,19 +9,20 @@ from scipy.interpolate import CubicSpline
 from controllers.body import Array
 from controllers.gait.limits import nearest_range
 from controllers.gait.pendulum import PHASE
+from controllers.gait.selection import close_stride
 from controllers.gait.settings import Trajectory
+from controllers.gait.soles import find_soles
 from controllers.timing import TICK
 from models import Robot
 from models.errors import GaitError
 from models.robot import SIDES
 
-_MAX_CLOSING_GAP = 0.02  # rad, between a joint's last angle and its first
 _ON_THE_FLOOR = 1e-5  # m
 _NEAR_THE_FLOOR = 0.01  # m; a foot that stays this near it has landed
 _MAX_PENETRATION = 0.003  # m
 _MAX_LANDING_TILT = 0.05  # rad, of a sole as it lands
 _MIN_DOUBLE_SUPPORT = 0.02  # s; what a gait with no double support gets
-_MAX_STRIDE = 6.0  # s
+_MAX_STRIDE = 20.0  # s
 _SNAP = 0.004  # s; a contact this near a sample of the file is at that sample
 
 
@@ -31,35 +31,6 @@ class Cycle(NamedTuple):
 
     durations: Array  # s, (4,)
     angles: Array  # rad, (4, samples, 2, 6)
-
-
-class Soles(NamedTuple):
-    """The soles and the CoM in the pelvis's frame, by sample and side."""
-
-    positions: Array  # m, (..., 2, 3)
-    axes: Array  # (..., 2, 3, 3)
-    com: Array  # m, (..., 3)
-
-    def other_from(self, side: int) -> tuple[Array, Array]:
-        """The other sole's position and axes, in the frame of the sole `side`."""
-        inverse = np.swapaxes(self.axes[..., side, :, :], -1, -2)
-        offset = self.positions[..., 1 - side, :] - self.positions[..., side, :]
-        return (inverse @ offset[..., None])[..., 0], inverse @ self.axes[..., 1 - side, :, :]
-
-
-def find_soles(robot: Robot, angles: Array) -> Soles:
-    """Forward kinematics of `angles`, (..., 2, 6) in rad."""
-    model, data = robot.model, mujoco.MjData(robot.model)
-    data.qpos[:7] = 0, 0, 0, 1, 0, 0, 0
-    soles, addresses, found = list(robot.soles), model.jnt_qposadr[robot.joints], []
-    for posture in angles.reshape(-1, 2, 6):
-        data.qpos[addresses] = posture
-        mujoco.mj_kinematics(model, data)
-        mujoco.mj_comPos(model, data)
-        axes = data.site_xmat[soles].reshape(2, 3, 3)
-        found.append((data.site_xpos[soles], axes, data.subtree_com[robot.pelvis].copy()))
-    parts = (np.array(part) for part in zip(*found, strict=True))
-    return Soles._make(part.reshape(*angles.shape[:-2], *part.shape[1:]) for part in parts)
 
 
 def find_cycle(robot: Robot, trajectory: Trajectory) -> Cycle:
@@ -88,11 +59,11 @@ class _Stride:
     def __init__(self, robot: Robot, time: Array, angles: Array) -> None:
         if time[-1] - time[0] > _MAX_STRIDE:
             raise GaitError(
-                f"it lasts {time[-1] - time[0]:g} s, and a stride may last {_MAX_STRIDE:g}: "
-                "give one step or one stride, and any time in ms as `time (ms)`"
+                f"its stride lasts {time[-1] - time[0]:g} s, and may last {_MAX_STRIDE:g}; if the "
+                "time is not in s, give --time-unit, or --sample-rate for frames"
             )
         self._robot, self._given = robot, time[-1]
-        self._time, self._angles = _closed(robot, time, angles)
+        self._time, self._angles = close_stride(robot, time, angles)
         self.period = self._time[-1] - self._time[0]
         self._ticks = self._time[0] + TICK * np.arange(round(self.period / TICK))
         # These are interpolated linearly, since a spline would ring where a foot strikes the floor.
@@ -110,9 +81,7 @@ class _Stride:
         begins, ends = int(np.argmax(progress > 0.1)), int(np.argmax(progress > 0.9))
         passes = np.diff(np.sign(progress - 0.5)[abs(progress - 0.5) > 0.25])
         if np.ptp(ahead) < 0.01 or np.count_nonzero(passes > 0) != 1:
-            raise GaitError(
-                f"the {SIDES[side]} foot must swing forward once: give one step or one stride"
-            )
+            raise GaitError(f"the {SIDES[side]} foot must swing forward once in each stride")
         begins, ends = (int(np.flatnonzero(progress[:ends] <= 0.1)[-1]) + first, ends + first)
         lift_off = self._contact(side, height, begins, -1)
         landing = self._contact(side, height, ends, 1)
@@ -122,9 +91,6 @@ class _Stride:
         if lowest[deepest] < -_MAX_PENETRATION:
             depth = f"{-1000 * lowest[deepest]:.0f} mm through the floor"
             raise GaitError(self._at(self._time[deepest], side, f"goes {depth}"))
-        tilt = np.arccos(min(np.interp(landing, self._time, axes[:, 2, 2], period=self.period), 1))
-        if tilt > _MAX_LANDING_TILT:
-            raise GaitError(self._at(landing, side, f"lands {tilt:.2f} rad from flat"))
         return lift_off, landing
 
     def between(self, first: float, last: float) -> CubicSpline:
@@ -149,6 +115,8 @@ class _Stride:
         )
         found = int((down | stays).argmax())
         time = float(self._ticks[0] + TICK * ticks[found])
+        if direction > 0 or not down[found]:
+            self._require_flat(side, time)
         if not down[found]:
             raise GaitError(
                 self._at(time, side, f"stays {1000 * now[found]:.0f} mm above the floor")
@@ -157,49 +125,22 @@ class _Stride:
         gap = gaps[abs(gaps).argmin()]
         return time + gap if abs(gap) <= _SNAP else time
 
+    def _require_flat(self, side: int, time: float) -> None:
+        """The angles alone cannot tell a foot on its heel from the other foot on its toes."""
+        cosine = np.interp(time, self._time, self._relative[side][1][:, 2, 2], period=self.period)
+        if (tilt := np.arccos(min(cosine, 1.0))) > _MAX_LANDING_TILT:
+            raise GaitError(
+                self._at(time, side, f"meets the floor {tilt:.2f} rad from flat")
+                + f", where {_MAX_LANDING_TILT} is allowed. Heel-to-toe walking is not supported: "
+                "the controller needs each stance sole flat, with no heel strike and no toe-off"
+            )
+
     def _at(self, time: float, side: int, fault: str) -> str:
         """Word a fault, with the time and the foot that the file has, also in a mirrored step."""
         time = self._time[0] + (time - self._time[0]) % self.period
         if time > self._given + 1e-9 and self._given - self._time[0] < 0.75 * self.period:
             time, side = time - self.period / 2, 1 - side
         return f"at {time:.3f} s the {SIDES[side]} foot {fault}"
-
-
-def _closed(robot: Robot, time: Array, angles: Array) -> tuple[Array, Array]:
-    """A whole stride, whose last sample is its first. The file may stop a sample short."""
-    longer = np.r_[time, 2 * time[-1] - time[-2]], np.r_[angles, 2 * angles[-1:] - angles[-2:-1]]
-    mirror = _Mirror(robot)
-    ways: list[tuple[Array, Array, Array, int]] = [
-        (samples[0], samples[1], wanted, mirrored)
-        for samples in ((time, angles), longer)
-        for mirrored, wanted in enumerate((angles[0], mirror.of(angles[0])))
-    ]
-    time, angles, wanted, mirrored = min(ways, key=lambda way: abs(way[1][-1] - way[2]).sum())
-    gap = angles[-1] - wanted
-    if abs(gap).max() > _MAX_CLOSING_GAP:
-        joint = robot.joint_names[abs(gap).argmax()]
-        start = "the mirror image of the start" if mirrored else "its start"
-        raise GaitError(
-            f"it does not close: at the end, {joint!r} is {abs(gap).max():.3f} rad from {start}"
-        )
-    angles = angles - np.multiply.outer((time - time[0]) / (time[-1] - time[0]), gap)
-    if not mirrored:
-        return time, angles
-    return np.r_[time, time[1:] + time[-1] - time[0]], np.r_[angles, mirror.of(angles[1:])]
-
-
-class _Mirror:
-    """Swaps the legs, whichever way each joint's axis points and wherever its zero is."""
-
-    def __init__(self, robot: Robot) -> None:
-        data = mujoco.MjData(robot.model)
-        data.qpos[robot.model.jnt_qposadr[robot.joints]] = self._middle = robot.crouch
-        mujoco.mj_kinematics(robot.model, data)
-        left, right = data.xaxis[robot.joints]
-        self._signs = np.sign((left * right) @ (-1, 1, -1))
-
-    def of(self, angles: Array) -> Array:
-        return self._middle + self._signs * (angles - self._middle)[..., ::-1, :]
 
 
 def _smoothed(path: CubicSpline, first: float, last: float) -> Array:

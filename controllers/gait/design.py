@@ -7,12 +7,11 @@ import numpy as np
 
 from controllers.body import Body, describe_body
 from controllers.gait.dynamics import Dynamics
-from controllers.gait.limits import limit_warnings, nearest_range, nearest_torque
+from controllers.gait.limits import MAX_TILT, limit_warnings, nearest_range, nearest_torque, tilts
 from controllers.gait.nominal import GaitConstants, GaitTable, NominalGait, steady
-from controllers.gait.postures import OutOfReachError, knee_flexions, take_posture
+from controllers.gait.postures import OutOfReachError, take_posture
 from controllers.gait.settings import Gait
 from controllers.gait.shape import footholds_of, stride_of, upright_shape
-from controllers.gait.stride import Stride
 from controllers.gait.table import Walk, tabulate
 from controllers.gait.threads import one_thread
 from models import Robot
@@ -37,7 +36,8 @@ def design_gait(robot: Robot, gait: Gait, *, advise: bool = True) -> NominalGait
     except NoGaitError as error:
         advice = designer.advice(gait) if advise and not gait.trajectory else ""
         raise NoGaitError(f"gait {gait.name!r}: {error}{advice}") from None
-    return dataclasses.replace(nominal, cautions=(*robot.cautions, *limit_warnings(robot, nominal)))
+    cautions = *robot.cautions, *nominal.cautions, *limit_warnings(robot, nominal)
+    return dataclasses.replace(nominal, cautions=cautions)
 
 
 def unfitted_gait(robot: Robot, gait: Gait) -> NominalGait:
@@ -59,9 +59,21 @@ def _crouching(robot: Robot) -> Body:
     return body
 
 
+def _upright_enough(gait: NominalGait) -> NominalGait:
+    """A gait that plans to tilt as far as a fall would fail every run, whatever the controller."""
+    for part, samples in ("its stride", steady(gait.table)), ("its start from rest", gait.table):
+        if (tilt := tilts(samples).max()) > MAX_TILT:
+            raise NoGaitError(
+                f"{part} tilts the pelvis by {tilt:.2f} rad, which is or nears a fall; "
+                f"a gait may plan {MAX_TILT} at most"
+            )
+    return gait
+
+
 class _Designer:
     def __init__(self, robot: Robot) -> None:
         self._robot, self._body, self._dynamics = robot, _crouching(robot), Dynamics(robot)
+        self._models = self._robot, self._body, self._dynamics
 
     def design(self, gait: Gait) -> NominalGait:
         """The upright gait if it fits, else the better of it and a fitted one."""
@@ -71,28 +83,28 @@ class _Designer:
         with contextlib.suppress(OutOfReachError):
             shape = upright_shape(*parts)
             with contextlib.suppress(OutOfReachError):
-                found.append(self._tabulate(Walk(stride_of(*parts, shape))))
+                found.append(tabulate(*self._models, Walk(stride_of(*parts, shape))))
             if not found or any(self._violations(found[0])):
                 from controllers.gait.fitting import fit_shape  # SciPy takes half a second to load
+                from controllers.gait.start import with_start
 
                 fitted = fit_shape(self._robot, *parts, shape)
-                found.append(self._with_start(stride_of(*parts, fitted)))
+                found.append(with_start(*self._models, stride_of(*parts, fitted), designed=True))
         if not found:
             size = f"{gait.step_length} m long and {gait.step_width} m wide"
             raise NoGaitError(f"the legs cannot reach steps {size}")
         best = min(found, key=self._violations)
         if (nearest := nearest_range(self._robot, best.angles)).margin < 0.0:
             raise NoGaitError(f"the legs cannot reach it: {nearest.outside_range()}")
-        return best
+        return _upright_enough(best)
 
     def recorded(self, gait: Gait) -> NominalGait:
         """The gait that follows the user's own trajectory."""
-        from controllers.gait.recorded import stride_from  # loads SciPy too
+        from controllers.gait.recorded import nominal_from  # loads SciPy too
 
         assert gait.trajectory
         try:
-            stride = stride_from(self._robot, self._body, self._dynamics, gait.trajectory)
-            return self._with_start(stride)  # its ranges were checked on the file's own samples
+            return _upright_enough(nominal_from(*self._models, gait.trajectory))
         except OutOfReachError:
             raise NoGaitError("a knee is too straight for the legs to start it from rest") from None
         except GaitError as error:
@@ -115,30 +127,6 @@ class _Designer:
                     listed = ", ".join(f"{name} = {size:g}" for name, size in sizes.items())
                     return f". This [gait] fits: {listed}"
         return ". No smaller gait was found to fit either"
-
-    def _with_start(self, stride: Stride) -> NominalGait:
-        """Start from rest in the stride's own postures, unless a joint then nears its limit."""
-        from controllers.gait.fitting import fit_start
-
-        walk, found = Walk(stride), []
-        with contextlib.suppress(OutOfReachError):
-            found.append(self._tabulate(walk))
-            start, walking = found[0].angles, steady(found[0].angles)
-            margins = [nearest_range(self._robot, angles).margin for angles in (start, walking)]
-            flexions = [knee_flexions(self._body, angles).min() for angles in (start, walking)]
-            in_range = margins[0] > min(margins[1] - 0.005, 2 * _RANGE_MARGIN)
-            if in_range and flexions[0] > 0.85 * flexions[1]:
-                return found[0]
-        try:
-            walk.poses = fit_start(self._robot, self._body, walk)
-            return self._tabulate(walk)
-        except OutOfReachError:
-            if not found:
-                raise
-        return found[0]
-
-    def _tabulate(self, walk: Walk) -> NominalGait:
-        return tabulate(self._robot, self._body, self._dynamics, walk)
 
     def _violations(self, gait: NominalGait) -> tuple[float, float]:
         """The rad by which it enters the ranges' margin, and its share over a torque limit."""

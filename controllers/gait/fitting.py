@@ -11,29 +11,28 @@ from scipy.optimize import least_squares
 
 from controllers.body import Array, Body
 from controllers.gait.dynamics import Dynamics, joint_torques
-from controllers.gait.pendulum import PHASE, SMOOTHSTEP, Horizontal, horizontal, with_height
+from controllers.gait.pendulum import Horizontal, horizontal, with_height
 from controllers.gait.postures import OutOfReachError, knee_flexions, solve_postures
 from controllers.gait.settings import Gait
 from controllers.gait.shape import STRAIGHT, Shape, Shapes, nominal_cops_of, poses_of, stride_of
-from controllers.gait.stride import HEIGHT, ORIENTATION, TRUNK, Feet
-from controllers.gait.table import Walk
+from controllers.gait.stride import HEIGHT, ORIENTATION, Feet
 from controllers.gait.threads import one_thread
 from models import Robot
 
 _SAMPLES = 36  # in a stride
 _PADDED = np.arange(-2, _SAMPLES + 2)  # two more at each end, for central second differences
-_MAX_EVALUATIONS = 20
-_FIRST_HEIGHT = 0.97  # share of the CoM's height at which a search begins, clear of straight knees
+MAX_EVALUATIONS = 20
+FIRST_HEIGHT = 0.97  # share of the CoM's height at which a search begins, clear of straight knees
 _DIFFERENCE_STEP = 1e-5  # of each parameter, for the Jacobian
 
 # Where a penalty begins.
-_RANGE_MARGIN = 0.09  # rad from the end of a joint's range
-_MIN_FLEXION = 0.4  # rad, of a knee
+RANGE_MARGIN = 0.09  # rad from the end of a joint's range
+MIN_FLEXION = 0.4  # rad, of a knee
 _MAX_TORQUE = 0.7  # share of a motor's limit
 _MAX_TILT = 0.28  # rad, of the pelvis, which falls at 0.5; more costs as nearing a range's end does
 # Each residual is divided by its scale, so all of these amounts cost the same.
-_RANGE_SCALE = 0.012  # rad inside the margin
-_FLEXION_SCALE = 0.03  # of _MIN_FLEXION / flexion − 1
+RANGE_SCALE = 0.012  # rad inside the margin
+_FLEXION_SCALE = 0.03  # of MIN_FLEXION / flexion − 1
 _TORQUE_SCALE = 0.03  # share of the limit, above _MAX_TORQUE
 _TILT_SCALE = 0.4  # rad
 _ANGULAR_ACCELERATION_SCALE = 4.0  # rad/s², of the pelvis
@@ -41,7 +40,6 @@ _VERTICAL_ACCELERATION_SCALE = 0.8  # CoM heights per s²
 _SHIFT_SCALE = 0.2  # share of the half sole; the shift is right only at the nominal speed
 _COP_FORWARD_SCALE = 0.33  # share of the half sole
 _COP_INWARD_SCALE = 0.15  # share of the half sole
-_START_SCALE = 0.03  # rad, between the start's posture and the stride's
 
 
 @one_thread()
@@ -49,7 +47,7 @@ def fit_shape(robot: Robot, gait: Gait, body: Body, dynamics: Dynamics, start: S
     """The best shape that a search from `start` finds. It may still not fit the body."""
     cost = _ShapeCost(robot, gait, body, dynamics, stride_of(gait, body, dynamics, start).omega)
     start, leg = start.copy(), body.legs[0]
-    start["height"][0] *= _FIRST_HEIGHT
+    start["height"][0] *= FIRST_HEIGHT
     ankle_x, bound = leg.links[4].origin.x - leg.sole.x, 0.5 * body.half_sole.real
     start["nominal_cop"][0] = np.clip(ankle_x, -bound, bound)
     initial = start.reshape(1).view(float)
@@ -61,7 +59,7 @@ def fit_shape(robot: Robot, gait: Gait, body: Body, dynamics: Dynamics, start: S
         cost.jacobian,
         x_scale=0.1 * scale.reshape(1).view(float),
         ftol=0.01,
-        max_nfev=_MAX_EVALUATIONS,
+        max_nfev=MAX_EVALUATIONS,
         args=(initial,),
     )
     return (initial + found.x).view(Shape.dtype).reshape(())
@@ -128,10 +126,10 @@ class _ShapeCost:
         rotation = 2 * poses[..., ORIENTATION]  # rad, for small angles
         height = poses[..., HEIGHT] / shapes["height"][:, :1]
         terms = [
-            *_joint_penalties(self._robot, self._body, postures.angles),
-            _penalty(abs(torques) / self._robot.torque_limit - _MAX_TORQUE, _TORQUE_SCALE),
+            *joint_penalties(self._robot, self._body, postures.angles),
+            penalty(abs(torques) / self._robot.torque_limit - _MAX_TORQUE, _TORQUE_SCALE),
             rotation / _TILT_SCALE,
-            _penalty(np.hypot(rotation[..., 0], rotation[..., 1]) - _MAX_TILT, _RANGE_SCALE),
+            penalty(np.hypot(rotation[..., 0], rotation[..., 1]) - _MAX_TILT, RANGE_SCALE),
             self._acceleration(rotation) / _ANGULAR_ACCELERATION_SCALE,
             self._acceleration(height) / _VERTICAL_ACCELERATION_SCALE,
             np.stack([shift.real / half.real, shift.imag / half.imag], -1) / _SHIFT_SCALE,
@@ -166,54 +164,20 @@ class _ShapeCost:
         return self._rate(self._rate(values))
 
 
-@one_thread()
-def fit_start(robot: Robot, body: Body, walk: Walk) -> Array:
-    """The walk's poses, with the pelvis and the CoM's height in its first steps fitted to the legs.
-
-    Four basis functions are added to them, which peak at rest, at the first lift-off, in the
-    middle of the first swing, and at the first touchdown.
-    """
-    basis = np.zeros((4, *walk.poses.shape[:2]))
-    basis[0, 0], basis[1, :2] = 1.0 - SMOOTHSTEP, (SMOOTHSTEP, 1.0 - SMOOTHSTEP)
-    basis[2, 1] = np.sin(np.pi * PHASE) ** 2
-    basis[3, 1], basis[3, 2], basis[3, 3] = SMOOTHSTEP, 1.0, 1.0 - SMOOTHSTEP
-    # These make each parameter a rotation in rad, or a change of height that is about as large.
-    units = np.array([0.5, 0.5, 0.5, 0.1 * walk.poses[0, 0, HEIGHT]])
-
-    def adjusted(parameters: Array, part: tuple[slice, ...]) -> Array:
-        poses, weights = walk.poses[part].copy(), parameters.reshape(4, 4) * units
-        poses[..., TRUNK] += np.einsum("brs,bp->rsp", basis[:, *part], weights)
-        return poses
-
-    coarse = np.s_[:4, ::8]
-    feet = Feet._make(np.broadcast_to(field, basis.shape[1:])[coarse] for field in walk.feet)
-    path = walk.pendulum.com[coarse] + walk.shift[coarse]
-
-    def residuals(parameters: Array) -> Array:
-        poses = adjusted(parameters, coarse)
-        targets = feet.targets(with_height(path, poses[..., HEIGHT]), poses, walk.stride.headings)
-        try:
-            angles = solve_postures(body, targets).angles
-        except OutOfReachError:
-            angles = np.full((*path.shape, 2, 6), np.nan)  # the search then takes a shorter step
-        penalties = (term.ravel() for term in _joint_penalties(robot, body, angles))
-        return np.hstack([*penalties, parameters / _START_SCALE])
-
-    initial = np.tile([0.0, 0.0, 0.0, 10.0 * (_FIRST_HEIGHT - 1.0)], 4) * np.repeat([1, 1, 0, 1], 4)
-    if not np.isfinite(residuals(initial)).all():
-        raise OutOfReachError
-    found = least_squares(residuals, initial, x_scale=0.1, ftol=0.02, max_nfev=_MAX_EVALUATIONS)
-    return adjusted(found.x, np.s_[:, :])
-
-
-def _joint_penalties(robot: Robot, body: Body, angles: Array) -> tuple[Array, Array]:
+def joint_penalties(
+    robot: Robot,
+    body: Body,
+    angles: Array,
+    margins: Array | float = RANGE_MARGIN,
+    min_flexion: Array | float = MIN_FLEXION,
+) -> tuple[Array, Array]:
     """The residuals of joints near the ends of their ranges, and of nearly straight knees."""
     low, high = np.moveaxis(robot.joint_range, -1, 0)
-    inside = np.minimum(_RANGE_MARGIN, (high - low) / 4) - np.minimum(angles - low, high - angles)
-    straightness = _MIN_FLEXION / np.maximum(knee_flexions(body, angles), 1e-3) - 1.0
-    return _penalty(inside, _RANGE_SCALE), _penalty(straightness, _FLEXION_SCALE)
+    inside = np.minimum(margins, (high - low) / 4) - np.minimum(angles - low, high - angles)
+    straightness = min_flexion / np.maximum(knee_flexions(body, angles), 1e-3) - 1.0
+    return penalty(inside, RANGE_SCALE), penalty(straightness, _FLEXION_SCALE)
 
 
-def _penalty(excess: Array, scale: float) -> Array:
+def penalty(excess: Array, scale: float) -> Array:
     """√(x² + 16) − 4 with x = max(excess / scale, 0): smooth at 0, and the worst counts most."""
     return np.hypot(np.maximum(excess / scale, 0.0), 4.0) - 4.0

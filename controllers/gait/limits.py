@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from controllers.body import Array, Body
 from controllers.gait.nominal import INTERIOR, INTERVALS, NominalGait, full_model_cop, steady
 from controllers.gait.postures import Postures, take_posture
 from models import Robot
 from models.robot import GRAVITY, KNEE
+
+MAX_TILT = 0.48  # rad that a gait may plan for the pelvis: a fall's 0.5, less the servos' errors
 
 _ANKLES = slice(4, 6)
 _CENTRAL = slice(2, -2)  # the samples of a support whose second differences are central
@@ -60,8 +63,16 @@ def nearest_torque(robot: Robot, gait: NominalGait) -> NearestLimit:
     return NearestLimit(name, torques[sample, joint], -limit, limit, sample)
 
 
+def tilts(samples: NDArray[np.void]) -> Array:
+    """The angle between the pelvis's z axis and the vertical in these `GaitSample`s, in rad."""
+    orientation = samples["pose"]["pelvis_orientation"]
+    return 2.0 * np.arcsin(np.hypot(orientation["x"], orientation["y"]))
+
+
 def limit_warnings(robot: Robot, gait: NominalGait) -> Iterator[str]:
     """A sentence for each limit that the gait exceeds, though it can still be played."""
+    if (start := nearest_range(robot, gait.angles[:2])).margin < 0.0:
+        yield f"in the start from rest, {start.outside_range()}"
     if robot.written_range is not None:
         nearest = nearest_range(robot, gait.angles, robot.written_range)
         if nearest.margin < 0.0 <= nearest_range(robot, gait.angles).margin:

@@ -1,14 +1,16 @@
 """The stride that a user's joint trajectory gives on a body, with each stance sole flat."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from controllers.body import Array, Body
-from controllers.gait.cycle import Cycle, Soles, find_cycle, find_soles
+from controllers.gait.cycle import Cycle, find_cycle
 from controllers.gait.dynamics import Dynamics
-from controllers.gait.nominal import INTERIOR, INTERVALS
+from controllers.gait.limits import nearest_range
+from controllers.gait.nominal import INTERIOR, INTERVALS, STEPS, NominalGait, steady
 from controllers.gait.pendulum import (
     PHASE,
     SMOOTHSTEP,
@@ -18,9 +20,12 @@ from controllers.gait.pendulum import (
     horizontal,
     with_height,
 )
-from controllers.gait.postures import solve_postures
+from controllers.gait.postures import OutOfReachError, solve_postures
 from controllers.gait.settings import Gait, Trajectory
+from controllers.gait.soles import Soles, find_soles
+from controllers.gait.start import with_start
 from controllers.gait.stride import (
+    COM_DROPS,
     HEIGHT,
     ORIENTATION,
     POSE_FLOATS,
@@ -33,6 +38,7 @@ from controllers.gait.stride import (
     mean_pose,
     natural_frequency,
 )
+from controllers.gait.table import Walk
 from controllers.gait.threads import one_thread
 from models import Robot
 from models.errors import GaitError
@@ -40,6 +46,9 @@ from models.errors import GaitError
 _MAX_YAW = 0.03  # rad that a stride may turn by
 _MAX_TOE_OUT = 0.3  # rad
 _MAX_NOMINAL_COP = 0.8  # share of the half sole
+# A gait whose CoP is this far off the sole, for this share of a single support, cannot be walked.
+_OFF_SOLE, _OFF_SOLE_SHARE = 0.01, 0.2  # m, share
+_BALANCED_COP = 0.4  # share of the half sole, within which such a gait's CoP is put
 _REPEATS = 9  # strides, of which the pendulum's middle one is steady
 
 
@@ -63,7 +72,56 @@ def measure_gait(robot: Robot, trajectory: Trajectory, name: str) -> Gait:
 
 
 @one_thread()
-def stride_from(robot: Robot, body: Body, dynamics: Dynamics, trajectory: Trajectory) -> Stride:
+def nominal_from(
+    robot: Robot, body: Body, dynamics: Dynamics, trajectory: Trajectory
+) -> NominalGait:
+    """The table of a trajectory, with a start from rest."""
+    stride = _stride_from(robot, body, dynamics, trajectory)
+    cop = stride.nominal_cops[:, None] + stride.cop_offset[1::2, INTERIOR]
+    off_sole = abs(cop - _clipped(cop, body.half_sole))
+    if (off_sole > _OFF_SOLE).mean(axis=1).max() > _OFF_SOLE_SHARE and (
+        gait := _balanced(robot, body, dynamics, stride, off_sole.max())
+    ):
+        return gait
+    return with_start(robot, body, dynamics, stride, designed=False)
+
+
+def _balanced(
+    robot: Robot, body: Body, dynamics: Dynamics, stride: Stride, off_sole: float
+) -> NominalGait | None:
+    """The stride with its CoM moved to where its CoP is on the sole, if the legs can reach that.
+
+    No controller can follow a CoM whose CoP stays off the sole, as that of a slowed gait does. The
+    times, the feet and the pelvis are kept, and the CoM gets the path of a designed gait.
+    """
+    cops = _clipped(stride.nominal_cops, _BALANCED_COP * body.half_sole)
+    own, zeros = Walk(stride), np.zeros_like(stride.shift)
+    own_com = (own.pendulum.com + own.shift - own.feet.stance).reshape(STEPS, 2, -1)
+    for drop in COM_DROPS:
+        poses, lowered = stride.poses.copy(), drop * stride.poses[0, 0, HEIGHT]
+        poses[..., HEIGHT] -= lowered
+        moved = replace(stride, nominal_cops=cops, poses=poses, shift=zeros, cop_offset=zeros)
+        try:
+            gait = with_start(robot, body, dynamics, moved, designed=False)
+        except OutOfReachError:
+            continue
+        if nearest_range(robot, gait.angles).margin >= 0.0:
+            distance = abs(steady(gait.table["com"] + gait.table["shift"] - own_com)).max()
+            text = (
+                f"on this body the gait needs a CoP {1000 * off_sole:.0f} mm off the sole, so its "
+                f"CoM is moved horizontally by up to {1000 * distance:.0f} mm and lowered by "
+                f"{1000 * lowered:.0f} mm; `exowalk gait --out` writes the angles that are played"
+            )
+            return replace(gait, cautions=(text,))
+    return None
+
+
+def _clipped(points: Horizontal, half_box: complex) -> Horizontal:
+    x, y = half_box.real, half_box.imag
+    return points.real.clip(-x, x) + 1j * points.imag.clip(-y, y)
+
+
+def _stride_from(robot: Robot, body: Body, dynamics: Dynamics, trajectory: Trajectory) -> Stride:
     """The trajectory as a `Stride`. The CoM keeps its own path, as a pendulum's plus a shift."""
     cycle = find_cycle(robot, trajectory)
     steps, spacings = _Steps(robot, cycle), cycle.durations / INTERVALS
@@ -72,8 +130,9 @@ def stride_from(robot: Robot, body: Body, dynamics: Dynamics, trajectory: Trajec
     cop = dynamics.loads(com, postures, partial(derivative, spacings=spacings)).cop
 
     # The pendulum's CoP rests where the full model's lies on average in each single support.
-    mean, box = (cop - feet.stance)[1::2, INTERIOR].mean(axis=1), _MAX_NOMINAL_COP * body.half_sole
-    cops = mean.real.clip(-box.real, box.real) + 1j * mean.imag.clip(-box.imag, box.imag)
+    cops = _clipped(
+        (cop - feet.stance)[1::2, INTERIOR].mean(axis=1), _MAX_NOMINAL_COP * body.half_sole
+    )
     pose, width = mean_pose(steps.poses, cycle.durations), abs(steps.footholds.imag).mean()
     omega = natural_frequency(body, dynamics, width, cops.real.mean(), pose, steps.headings)
 

@@ -7,14 +7,14 @@ from pydantic import Field, model_validator
 
 from models.settings import Settings
 
-MAX_SAMPLES = 20_001  # of a trajectory
+MIN_SAMPLES, MAX_SAMPLES = 8, 20_001  # of a trajectory
 
 
 class Trajectory(Settings):
     """A joint trajectory: one step, whose mirror image is the next, or a whole stride."""
 
     time: tuple[float, ...] = Field(
-        min_length=8, max_length=MAX_SAMPLES, description="s, increasing"
+        min_length=MIN_SAMPLES, max_length=MAX_SAMPLES, description="s, increasing"
     )
     angles: tuple[tuple[float, ...], ...] = Field(
         min_length=12,
@@ -45,8 +45,8 @@ class Gait(Settings):
 
     name: str = Field("standard", min_length=1, max_length=100, description="its label in results")
     step_length: float = Field(0.16, gt=0.0, le=1.0, description="m, one foot ahead of the other")
-    single_support: float = Field(0.8, ge=0.2, le=2.0, description="s on one foot, in each step")
-    double_support: float = Field(0.1, ge=0.02, le=1.0, description="s on both feet, in each step")
+    single_support: float = Field(0.8, ge=0.2, le=5.0, description="s on one foot, in each step")
+    double_support: float = Field(0.1, ge=0.02, le=5.0, description="s on both feet, in each step")
     step_width: float = Field(0.29, gt=0.0, le=1.0, description="m, between the soles' centres")
     clearance: float = Field(0.05, gt=0.0, le=0.3, description="m, the swing foot's peak height")
     trajectory: Trajectory | None = Field(

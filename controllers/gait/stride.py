@@ -19,9 +19,8 @@ ORIENTATION, HEIGHT, SWING_OFFSET, SOLE_ROTATION = slice(0, 3), 3, slice(4, 7), 
 TRUNK, SWING_FOOT = slice(0, 4), slice(4, 10)  # the first two fields, and the last two
 POSE_FLOATS = 10
 
-# A gait that rolls its pelvis can carry the CoM higher than standing does, so the standing
-# posture is tried with the CoM lowered by each of these shares of its height.
-_COM_DROPS = (0.0, 0.02, 0.05)
+# Shares of the CoM's height by which to lower it, in turn, until the legs reach a posture.
+COM_DROPS = (0.0, 0.02, 0.05)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +101,7 @@ def natural_frequency(
     soles = with_height(-cop_x + 0.5j * width * np.array([1, -1]), -pose[HEIGHT])
     rotations, spacings = with_height(np.zeros(1), np.sin(headings)), np.array([0.01])
     sway = with_height(0.5j * (spacings * np.arange(-1.0, 2.0))[None] ** 2, 0.0)
-    for drop in _COM_DROPS:
+    for drop in COM_DROPS:  # a gait that rolls its pelvis may carry the CoM higher than a stand
         offset = sway - np.array([0.0, 0.0, drop * pose[HEIGHT]])
         with contextlib.suppress(OutOfReachError):
             targets = Targets(pose[ORIENTATION], soles - offset[:, :, None], rotations)
