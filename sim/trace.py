@@ -6,6 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from controllers.timing import TICK
 from models.errors import TraceError
 from models.settings import Settings
 
@@ -38,8 +39,8 @@ class Trace(Settings):
             The same samples, with speeds in which 1 is nominal.
 
         Raises:
-            TraceError: A speed is over 10 times nominal, or the request lies outside the run,
-                which would then pass undisturbed.
+            TraceError: A speed is over 10 times nominal, or the request lies outside the run or
+                is shorter than a tick, so that the run would pass undisturbed.
         """
         speed = np.divide(self.speed, nominal if self.unit else 1.0)
         if speed.max() > MAX_SPEED:
@@ -51,6 +52,13 @@ class Trace(Settings):
         asked = np.interp(inside, self.time, abs(speed - 1.0), left=0.0, right=0.0).max()
         if self.time[0] >= seconds or asked < _LEAST_PLAYED * abs(speed - 1.0).max():
             raise TraceError(f"the request lies outside the run: {self.overrun(seconds)}")
+        departure = np.trapezoid(abs(speed - 1.0), self.time)  # s
+        if departure < 0.99 * TICK * asked:
+            raise TraceError(
+                f"the request is over within the controller's tick of {TICK:g} s, so the run would "
+                f"not feel it; the trace spans {self.time[0]:g} to {self.time[-1]:g} s, and "
+                "--time-unit says if that is in another unit"
+            )
         return self.model_copy(update={"speed": tuple(speed.tolist()), "unit": None})
 
     def overrun(self, seconds: float) -> str:

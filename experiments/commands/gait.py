@@ -2,14 +2,16 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from experiments.commands import options
 from experiments.commands.options import option
+from experiments.commands.reading import with_gait_flags
 
 _PLOT = Path("runs/gait.png")
 
 
+@with_gait_flags
 def gait(
     config: options.ConfigArgument = None,
     gait: options.GaitOption = None,
@@ -17,6 +19,8 @@ def gait(
     out: Annotated[Path | None, option("FILE.csv", "Write one stride, as --gait reads it.")] = None,
     plot: options.PlotOption = _PLOT,
     as_json: options.JsonOption = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Describe the nominal gait on this body: its speed, its CoP, and the limits that it nears."""
     from experiments.commands.overrides import configure
@@ -27,7 +31,7 @@ def gait(
     format_of(plot)
     if out and gait and out.resolve() == Path(gait).resolve():
         raise ConfigError(f"--out would overwrite {gait}, the gait that is read; name another file")
-    described = describe_gait(configure(config, gait=gait, machine=machine))
+    described = describe_gait(configure(config, gait=gait, machine=machine, reading=reading))
     written = {"plot": save_figure(described.figure(), plot)}
     if out:
         written["out"] = described.save(out)

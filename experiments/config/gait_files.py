@@ -1,81 +1,99 @@
-"""A joint trajectory as a CSV file: `time`, and a column for each joint."""
+"""A joint trajectory in a table: the time, and a column for each joint."""
 
 import csv
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, TextIO
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationError, field_validator
 
 from controllers.gait.nominal import NominalGait, steady
 from controllers.gait.pendulum import PHASE
-from controllers.gait.settings import GAITS, MAX_SAMPLES, Gait, Trajectory
+from controllers.gait.settings import GAITS, Gait
+from experiments.config.recordings import Column, RecordingFile, as_column, read_recording
 from experiments.config.setup_paths import move_files
-from experiments.config.traces import TIME_UNITS, unit_factor
-from experiments.text.decoding import MAX_TEXT_BYTES
-from experiments.text.headers import heading
-from experiments.text.messages import one_line
+from experiments.text.headers import escaped
+from experiments.text.messages import one_line, raised_as
+from experiments.text.units import ANGLE
 from models import build_robot
-from models.errors import GaitError
-from models.settings import Settings
+from models.errors import GaitError, caution
 from sim.scenario import Scenario, Setup
 
-_RADIANS = dict.fromkeys(("rad", "radian", "radians"), 1.0)
-_DEGREES = dict.fromkeys(("deg", "degree", "degrees", "°"), np.pi / 180)
 _SPACING = 0.005  # s, at most, between the samples that are written
 
 
-class GaitFile(Settings):
-    """The keys of `[gait]` that name a file."""
+class GaitFile(RecordingFile):
+    """The keys of `[gait]` that name a file, and say how to read it."""
 
     file: Path = Field(description="your own joint trajectory, in place of the keys above")
-    unit: Literal["rad", "deg"] | None = Field(
-        None, description="rad or deg; else told from the file"
+    joint_columns: tuple[Column, ...] | None = Field(
+        None,
+        description="12 names or numbers, left leg first, hip to ankle; else the model's names",
     )
+    unit: Literal["rad", "deg"] | None = Field(
+        None, description="of the angles: rad or deg; else told from the file"
+    )
+
+    @field_validator("joint_columns", mode="before")
+    @classmethod
+    def _list_columns(cls, given: Any) -> Any:
+        """Text has commas between its columns, and may give a run of numbers as 2-7."""
+        if isinstance(given, str):
+            parts, given = given.split(","), []
+            for part in parts:
+                run = re.fullmatch(r"\s*(\d{1,4})-(\d{1,4})\s*", part)
+                given += range(int(run[1]), int(run[2]) + 1) if run else [as_column(part)]
+        if isinstance(given, list | tuple | range) and len(given) != 12:
+            raise ValueError(f"{len(given)} columns are given, but the legs have 12 joints")
+        return given
 
 
 def gait_of_section(section: dict[str, Any], given: dict[str, Any]) -> Gait:
     """Read the file that `[gait]` names, and measure it on the body of the `given` config."""
-    from controllers.gait.recorded import measure_gait  # loads SciPy
+    from controllers.gait.recorded import measure_gait  # these load SciPy
+    from controllers.gait.selection import select_stride
 
     keys = {key: value for key, value in section.items() if key != "name"}
     if sizes := sorted(keys.keys() - GaitFile.model_fields.keys()):
         raise GaitError(f"gait.{sizes[0]} cannot be set beside gait.file, which decides it")
-    wanted, folder = GaitFile(**keys), Path(given.get("folder", ""))
+    try:
+        wanted, folder = GaitFile(**keys), Path(given.get("folder", ""))
+    except ValidationError as error:
+        raise GaitError(f"gait.{one_line(error)}") from None
     body = Setup(**{key: given[key] for key in ("machine", "patient", "robot") if key in given})
     body = move_files(body, lambda path: folder / path.expanduser())
     robot = build_robot(body.body(Scenario()), machine=body.machine)
     path = folder / wanted.file.expanduser()
-    trajectory = read_trajectory(path, robot.joint_names, wanted.unit)
+    time, angles = _read(wanted.model_copy(update={"file": path}), robot.joint_names)
     name = section.get("name") if section.get("name") not in GAITS else None
     try:
-        return measure_gait(robot, trajectory, name or path.stem.strip()[:80])
-    except ValueError as error:
+        stride = select_stride(robot, time, angles)
+        gait = measure_gait(robot, stride, name or path.stem.strip()[:80])
+    except (GaitError, ValidationError) as error:
         raise GaitError(f"{path}: {one_line(error)}") from None
+    if len(stride.time) < len(time):
+        caution(
+            f"{path} is longer than a stride, so its steadiest one is played: from "
+            f"{stride.time[0]:.3f} to {stride.time[-1]:.3f} s after its first row"
+        )
+    return gait
 
 
-def read_trajectory(path: Path, joints: Sequence[str], unit: str | None = None) -> Trajectory:
-    """Read the joints' columns. Angles with no unit are in degrees if any is over 2π."""
-    from experiments.text.tables import read_table  # loads pandas
+def _read(wanted: GaitFile, joints: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """The time in s from the first row, and the angles in rad, (rows, 2, 6).
 
-    names = [heading(joint)[0] for joint in joints]
-    table = read_table(path, ["time", *names], ["time", *names], max_bytes=MAX_TEXT_BYTES)
-    if not 8 <= len(table) <= MAX_SAMPLES:
-        raise GaitError(f"{path}: a gait has 8 to {MAX_SAMPLES:,} rows, not {len(table):,}")
-    if (backward := table["time"].diff() <= 0).any():
-        line = backward.idxmax()
-        raise GaitError(f"{path}, line {line}: time {table['time'][line]:g} does not increase")
-    given = table.attrs["units"]
-    usual = "deg" if table[names].abs().max(axis=None) > 2 * np.pi else "rad"
-    time = (table["time"] - table["time"].iloc[0]) / unit_factor(
-        path, "time", given.get("time", "s"), TIME_UNITS
-    )
-    angles = [
-        table[name] * unit_factor(path, name, unit or given.get(name, usual), _RADIANS | _DEGREES)
-        for name in names
-    ]
-    return Trajectory(time=tuple(time.round(6)), angles=tuple(map(tuple, angles)))
+    Angles with no unit are in degrees if any is over 2π.
+    """
+    columns = dict(zip(joints, wanted.joint_columns or joints, strict=True))
+    with raised_as(GaitError):
+        recording = read_recording(wanted, columns, ANGLE, bool(wanted.unit))
+    angles, units = recording.signals.to_numpy(), [recording.units[joint] for joint in joints]
+    unstated = angles[:, [not unit for unit in units]]
+    usual = wanted.unit or ("deg" if (abs(unstated) > 2 * np.pi).any() else "rad")
+    per_radian = [ANGLE.units[unit or usual][0] for unit in units]
+    return recording.elapsed.to_numpy(), (angles / per_radian).reshape(-1, 2, 6)
 
 
 def write_trajectory(file: TextIO, gait: NominalGait, joints: Sequence[str]) -> None:
@@ -83,7 +101,7 @@ def write_trajectory(file: TextIO, gait: NominalGait, joints: Sequence[str]) -> 
     from scipy.interpolate import CubicSpline  # slow to load, and every command reads configs
 
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(["time", *map(_as_text, joints)])
+    writer.writerow(["time", *map(escaped, joints)])
     start = 0.0
     for duration, angles in zip(gait.durations, steady(gait.angles), strict=True):
         intervals = int(np.ceil(duration / _SPACING - 1e-9))
@@ -91,8 +109,3 @@ def write_trajectory(file: TextIO, gait: NominalGait, joints: Sequence[str]) -> 
         for phase, row in zip(phases, CubicSpline(PHASE, angles)(phases), strict=True):
             writer.writerow([f"{start + phase * duration:.6f}", *(f"{a:.8f}" for a in row.ravel())])
         start += duration
-
-
-def _as_text(name: str) -> str:
-    """A spreadsheet must not take it for a formula."""
-    return f"'{name}" if name.startswith(("=", "+", "-", "@")) else name

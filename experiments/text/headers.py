@@ -14,9 +14,13 @@ _HEADER_WITHIN = 50  # lines
 _SEPARATORS = ",;\t| "
 _LONGEST_LINE = 100_000
 # A unit in brackets ends the name, but an index such as `velocity[3]` is part of it.
-_HEADING = re.compile(r"[#']?\s*(.*?)\s*(?:(?:\(|\[(?!\d+\])|(?<=\s)\[)(.*)[)\]])?", re.DOTALL)
+_HEADING = re.compile(r"[#']*\s*(.*?)\s*(?:(?:\(|\[(?!\d+\])|(?<=\s)\[)(.*)[)\]])?", re.DOTALL)
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?%?", re.IGNORECASE)
-_UNIT_LIKE = re.compile(r"[(\[].*[)\]]|\S{0,3}|\S{1,3}/\S{1,3}|secs?|seconds?")
+_UNIT_LIKE = re.compile(r"[(\[].*[)\]]|\S{0,3}|\S+/\S{1,3}|\w*sec(ond)?s?|radians?|degrees?", re.I)
+
+NO_VALUE = {"", "nan", "na", "n/a", "#n/a", "null", "none"}  # cells that are gaps, in lower case
+# Text that begins so would be a formula to a spreadsheet, or a comment to our reader.
+_NOT_TEXT = ("=", "+", "-", "@", "'", "#", "\t", "\r")
 
 Row = tuple[int, list[str]]  # line number, cells
 
@@ -24,7 +28,7 @@ Row = tuple[int, list[str]]  # line number, cells
 class Header(NamedTuple):
     """A table's layout, with a name and a unit for each column."""
 
-    line: int  # from 1; the rows begin on the next. 0 for a table with no header
+    line: int  # from 1; the rows begin on the next
     separator: str
     names: list[str]
     units: list[str]  # "" for none
@@ -36,7 +40,7 @@ def find_header(path: Path, head: Sequence[str], required: Collection[str]) -> H
     duplicate = ""
     for line, content in enumerate(head[:_HEADER_WITHIN], 1):
         for separator in _SEPARATORS:
-            header = _header(line, separator, _cells(content, separator))
+            header = _header(line, separator, cells_of(content, separator))
             found = [name for name in header.names if name in required]
             # A title such as "time and speed of patient 3" is not a header.
             if (
@@ -63,27 +67,46 @@ def find_header(path: Path, head: Sequence[str], required: Collection[str]) -> H
 
 
 def guess_header(head: Sequence[str]) -> Header | None:
-    """The header of a table of numbers, whatever its names; None if there are no numbers."""
-    lines = [(number, text) for number, text in enumerate(head, 1) if text.strip()]
+    """The header above the first row of numbers, whatever its names; None if there is no such row.
 
-    def numeric_score(separator: str) -> int:
-        cells = [cell for _, text in lines[-5:] for cell in _cells(text, separator) if cell.strip()]
-        return 2 * sum(map(_is_number, cells)) - len(cells)
+    The last lines show which columns hold numbers, and so tell a row from a logger's settings.
+    """
+    lines = [(number, text) for number, text in enumerate(head, 1) if re.search(r"\w", text)]
+    last = [text for _, text in lines if not text.lstrip().startswith("#")][-5:]
+
+    def numeric_score(separator: str) -> tuple[int, bool]:
+        cells = [cell for text in last for cell in cells_of(text, separator) if cell.strip()]
+        return 2 * sum(map(_is_number, cells)) - len(cells), separator in "".join(last)
 
     separator = max(_SEPARATORS, key=numeric_score)
-    rows = [(number, _cells(text, separator)) for number, text in lines]
-    rows = [(number, cells) for number, cells in rows if len(cells) > 1]
-    width = 0
-    while rows and (not width or any(map(_is_number, rows[-1][1]))):
-        cells = rows.pop()[1]
-        width = max(width, len(cells)) if any(map(_is_number, cells)) else 0
-    if not rows:
-        return Header(0, separator, [""] * width, [""] * width) if width else None
-    *above, (line, cells) = rows
-    units = all(_UNIT_LIKE.fullmatch(cell.strip()) for cell in cells)
-    if units and above and len(above[-1][1]) == len(cells):
-        line, cells = above[-1]
-    return _header(line, separator, cells)
+    typical = [cells for text in last if any(map(_is_number, cells := cells_of(text, separator)))]
+    numeric = {place for cells in typical for place, cell in enumerate(cells) if _is_number(cell)}
+    if not numeric:
+        return None
+    text_columns = {place for place, cell in enumerate(typical[-1]) if _is_text(cell)} - numeric
+    width = max(numeric) + 1
+
+    def is_row(cells: list[str]) -> bool:
+        texts = {place for place, cell in enumerate(cells[:width]) if _is_text(cell)}
+        return any(map(_is_number, cells)) and texts <= text_columns
+
+    rows = [(number, cells_of(text, separator)) for number, text in lines]
+    rows = [(number, cells) for number, cells in rows if len(cells) >= width]
+    first = next((index for index, (_, cells) in enumerate(rows) if is_row(cells)), None)
+    if first is None:
+        return None
+    blank = [""] * len(rows[first][1])
+    # A line with a number in it is a damaged row or a logger's setting.
+    above = [(line, cells) for line, cells in rows[:first] if not any(map(_is_number, cells))]
+    headers = [_header(line, separator, cells) for line, cells in above[-2:]]
+    if len(headers) == 2 and all(_UNIT_LIKE.fullmatch(cell.strip()) for cell in above[-1][1]):
+        upper, lower = headers
+        if len(upper.names) == len(lower.names) and all(upper.names[min(numeric) : width]):
+            units = zip(lower.units, lower.names, upper.units, strict=True)
+            return upper._replace(units=[next(filter(None, stated), "") for stated in units])
+    if headers and (separator != " " or len(headers[-1].names) >= len(blank)):
+        return headers[-1]
+    return Header(rows[first][0] - 1, separator, blank, blank)
 
 
 def split(lines: Iterable[str], separator: str) -> Iterator[Row]:
@@ -109,11 +132,19 @@ def plain(cell: str) -> str:
     return re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", cell)).strip()
 
 
-def _cells(line: str, separator: str) -> list[str]:
+def escaped(text: str) -> str:
+    """Text as a cell that neither a spreadsheet nor our reader takes for anything else."""
+    return f"'{text}" if text.startswith(_NOT_TEXT) else text
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    """The cells of one line."""
     return next(split([line[:_LONGEST_LINE]], separator))[1]
 
 
 def _header(line: int, separator: str, cells: list[str]) -> Header:
+    if separator == " ":  # a comment's mark, or a unit in brackets, is no column of its own
+        cells = re.sub(r"^(#|%|//)\n|\n(?=[(\[])", " ", "\n".join(cells)).split("\n")
     pairs = [heading(cell[:200]) for cell in cells]
     return Header(line, separator, [name for name, _ in pairs], [unit for _, unit in pairs])
 
@@ -122,6 +153,10 @@ def _is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell.strip()))
 
 
+def _is_text(cell: str) -> bool:
+    return not _is_number(cell) and cell.strip().lower() not in NO_VALUE
+
+
 def _is_above_numbers(header: Header, head: Sequence[str]) -> bool:
-    below = _cells(next(filter(str.strip, head[header.line :]), ""), header.separator)
+    below = cells_of(next(filter(str.strip, head[header.line :]), ""), header.separator)
     return len(below) == len(header.names) and all(map(_is_number, below))

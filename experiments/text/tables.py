@@ -12,14 +12,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from experiments.text.decoding import open_text, warn_of_a_guess
-from experiments.text.headers import HEAD_LINES, Header, Row, find_header, plain, split
+from experiments.text.headers import HEAD_LINES, NO_VALUE, Header, Row, find_header, plain, split
 from models.errors import InputError
 
 MAX_TABLE_BYTES = 4 * 10**9  # ten million rows of runs.csv
 
 _CHUNK = 2_000  # rows that are held as text at a time
-_NO_VALUE = {"", "nan", "na", "n/a", "#n/a", "null", "none"}
-_UNIT = re.compile(r"\D{1,12}")
+_UNIT = re.compile(r"\D{1,20}|\D{1,20}s\^?[-−]1[)\]]?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -36,7 +35,7 @@ def read_table(
 
     Unless given, the header is the first line that names every `required` column. Names are put in
     lower case with `_` for spaces, and units, in brackets or in a row below, move to
-    `attrs["units"]`.
+    `attrs["units"]`. A cell such as `80%` is 0.8, and puts its column in `attrs["percentages"]`.
     Columns in `numbers` become floats, exactly, and the rest stay text. A gap in a required
     column is refused unless the column is in `may_be_empty`; it then reads as NaN or "".
     """
@@ -47,8 +46,9 @@ def read_table(
     rows = _rows(path, chain(head[header_line:], text), separator, header_line, names, numbers)
     units = {name: unit for name, unit in zip(names, given_units, strict=True) if unit}
     first = list(islice(rows, 1))
-    if first and (units_row := _units(dict(zip(names, first[0][1], strict=True)), numbers)):
-        units |= units_row
+    if first and _is_units_row(first[0][1], names, numbers):
+        below = zip(names, (plain(cell).lower().strip("()[]") for cell in first[0][1]), strict=True)
+        units |= {name: unit for name, unit in below if unit and name in numbers}
     else:
         rows = chain(first, rows)
     parser = _NumberParser(path)
@@ -65,15 +65,17 @@ def read_table(
             raise InputError(f"{path}, line {gaps.idxmax()}: {name} has no value")
         if name not in numbers:
             warn_of_a_guess(path, text.encoding, "\n".join(table[name].unique()))
-    table.attrs["units"] = units
+    table.attrs.update(units=units, percentages=parser.percentages)
     return table
 
 
-def _units(row: dict[str, str], numbers: Collection[str]) -> dict[str, str]:
-    """The units of the numeric columns, if the row is one of units, as data loggers write."""
-    units = {name: plain(row[name]).lower().strip("()[]") for name in numbers if name in row}
-    all_units = all(_UNIT.fullmatch(unit) and unit not in _NO_VALUE for unit in units.values())
-    return units if all_units else {}
+def _is_units_row(cells: list[str], names: Sequence[str], numbers: Collection[str]) -> bool:
+    """Whether the row holds units, as data loggers write them. A column may have none."""
+    row = [(name, plain(cell).lower()) for name, cell in zip(names, cells, strict=True) if name]
+    stated = [cell for name, cell in row if name in numbers and cell]
+    has_text = any(name not in numbers for name, _ in row)
+    are_units = all(_UNIT.fullmatch(cell) and cell not in NO_VALUE for cell in stated)
+    return are_units and bool(stated or not (has_text or re.search(r"\b\d", " ".join(cells))))
 
 
 def _rows(
@@ -119,6 +121,7 @@ class _NumberParser:
         self._path = path
         self._first: dict[str, tuple[int, str]] = {}  # decimal mark: line and cell
         self._comma_is_decimal = False
+        self.percentages: set[str] = set()  # the columns that have one
 
     def column(self, name: str, lines: Sequence[int], cells: Sequence[str]) -> NDArray[np.float64]:
         first_lines = dict(zip(reversed(cells), reversed(lines), strict=True))
@@ -143,7 +146,7 @@ class _NumberParser:
 
     def _number(self, name: str, line: int, cell: str) -> float:
         text = cell.strip() if cell.isascii() else plain(cell).replace("−", "-")
-        if text.lower() in _NO_VALUE:
+        if text.lower() in NO_VALUE:
             return nan
         digits = text.removesuffix("%").strip()
         try:
@@ -159,7 +162,10 @@ class _NumberParser:
         elif "," in digits:
             self._first.setdefault(",", (line, text))
             self._comma_is_decimal |= not _MAYBE_THOUSANDS.fullmatch(digits)
-        return value / 100 if text.endswith("%") else value
+        if not text.endswith("%"):
+            return value
+        self.percentages.add(name)
+        return value / 100
 
 
 def _frame(

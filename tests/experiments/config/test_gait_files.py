@@ -1,15 +1,27 @@
 """A gait that is written, changed as users' tools change it, and read back."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from exowalk import Config, Scenario, describe_gait, load_results, replay, run_sweep, run_walk
+from exowalk import (
+    Config,
+    Scenario,
+    describe_gait,
+    load_config,
+    load_results,
+    replay,
+    run_sweep,
+    run_walk,
+)
 from experiments.cli import main
+from models.errors import InputWarning, NoGaitError
 
 FAITHFUL = Config(machine="faithful", seconds=5)
+FILES = Path(__file__).parent / "gaits"
 STEP = 0.9  # s, of the standard gait
 
 
@@ -21,9 +33,9 @@ def written(tmp_path_factory):
 
 @pytest.fixture
 def read(written, tmp_path):
-    def config(change=lambda table: table, **options):
+    def config(change=lambda table: table, keys=(), **options):
         change(written[1].copy()).to_csv(tmp_path / "mine.csv", index=False, **options)
-        return FAITHFUL.replace(gait=str(tmp_path / "mine.csv"))
+        return FAITHFUL.replace(gait={"file": tmp_path / "mine.csv", **dict(keys)})
 
     return config
 
@@ -47,6 +59,11 @@ def without_double_support(table):
     step = table[table["time"] <= STEP + 1e-9]
     time = np.linspace(0, 0.8, 81)
     return resampled(step, np.interp(time, [0, 0.02, 0.8], [0, 0.12, STEP])).assign(time=time)
+
+
+def repeated(table, strides):
+    laps = [table[:-1].assign(time=table["time"] + 2 * STEP * lap) for lap in range(strides)]
+    return pd.concat(laps, ignore_index=True)
 
 
 SAME = {
@@ -95,6 +112,121 @@ def test_rows_replay_without_the_file(read, tmp_path):
     assert not replay(tmp_path / "out", 0).differences
 
 
+def legs_swapped(table):
+    return table.iloc[:, [0, *range(7, 13), *range(1, 7)]]
+
+
+def with_units_in_names(table):
+    return in_degrees(table).add_suffix("_deg").rename(columns={"time_deg": "time_s"})
+
+
+@pytest.mark.parametrize(
+    ("change", "keys", "options"),
+    [
+        (
+            legs_swapped,
+            {"time_column": 1, "joint_columns": "8-13,2-7"},
+            {"header": False, "sep": " "},
+        ),
+        (lambda table: table.drop(columns="time"), {"sample_rate": 200}, {}),
+        (lambda t: t.assign(time=range(7, 7 + len(t))), {"time_column": 1, "sample_rate": 200}, {}),
+        (lambda t: t.assign(time=1e9 * t["time"] + 1.7e18), {"time_unit": "ns"}, {}),
+        (
+            lambda table: table.set_axis(list("tABCDEFGHIJKL"), axis=1),
+            {"time_column": "t", "joint_columns": list("abcdefghijkl")},
+            {},
+        ),
+        (with_units_in_names, {}, {}),
+    ],
+)
+def test_a_gait_takes_the_options_of_a_trace(written, read, change, keys, options):
+    trajectory = read(change, keys, **options).gait.trajectory
+    assert np.c_[trajectory.time, np.transpose(trajectory.angles)] == pytest.approx(
+        written[1].to_numpy(), abs=2e-6
+    )
+
+
+def test_the_flags_and_a_config_file_read_a_gait_with_no_header(written, tmp_path, capsys):
+    written[1].iloc[:, 1:].to_csv(tmp_path / "walk.pos", sep=" ", header=False, index=False)
+    (config := tmp_path / "study.toml").write_text(
+        'machine = "faithful"\n[gait]\nfile = "walk.pos"\n'
+        'sample_rate = 250\njoint_columns = "1-12"\n'
+    )
+    assert load_config(config).gait.single_support == pytest.approx(0.8 * 200 / 250)
+    walk = [
+        "walk",
+        "--json",
+        "--seconds=3",
+        "--machine=faithful",
+        "--gait",
+        str(tmp_path / "walk.pos"),
+    ]
+    assert main(walk) == 2
+    assert "no header, so choose among its 12 columns by number" in capsys.readouterr().err
+    assert main([*walk, "--sample-rate", "200", "--joint-columns", "1-12"]) == 0
+    assert json.loads(capsys.readouterr().out)["outcome"] == "success"
+
+
+@pytest.mark.parametrize("rate", [30, 25])
+def test_a_stride_that_stops_a_sample_short_is_the_one_with_its_closing_row(read, rate):
+    time = np.arange(round(2 * STEP * rate) + 1) / rate
+    closed, short = (
+        describe_gait(read(lambda table, rows=rows: resampled(table, rows))).facts
+        for rows in (time, time[:-1])
+    )
+    for key in ("single_support", "double_support"):
+        assert short[key] == closed[key]
+    assert short["nearest_torque"]["torque"] == pytest.approx(
+        closed["nearest_torque"]["torque"], 1e-3
+    )
+
+
+def whole_walk(table):
+    """At 47 Hz: a second at rest, then strides of which the first two and the last are slower."""
+    time = np.arange(0, 15, 1 / 47)
+    gait_time = np.interp(time, [1, 6, 13.2, 15], STEP * np.array([0, 4, 12, 13]))
+    return resampled(table, gait_time % (2 * STEP)).assign(time=time + 100)
+
+
+@pytest.mark.parametrize(
+    ("change", "steady"),
+    [
+        (lambda table: repeated(table, 3), (0, 5.4)),
+        (lambda table: repeated(table, 2)[:430], (0, 2.15)),
+        (lambda table: repeated(table, 2)[100:641], (0, 2.7)),  # it ends on its own mirror image
+        (whole_walk, (6, 13.2)),
+    ],
+)
+def test_a_long_recording_gives_one_steady_stride_and_names_it(read, change, steady):
+    with pytest.warns(InputWarning, match="its steadiest one is played") as warned:
+        gait = read(change).gait
+    first, *_, last = gait.trajectory.time
+    assert f"from {first:.3f} to {last:.3f} s" in str(warned[0].message)
+    assert steady[0] <= first < last <= steady[1]
+    assert (last - first, gait.step_length) == pytest.approx((2 * STEP, 0.16), abs=0.002)
+    assert gait.single_support == pytest.approx(0.8, abs=0.04)
+
+
+def test_a_slow_stride_walks_with_its_com_moved_and_a_warning():
+    config = Config(gait=FILES / "slow_stride.csv", seconds=12)
+    assert (config.gait.double_support, config.gait.single_support) == (0.4, 3.2)
+    with pytest.warns(InputWarning, match=r"off the sole, so its CoM is moved .* by up to \d+ mm"):
+        row = run_walk(Scenario(), "replan", config)
+    assert (row["outcome"], row["stumble"]) == ("success", 0)
+
+
+def test_heel_to_toe_walking_is_refused_as_such():
+    with pytest.raises(
+        ValueError, match=r"0.08 rad from flat.* Heel-to-toe walking is not supported"
+    ):
+        Config(gait=FILES / "heel_strike.csv")
+
+
+def test_a_planned_lean_that_is_a_fall_is_refused_before_the_run():
+    with pytest.raises(NoGaitError, match=r"its stride tilts the pelvis by 0\.50 rad"):
+        run_walk(Scenario(), "replan", Config(gait=FILES / "planned_lean.csv"))
+
+
 def bumped(joint, amount, start, end):
     def change(table):
         share = ((table["time"] - start) / (end - start)).clip(0, 1)
@@ -120,10 +252,11 @@ def open_ended(table):
             bumped("left_knee", 0.6, 0.3, 0.7),
             r"at 0.\d+ s the left foot goes \d+ mm through the floor",
         ),
-        (lambda table: table.drop(columns="left_knee"), "left_knee"),
+        (lambda table: table.drop(columns="left_knee"), "no column left_knee; .* 5 left_ankle_sag"),
+        (lambda table: open_ended(repeated(table, 3)), "none of its strides closes: in the best"),
         (lambda table: table[::60], "8 to 20,001 rows"),
-        (lambda table: table[::-1], "line 3: time .* does not increase"),
-        (lambda table: table.assign(time=1000 * table["time"]), r"time \(ms\)"),
+        (lambda table: table[::-1], "line 3: time .* does not come after"),
+        (lambda table: table.assign(time=1000 * table["time"]), "give --time-unit"),
         (lambda table: table.assign(**table.iloc[0, 1:]), "must swing forward once"),
     ],
 )

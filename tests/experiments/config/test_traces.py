@@ -1,4 +1,5 @@
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -15,12 +16,15 @@ from exowalk import (
 )
 from experiments.cli import main
 from experiments.run.walk import walk_once
+from models.errors import TraceError
+
+FILES = Path(__file__).parent / "logs"
 
 
-def read(tmp_path, text, encoding="utf-8"):
+def read(tmp_path, text, encoding="utf-8", **options):
     path = tmp_path / "request.csv"
     path.write_text(text, encoding=encoding)
-    return read_trace(path)
+    return read_trace(path, **options)
 
 
 @pytest.mark.parametrize(
@@ -73,12 +77,10 @@ LOGS = {
     "1700000002623456789,0,0.4\n1700000003623456789,0,1\n",
     "plotjuggler": "__time,/imu/accel[0],/cmd/velocity[0],/imu/accel[1]\n1700000000.1,,1,\n"
     "1700000001.0,9.8,,0\n1700000002.6,,0.4,\n1700000003.6,,1,\n",
-    "labview": "LabVIEW Measurement\t\nTime\t09:00:00,5\n***End_of_Header***\t\n\nChannels\t2\t\n"
-    "X_Dimension\tTime\tTime\nX0\t0,0\t0,0\nDelta_X\t0,5\t0,5\n***End_of_Header***\t\t\n"
-    "X_Value\tForce\tX_Value\tSpeed\tComment\n0,0\t5\t0,0\t1\n2,5\t6\t2,5\t0,4\n3,5\t6\t3,5\t1\n",
     "opensim": "Coordinates\nnRows=3\ninDegrees=yes\nendheader\ntime  pelvis_tx  pelvis_tx_speed\n"
     "  0.0  0.0  1.0\n  2.5  0.3  0.4\n  3.5  0.4  1.0\n",
-    "no header": "0,1\n2.5,0.4\n3.5,1\n",
+    "ros 2": "stamp.sec,stamp.nanosec,speed\n1700000000,0,1\n1700000002,500000000,0.4\n"
+    "1700000003,500000000,1\n",
     "units row": "Zeit;Tempo\n[ms];[%]\n0;100\n2500;40\n3500;100\n",
 }
 
@@ -144,3 +146,129 @@ def test_a_request_that_is_cut_off_is_warned_of():
         InputWarning, match="cut off: the trace spans 0 to 20 s and the run 0 to 3 s"
     ):
         run_walk(Scenario(request="trace"), config=Config(trace=trace, seconds=3))
+
+
+SLOWING = (0, 2.5, 3.5), (1, 0.4, 1)
+LABVIEW = (
+    "LabVIEW Measurement\t\nTime\t09:00:00,5\n***End_of_Header***\t\n\nChannels\t2\t\n"
+    "Y_Unit_Label\tN\t\t\nX_Dimension\tTime\t\tTime\nX0\t0,0\t\t0,0\nDelta_X\t0,5\t\t0,5\n"
+    "***End_of_Header***\t\t\nX_Value\tForce\tX_Value\tSpeed\tComment\n"
+    "0,0\t5\t0,0\t1\n0,1\t6\t2,5\t0,4\n0,2\t6\t3,5\t1\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (LABVIEW, {}),
+        (LABVIEW, {"speed_column": 4}),
+        ("sec,nanosec,speed\n0,0,1\n2,500000000,0.4\n3,500000000,1\n", {}),
+        ("t.secs,t.nsecs,speed\n0,0,1\n2,5e8,0.4\n3,5e8,1\n", {"time_column": "t.secs"}),
+        ("0,0,base,1\n2,5e8,base,0.4\n3,5e8,base,1\n", {"time_column": "1+2", "speed_column": 4}),
+        ("time_ms,speed_pct\n0,100\n2500,40\n3500,100\n", {}),
+        ("Time / ms;Speed in %\n0;100\n2500;40\n3500;100\n", {}),
+        ("time,speed (%)\n0,100%\n2.5,40%\n3.5,100%\n", {}),
+        ("time,speed\n0,100%\n2.5,40%\n3.5,100%\n", {"speed_unit": "%"}),
+        ("# time (ms) speed\n0 1\n2500 0.4\n3500 1\n", {}),
+        ("time,speed,force\n,,N\n0,1,5\n2.5,0.4,5\n3.5,1,5\n", {}),
+        ("time,speed,belt\ns,,m/s\n0,1,5\n2.5,0.4,5\n3.5,1,5\n", {}),
+        ("MS patient, nominal 0.178 m/s\ntime,speed\n0,1\n2.5,0.4\n3.5,1\n", {}),
+        ("frame,speed\n11,1\n16,0.4\n18,1\n", {"time_column": "frame", "sample_rate": 2}),
+        ("Trial 3\n0 1\n2.5 0.4\n3.5 1\n", {"time_column": 1, "speed_column": 2}),
+    ],
+)
+def test_a_log_is_read_as_it_is(tmp_path, text, options):
+    assert read(tmp_path, text, **options) == Trace(time=SLOWING[0], speed=SLOWING[1])
+
+
+@pytest.mark.parametrize(
+    ("column", "metres_per_second"),
+    [
+        *((name, 1 / 3.6) for name in ("belt_kmh", "BeltKph", "belt [km/hr]", "belt, km/h")),
+        *((name, 1) for name in ("v_mps", "v_m_s", "v (m·s⁻¹)", "v (m/sec)", "twist.linear.x")),
+        ("belt_mm_s", 0.001),
+        ("belt in cm/s", 0.01),
+        ("belt_mph", 0.44704),
+    ],
+)
+def test_a_unit_in_a_columns_name_is_used(tmp_path, column, metres_per_second):
+    trace = read(tmp_path, f"time;{column}\n2;1\n3;0.5\n", speed_column=column)
+    assert trace.unit == "m/s"
+    assert trace.speed == pytest.approx([metres_per_second, metres_per_second / 2])
+
+
+@pytest.mark.parametrize(
+    ("name", "time", "speed", "unit"),
+    [
+        ("unit_in_preamble.lvm", (2, 2.5, 3, 3.5, 4), (0.178, 0.178, 0.12, 0.178, 0.178), "m/s"),
+        ("units_row_blank.csv", (2, 3, 4), (0.178, 0.12, 0.178), "m/s"),
+        ("no_x_column.lvm", (2, 2.5, 3, 3.5, 4), (1, 1, 0.5, 1.2, 1), None),
+    ],
+)
+def test_a_loggers_own_units_and_time_base_are_used(name, time, speed, unit):
+    assert read_trace(FILES / name) == Trace(time=time, speed=speed, unit=unit)
+
+
+def test_a_sample_rate_gives_frames_their_time(capsys):
+    trace = read_trace(FILES / "frames.csv", sample_rate=100, first_sample_at=2)
+    assert (trace.time[:3], trace.speed[:2], trace.unit) == (
+        (2, 2.01, 2.02),
+        (0.178, 0.1774),
+        "m/s",
+    )
+    walk = ["walk", "--seconds", "4", "--request", str(FILES / "frames.csv")]
+    assert main([*walk, "--sample-rate", "100"]) == 0
+    assert main([*walk, "--sample-rate", "100", "--angle-unit", "deg"]) == 2
+    assert "--angle-unit goes with --gait FILE" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "ending"),
+    [
+        ("offer_wrong_column.mot", "Its columns are 1 time, 2 pelvis_tilt, 3 belt$"),
+        ("frames.csv", "--sample-rate .* Its columns are 1 frame, 2 sub_frame, 3 speed$"),
+        ("ros2_echo.txt", "as YAML, and no table; .* `ros2 topic echo --csv TOPIC` .*PlotJuggler$"),
+    ],
+)
+def test_a_refusal_lists_the_columns_and_offers_no_guess(name, ending):
+    with pytest.raises(TraceError, match=ending):
+        read_trace(FILES / name)
+
+
+ROWS = "\n0,0.1\n2,0.2\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (f"# Speeds are in m/s\ntime,speed{ROWS}", {}, "line 1: 'm/s' may be the unit of speed"),
+        (f"Unit: km/h\ntime,speed{ROWS}", {}, "line 1: 'km/h' may be the unit of speed"),
+        (f"ms,-\ntime,speed{ROWS}", {}, "line 1: 'ms' may be the unit of time"),
+        (f"time,speed\n# s, m/s{ROWS}", {}, "line 2: 'm/s' may be the unit of speed"),
+        ("time,speed,unit\n0,0.1,m/s\n2,0.2,m/s\n", {}, "line 2: 'm/s' may be the unit of speed"),
+        (f"time,speed_rpm{ROWS}", {}, "speed is in 'rpm'; give --speed-unit"),
+        ("time,speed\n0%,1\n50%,0.5\n", {}, "time is in '%'"),
+        (f"time,speed{ROWS}", {"sample_rate": 50}, "it has a time column, so leave out"),
+        ("frame,speed\n1,1\n2,1\n9,0.5\n", {"sample_rate": 50}, "line 4: frames are missing"),
+        ("time,left_speed,right_speed\n0,1,1\n2,1,1\n", {}, "2 left_speed, 3 right_speed$"),
+        ("time,speed\n0,100\n2,40\n", {}, "over the limit of 10; give its unit$"),
+        (ROWS, {}, "It has no header, so choose among its 2 columns by number$"),
+        (f"t,v{ROWS}t,v\n3,1\n4,1\n", {"time_column": 1, "speed_column": 2}, "line 4: time is 't'"),
+    ],
+)
+def test_what_a_log_leaves_in_doubt_is_asked_for(tmp_path, text, options, message):
+    with pytest.raises(TraceError, match=message):
+        read(tmp_path, text, **options)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: read_trace(FILES / "blink.csv"),
+        lambda: Trace(time=(0, 2.0002, 2.0004, 2.0006, 4), speed=(1, 1, 0, 1, 1)),
+        lambda: Trace(time=(2,), speed=(0,)),
+    ],
+)
+def test_a_request_shorter_than_a_tick_is_refused(make):
+    with pytest.raises(TraceError, match="over within the controller's tick"):
+        run_walk(Scenario(request="trace"), config=Config(trace=make()))
