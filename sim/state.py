@@ -10,7 +10,6 @@ from sim.reports.measures import Disturbance, Measures
 from sim.reports.report import Report
 from sim.wiring import Array, Wiring
 
-DISTURBED_STEP = 3  # unless the scenario names another
 CHANNELS = Measurement.dtype.itemsize // 8  # a measurement is so many floats
 HISTORY = 64  # ticks of measurements kept, more than the longest delay
 NOT_YET = -1  # in place of a tick
