@@ -20,7 +20,7 @@ from models.own.crouch import crouch
 from models.own.drives import actuators, armature, gear, servo_gains, torque_limits
 from models.own.files import MASSLESS, load
 from models.own.legs import name_legs
-from models.own.shapes import can_collide, copy_shape
+from models.own.shapes import can_collide, copy_shape, is_shown
 from models.own.sole import Sole, check_clearance, find_sole, name_sole, review_sole
 from models.robot import KNEE, SIDES, Array
 from models.settings import Mismatch, RobotFile
@@ -189,8 +189,9 @@ class _Rebuilder:
         return colliders
 
     def add_visuals(self) -> None:
+        """Draw the geoms that the file shows, or all of them if it shows none."""
         geoms = self._geoms()
-        shown = [(geom, link) for geom, link in geoms if self._model.geom_group[geom] < 3]
+        shown = [(geom, link) for geom, link in geoms if is_shown(self._model, geom)]
         for geom, link in shown or geoms:
             self._add_geom(geom, link, drawn=True)
 

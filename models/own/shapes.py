@@ -2,7 +2,7 @@
 
 import mujoco
 
-from models.assembly import VISIBLE
+from models.assembly import HIDDEN, VISIBLE
 from models.robot import Array
 
 _MESHES = (mujoco.mjtGeom.mjGEOM_MESH, mujoco.mjtGeom.mjGEOM_SDF)
@@ -14,6 +14,16 @@ def can_collide(model: mujoco.MjModel, geom: int) -> bool:
     return bool(model.geom_contype[geom] or model.geom_conaffinity[geom] or paired)
 
 
+def is_shown(model: mujoco.MjModel, geom: int) -> bool:
+    """Whether MuJoCo's viewer shows the geom by default."""
+    return bool(model.geom_group[geom] < HIDDEN and _rgba(model, geom)[3] > 0)
+
+
+def _rgba(model: mujoco.MjModel, geom: int) -> Array:
+    material = model.geom_matid[geom]
+    return model.mat_rgba[material] if material >= 0 else model.geom_rgba[geom]
+
+
 def mesh_vertices(model: mujoco.MjModel, geom: int) -> Array:
     """The vertices of a mesh geom in its own frame, m."""
     mesh = model.mesh(model.geom_dataid[geom])
@@ -23,7 +33,7 @@ def mesh_vertices(model: mujoco.MjModel, geom: int) -> Array:
 def copy_shape(
     model: mujoco.MjModel, geom: int, spec: mujoco.MjSpec, copy: mujoco.MjsGeom, drawn: bool
 ) -> None:
-    """Give `copy` the geom's shape, and its colour if it is drawn."""
+    """Give `copy` the geom's shape, and its colour if it is drawn, made opaque if it is clear."""
     shape = mujoco.mjtGeom(model.geom_type[geom])
     if shape in _MESHES:
         mesh = spec.add_mesh(name=f"mesh_{len(spec.meshes)}")
@@ -35,6 +45,6 @@ def copy_shape(
     else:
         copy.type, copy.size = shape, model.geom_size[geom]
     if drawn:
-        material = model.geom_matid[geom]
-        copy.rgba = model.mat_rgba[material] if material >= 0 else model.geom_rgba[geom]
+        *colour, opacity = _rgba(model, geom)
+        copy.rgba = (*colour, opacity or 1.0)
         copy.group = VISIBLE

@@ -194,3 +194,14 @@ def test_a_bad_robot_gets_one_line_with_the_cause(biped, edits, settings, messag
     with pytest.raises(RobotError, match=message) as error:
         build_robot(biped(*edits, **settings))
     assert "\n" not in str(error.value)
+
+
+@pytest.mark.parametrize("hidden", ['rgba="0.5 0.5 0.5 0"', 'group="3"'], ids=["clear", "group"])
+def test_a_robot_that_shows_no_geom_is_drawn_by_its_collision_shapes(biped, hidden):
+    def drawn(*edits):
+        model = build_robot(biped(*edits), visual=True).model
+        on_robot = model.geom_bodyid > 0
+        return (on_robot & (model.geom_group == 0) & (model.geom_rgba[:, 3] == 1)).sum()
+
+    body, paint = ('rgba="0.75 0.77 0.8 1"', hidden), ('rgba="0.85 0.3 0.2 1"', hidden)
+    assert drawn(body, paint) == drawn() == 18
