@@ -73,7 +73,7 @@ def test_a_folder_is_locked_on_a_file_system_without_flock(tmp_path, monkeypatch
         raise OSError(errno.ENOSYS, "no flock here")
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", unsupported)
-    assert "3.23" not in DECLARED["filelock"].specifier  # the last release that raises instead
+    assert "4.0" not in DECLARED["filelock"].specifier  # on which this test fails
     with (
         pytest.warns(UserWarning, match="flock"),
         filelock.FileLock(tmp_path / "lock"),
