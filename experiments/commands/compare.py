@@ -22,7 +22,7 @@ def compare(
     flips: Annotated[int, typer.Option(min=0, help="How many changed outcomes to list.")] = 10,
     as_json: JsonOption = False,
     max_compliance_loss: Annotated[
-        float | None, option("X", "Also fail if compliance falls by more than X.")
+        float | None, option("X", "Also fail if compliance or delivered falls by more than X.")
     ] = None,
 ) -> None:
     """Compare two sweeps, paired by scenario.

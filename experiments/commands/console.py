@@ -1,7 +1,7 @@
 """Progress and rates in the terminal."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -10,7 +10,7 @@ from rich import progress
 from rich.console import Console
 
 from experiments.store.statistics import is_unfitted, rates
-from experiments.text.wording import aligned, decimal, percent, unsettled_note
+from experiments.text.wording import aligned, decimal, marked, needs_note, percent, unsettled_note
 
 _RATES: dict[str, tuple[str, Callable[[Any], str]]] = {  # key of `rates`: heading and format
     "runs": ("runs", "{:,}".format),
@@ -18,6 +18,7 @@ _RATES: dict[str, tuple[str, Callable[[Any], str]]] = {  # key of `rates`: headi
     "stumble_rate": ("stumbles", percent),
     "unsafe_rate": ("unsafe", percent),
     "compliance": ("compliance", decimal),
+    "delivered": ("delivered", decimal),
     "pace_error": ("pace error, s", decimal),
     "errors": ("errors", "{:,}".format),
 }
@@ -62,15 +63,14 @@ def progress_bar(resumable: bool = False) -> Iterator[Callable[[int, int], None]
             bar.stop()
 
 
-def print_rates(runs: pd.DataFrame) -> None:
+def print_rates(runs: pd.DataFrame, needs: Mapping[str, Sequence[str]]) -> None:
     """A line of rates for each planner."""
     table = [["planner", *(heading for heading, _ in _RATES.values())]]
     found = rates(runs)
     for planner, own in found.items():
-        table.append([planner, *(form(own[key]) for key, (_, form) in _RATES.items())])
-    print(aligned(table))
-    if note := unsettled_note(found):
-        print(note)
+        values = (form(own[key]) for key, (_, form) in _RATES.items())
+        table.append([marked(planner, needs), *values])
+    print(*filter(None, [aligned(table), needs_note(needs), unsettled_note(found)]), sep="\n")
     if unfitted := max(own["unfitted"] for own in found.values()):
         print(
             f"No gait fits the patient of {unfitted:,} scenarios; they are left out of the rates."

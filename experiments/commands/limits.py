@@ -2,14 +2,16 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from experiments.commands import options
 from experiments.commands.options import option
+from experiments.commands.reading import with_gait_flags
 
 
+@with_gait_flags
 def limits(
     config: options.ConfigArgument = None,
     planners: Annotated[
@@ -20,6 +22,8 @@ def limits(
     jobs: options.JobsOption = None,
     out: Annotated[Path | None, option("DIR", "For the results; under runs/ by default.")] = None,
     as_json: options.JsonOption = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Find where each planner first stumbles and first falls: pushes, stops, delay and more.
 
@@ -35,7 +39,12 @@ def limits(
 
     names = None if planners is None else split_names(planners)
     settings = configure(
-        config, planners=names, gait=gait, machine=machine, otherwise=DEFAULT_PLANNERS
+        config,
+        planners=names,
+        gait=gait,
+        machine=machine,
+        otherwise=DEFAULT_PLANNERS,
+        reading=reading,
     )
     out = out or default_folder("limits", config and config.stem, machine, gait)
     with progress_bar(resumable=True) as progress:

@@ -23,7 +23,7 @@ MachineOption = Annotated[
 ]
 RequestOption = Annotated[
     str | None,
-    option("KIND", "square (default), sine, random, stop, or a FILE.csv of time and speed."),
+    option("KIND", "square (default), sine, random, stop, hold, or a FILE.csv of time and speed."),
 ]
 JobsOption = Annotated[int | None, option("N", "Worker processes; one per core by default.")]
 SecondsOption = Annotated[float | None, option("S", "Simulated time of a run; 10 s by default.")]

@@ -14,7 +14,7 @@ from experiments.commands.reading import with_reading_flags
 def sweep(
     config: options.ConfigArgument = None,
     grid: Annotated[
-        str | None, option("NAME", "paper (default), quick, pushes or realistic.")
+        str | None, option("NAME", "paper (default), quick, pushes, held or realistic.")
     ] = None,
     planners: Annotated[
         str | None,
@@ -47,6 +47,7 @@ def sweep(
     from experiments.commands.overrides import configure, default_folder
     from experiments.config.config import split_names
     from experiments.run.sweep import run_sweep
+    from experiments.store.storage import read_summary
 
     names = None if planners is None else split_names(planners)
     settings = configure(
@@ -64,7 +65,7 @@ def sweep(
     out = out or default_folder(*parts, "settled" * until_settled)
     with progress_bar(resumable=True) as progress:
         runs = run_sweep(settings, out, jobs, scheduler=scheduler, progress=progress)
-    print_rates(runs)
+    print_rates(runs, read_summary(out).get("needs", {}))
     if settings.until_settled:
         from sim.bodies import Bodies
 
@@ -72,6 +73,7 @@ def sweep(
             typer.echo("Runs ended once they had settled. Quote rates only from full runs.")
         else:
             typer.echo("The gait nearly saturates a motor, so every run went on to its end.")
-    typer.echo(f"Results: {out / 'heatmaps.png'}, report.html, runs.csv, summary.json")
+    held = "held.png, " * (out / "held.png").exists()
+    typer.echo(f"Results: {out / 'heatmaps.png'}, {held}report.html, runs.csv, summary.json")
     if print_errors(runs):
         raise typer.Exit(1)

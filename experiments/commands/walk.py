@@ -39,6 +39,9 @@ def walk(
     push_direction: Annotated[float | None, option("DEG", "0 is forward, and 90 is left.")] = None,
     push_start: Annotated[float | None, option("S", "The step's phase at the push.")] = None,
     push_duration: Annotated[float | None, option("D", "In s; 0.1 by default.")] = None,
+    disturbed_step: Annotated[
+        int | None, option("N", "The step in which the request and the push begin; 3 by default.")
+    ] = None,
     seconds: options.SecondsOption = None,
     fields: Annotated[
         list[str] | None,
@@ -50,12 +53,14 @@ def walk(
 ) -> None:
     """Simulate one run and print its outcome. With no request or push, it is undisturbed.
 
-    A request or a push begins in the third step, at a phase from 0 (lift-off) to 1 (touchdown).
+    A request or a push begins within a step, at a phase from 0 (lift-off) to 1 (touchdown).
     """
     from experiments.commands.overrides import configure, request_kind
     from experiments.config.scenarios import IGNORED_BY
     from experiments.run.walk import walk_once
+    from experiments.store.fingerprint import needs_of
     from experiments.text.rows import row_text
+    from experiments.text.wording import marked, needs_note
     from models.errors import ConfigError
     from sim.scenario import Scenario
 
@@ -78,6 +83,7 @@ def walk(
         "push_direction": push_direction,
         "push_start": push_start,
         "push_duration": push_duration,
+        "disturbed_step": disturbed_step,
     }
     given: dict[str, Any] = {name: value for name, value in flags.items() if value is not None}
     for name, _, value in (field.partition("=") for field in fields or []):
@@ -87,7 +93,11 @@ def walk(
     if given.keys() & {"request", *_DEFAULT_WAVE, "start"}:
         ignored = IGNORED_BY.get(given.get("request", ""), {})
         given = {key: value for key, value in _DEFAULT_WAVE.items() if key not in ignored} | given
-    row, traceback = walk_once(Scenario(**given), settings.planners[-1], settings)
+    planner = settings.planners[-1]
+    row, traceback = walk_once(Scenario(**given), planner, settings)
+    needs = needs_of({planner: settings.setup(planner)})
     typer.echo(traceback, nl=False, err=True)
-    typer.echo(json.dumps(row) if as_json else row_text(row))
+    typer.echo(json.dumps(row) if as_json else row_text(row | {"planner": marked(planner, needs)}))
+    if needs:
+        typer.echo(needs_note(needs), err=as_json)
     raise typer.Exit(int(row["outcome"] == "error"))

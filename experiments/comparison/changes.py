@@ -9,9 +9,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.comparison.pairing import FIELDS, contradicts_itself, pair
-from experiments.comparison.verdict import judge, why_unjudged
+from experiments.comparison.verdict import SHARES, judge, why_unjudged
 from experiments.config.config import settings_of
 from experiments.figures import difference_heatmaps
+from experiments.store.migrations import columns_of
 from experiments.store.statistics import (
     STATES,
     events,
@@ -25,10 +26,10 @@ from experiments.text.wording import replay_command
 from models.errors import ConfigError, ResultsError
 from sim.scenario import Scenario
 
-FORMAT = 2  # of `as_dict`; format 1 had no null and no `pairs` in a test
+FORMAT = 2  # of `as_dict`; format 1 had no `delivered`, no `needs` and no null p-value
 
 _ROUNDED = "If a spreadsheet saved runs.csv, it may have rounded it: keep six digits or more"
-_COMPLIANCE_ROUNDING = 5e-4  # a larger change shows in the three printed decimals
+_SHARE_ROUNDING = 5e-4  # a larger change shows in the three printed decimals
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Comparison:
 
     Attributes:
         planners: For each planner or pair of planners: the number of `pairs`, the `old` and `new`
-            rates, the `compliance_loss`, the paired `tests`, and its `regressions`. A loss or a
+            rates, the `compliance_loss` and `delivered_loss`, the paired `tests`, its
+            `regressions`, and what each side `needs` that no real sensor gives. A loss or a
             `p_value` is None where nothing was measured.
         flips: A row for each scenario whose outcome changed, worst first, with the commands that
             replay it.
@@ -64,7 +66,7 @@ class Comparison:
         """Whether any planner got worse.
 
         It did if it has more errors, has significantly more falls or unsafe runs, or has lost
-        more compliance than was allowed.
+        more compliance or delivered share than was allowed.
         """
         return any(planner["regressions"] for planner in self.planners.values())
 
@@ -110,8 +112,9 @@ def compare(
         new: The folder from after it. It may be `old` again, to compare two of its planners.
         old_planner: Use only this planner of `old`; by default `new_planner`, if that is given.
         new_planner: Use only this planner of `new`; by default `old_planner`, if that is given.
-        max_compliance_loss: A planner whose compliance falls by more than this share has
-            regressed. By default compliance is shown but not judged.
+        max_compliance_loss: A planner whose compliance or delivered share falls by more than
+            this has regressed. By default both are shown but not judged. The delivered share must
+            have been measured, or compliance if a folder is from a release that had no other.
 
     Returns:
         The rates, the tests, the scenarios that changed, and the verdict.
@@ -161,15 +164,13 @@ def compare(
         for folder, rows in (old, all_old), (new, all_new):
             if left := len(rows) - len(paired_old):
                 notes.append(f"{label}: left out {left:,} scenarios that only {folder} has")
-        planners[label] = judge(paired_old, paired_new, max_compliance_loss)
+        needs = {"old": before.needs.get(old_name, []), "new": after.needs.get(new_name, [])}
+        planners[label] = judge(paired_old, paired_new, max_compliance_loss) | {"needs": needs}
         olds.append(paired_old.assign(planner=label))
         news.append(paired_new.assign(planner=label))
 
-    for label, change in planners.items():
-        if reason := why_unjudged(change, max_compliance_loss):
-            if not any(other["regressions"] for other in planners.values()):
-                raise ResultsError(f"{label}: {reason}")
-            notes.append(f"{label}: {reason}")
+    has_delivered = all("delivered" in columns_of(r.summary["format"]) for r in (before, after))
+    notes += _notes_on_thresholds(planners, max_compliance_loss is not None, has_delivered)
     paired_old, paired_new = pd.concat(olds), pd.concat(news)
     flips = _flips(paired_old, paired_new, old, new)
     versions = differences(before.summary["versions"], after.summary["versions"])
@@ -215,13 +216,28 @@ def _notes_on_edits(results: Results, folder: str | Path) -> list[str]:
         now = pooled_rates(results.runs[results.runs["planner"] == planner])
         stored = results.summary["rates"].get(planner, {})
         changed = [n for n in ("runs", "errors", "falls", "stumbles") if now[n] != stored.get(n)]
-        if abs((now["compliance"] or 0) - (stored.get("compliance") or 0)) > _COMPLIANCE_ROUNDING:
-            changed.append("compliance")
+        for share in SHARES:
+            if abs((now[share] or 0) - (stored.get(share) or 0)) > _SHARE_ROUNDING:
+                changed.append(share)
         if changed:
             notes.append(
                 f"{planner}: {RUNS} of {folder} was edited or rounded after the sweep, "
                 f"which changed its {', '.join(changed)}"
             )
+    return notes
+
+
+def _notes_on_thresholds(planners: dict[str, Any], on_loss: bool, has_delivered: bool) -> list[str]:
+    """Name what could not be judged. If that could pass for a success, raise ResultsError."""
+    # Compliance is the controller's own word, so it is enough only where there is nothing else.
+    needed, notes = "delivered" if has_delivered else "compliance", []
+    for label, change in planners.items():
+        if reason := why_unjudged(change, needed if on_loss else None):
+            if not any(other["regressions"] for other in planners.values()):
+                raise ResultsError(f"{label}: {reason}")
+            notes.append(f"{label}: {reason}")
+        elif on_loss and any(change[f"{share}_loss"] is None for share in SHARES):
+            notes.append(f"{label}: only `{needed}` is measured on both sides, and was judged")
     return notes
 
 

@@ -3,12 +3,20 @@
 from typing import Any
 
 from experiments.comparison.changes import Comparison
-from experiments.comparison.verdict import TESTED
+from experiments.comparison.verdict import SHARES, TESTED
 from experiments.text.differences import describe
-from experiments.text.wording import NO_VALUE, aligned, decimal, rate_with_interval, scenario_text
+from experiments.text.wording import (
+    NO_VALUE,
+    aligned,
+    decimal,
+    marked,
+    needs_note,
+    rate_with_interval,
+    scenario_text,
+)
 
 _NAMES = {"fall": "falls", "stumble": "stumbles", "unsafe": "unsafe runs", "error": "errors"}
-_NOTABLE_LOSS = 0.01  # of compliance
+_NOTABLE_LOSS = 0.01  # of a share of the request
 
 
 def comparison_text(comparison: Comparison, most_flips: int) -> str:
@@ -25,7 +33,9 @@ def comparison_text(comparison: Comparison, most_flips: int) -> str:
 
 def _planner(name: str, change: dict[str, Any]) -> str:
     sides = change["old"], change["new"]
-    rows = [["", "old (95% interval)", "new (95% interval)", "new only", "old only", "p"]]
+    needs = change["needs"]
+    headings = (f"{marked(side, needs)} (95% interval)" for side in ("old", "new"))
+    rows = [["", *headings, "new only", "old only", "p"]]
     for event in TESTED:
         test = change["tests"][event]
         flips = [NO_VALUE, NO_VALUE, "not measured"]
@@ -36,11 +46,13 @@ def _planner(name: str, change: dict[str, Any]) -> str:
     rows.append(["errors", *(str(side["errors"]) for side in sides), "", "", ""])
     for label, key, digits in (
         ("compliance", "compliance", 3),
+        ("delivered", "delivered", 3),
         ("pace error (s)", "pace_error", 3),
         ("mean peak DCM error (m)", "peak_dcm_error", 4),
     ):
         rows.append([label, *(decimal(side[key], digits) for side in sides), "", "", ""])
-    return f"{name}, on {change['pairs']:,} paired scenarios\n{aligned(rows)}"
+    title = f"{name}, on {change['pairs']:,} paired scenarios"
+    return "\n".join(filter(None, [title, aligned(rows), needs_note(needs)]))
 
 
 def _flips(comparison: Comparison, most: int) -> str:
@@ -57,6 +69,14 @@ def _flips(comparison: Comparison, most: int) -> str:
     return "\n".join(lines)
 
 
+def _lost(name: str, share: str, change: dict[str, Any]) -> str:
+    if share == "delivered":
+        fell = f"fell by {decimal(change['delivered_loss'])} in the pairs that stayed up"
+        return f"{name} carries out less of the request: its delivered share {fell}."
+    was, now = (decimal(change[side][share]) for side in ("old", "new"))
+    return f"{name} grants less of the request: its compliance fell from {was} to {now}."
+
+
 def _verdict(comparison: Comparison) -> str:
     lines, losses, untested = [], [], []
     for name, change in comparison.planners.items():
@@ -64,12 +84,12 @@ def _verdict(comparison: Comparison) -> str:
             lines.append(f"Regression: {name} has more {' and more '.join(events)}.")
         if not change["tests"]["unsafe"]["pairs"]:
             untested.append(name)
-        was, now = (decimal(change[side]["compliance"]) for side in ("old", "new"))
-        fell = f"{name} grants less of the request: its compliance fell from {was} to {now}."
-        if "compliance" in change["regressions"]:
-            losses.append(f"Regression: {fell}")
-        elif (change["compliance_loss"] or 0.0) > _NOTABLE_LOSS:
-            losses.append(f"Warning: {fell} With --max-compliance-loss, that can fail.")
+        for share in SHARES:
+            if share in change["regressions"]:
+                losses.append(f"Regression: {_lost(name, share, change)}")
+            elif (change[f"{share}_loss"] or 0.0) > _NOTABLE_LOSS:
+                lost = _lost(name, share, change)
+                losses.append(f"Warning: {lost} With --max-compliance-loss, that can fail.")
     clear = "No significant rise in falls" + ("." if untested else " or unsafe runs.")
     if untested:
         names = ", ".join(untested)

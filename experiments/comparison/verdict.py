@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.store.statistics import CONFIDENCE, events, paired_test, pooled_rates
+from experiments.store.statistics import CONFIDENCE, delivered, events, paired_test, pooled_rates
 
 TESTED = ("fall", "stumble", "unsafe")
 # Stumbles alone do not decide: a fall that becomes a stumble is an improvement.
 _DECISIVE = ("fall", "unsafe")
+SHARES = ("compliance", "delivered")  # of the request; the allowed loss holds for each
 
 
 def judge(old: pd.DataFrame, new: pd.DataFrame, max_loss: float | None) -> dict[str, Any]:
@@ -25,20 +26,27 @@ def judge(old: pd.DataFrame, new: pd.DataFrame, max_loss: float | None) -> dict[
         regressions.append("error")
     rates = {"old": pooled_rates(old), "new": pooled_rates(new)}
     was, now = (side["compliance"] for side in rates.values())
-    loss = None if was is None or now is None else was - now
-    if loss is not None and max_loss is not None and loss > max_loss:
-        regressions.append("compliance")
-    verdict = {"compliance_loss": loss, "tests": tests, "regressions": regressions}
-    return {"pairs": len(old), **rates, **verdict}
+    # A run that fell has no delivered share, so only the pairs that both have one are compared.
+    both = old["delivered"].notna().to_numpy() & new["delivered"].notna().to_numpy()
+    losses = {"compliance": _loss(was, now)}
+    losses["delivered"] = _loss(delivered(old[both]), delivered(new[both]))
+    if max_loss is not None:
+        regressions += [share for share, loss in losses.items() if loss and loss > max_loss]
+    verdict = {f"{share}_loss": loss for share, loss in losses.items()}
+    return {"pairs": len(old), **rates, **verdict, "tests": tests, "regressions": regressions}
 
 
-def why_unjudged(change: dict[str, Any], max_loss: float | None) -> str:
+def why_unjudged(change: dict[str, Any], needed_share: str | None) -> str:
     """Why a threshold cannot be judged on this entry of `planners`; empty if all can."""
     if not change["tests"]["fall"]["pairs"]:
         return "falls cannot be judged, since every pair of runs has an error"
-    if max_loss is not None and change["compliance_loss"] is None:
-        return "the compliance loss cannot be judged, since compliance was not measured"
+    if needed_share and change[f"{needed_share}_loss"] is None:
+        return f"the loss cannot be judged, since `{needed_share}` is not measured on both sides"
     return ""
+
+
+def _loss(was: float | None, now: float | None) -> float | None:
+    return None if was is None or now is None else was - now
 
 
 def _test(event: str, before: pd.DataFrame, after: pd.DataFrame) -> dict[str, Any]:

@@ -39,15 +39,20 @@ FACTORS = {
     "start": "Start phase",
     "push_start": "Push phase",
     "push_duration": "Push duration (s)",
+    "disturbed_step": "Disturbed step",
 }
 MEASURES = {
     "success": "Success",
     "safe": "Success without a stumble",
     "compliance": "Compliance",
+    "delivered": "Delivered",
 }
+# Each share of the request is 1 - Σ missed / Σ asked, over these two columns.
+SHARES = {"compliance": ("refused", "requested"), "delivered": ("undelivered", "asked")}
 _TITLES = {
     "square": "Square-wave requests",
     "stop": "Full stops",
+    "hold": "Held speeds",
     "sine": "Sine requests",
     "random": "Random requests",
     "trace": "Recorded request",
@@ -107,15 +112,14 @@ class Cells:
         """One of `MEASURES` in each cell, or NaN. An error counts as a failure."""
         happened = events(self.runs)
         with np.errstate(invalid="ignore", divide="ignore"):
-            if name != "compliance":
+            if name not in SHARES:
                 share = self.total(planner, happened[name]) / self.total(planner)
                 unknown = self.total(planner, happened["unjudged"]) * (name == "safe")
                 return np.where(unknown, np.nan, share)
-            refused, requested = (
-                self.total(planner, self.runs[column].mask(happened["error"]))
-                for column in ("refused", "requested")
-            )
-            return np.where(requested > 0, 1 - refused / requested, np.nan)
+            parts = self.runs.reindex(columns=SHARES[name])
+            measured = parts.notna().all(axis=1) & ~happened["error"]
+            missed, asked = (self.total(planner, parts[c].where(measured)) for c in SHARES[name])
+            return np.where(asked > 0, 1 - missed / asked, np.nan)
 
 
 def lay_out(runs: pd.DataFrame, single_support: float | None = None) -> list[Cells]:

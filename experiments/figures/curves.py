@@ -13,10 +13,15 @@ from matplotlib.ticker import PercentFormatter
 
 from experiments.figures.cells import FACTORS, axis_of, runs_varying, varying
 from experiments.figures.style import legend_below, line_styles, printable, short, styled
-from experiments.store.statistics import CONFIDENCE, events, interval
+from experiments.store.statistics import CONFIDENCE, events, interval, pooled_rates
 from models.errors import ResultsError
 
 _RATES = {"fall_rate": "Fall rate", "unsafe_rate": "Unsafe rate (fall or stumble)"}
+_SHARES = {
+    "compliance": "Compliance (share of the request commanded)",
+    "delivered": "Delivered (share of the request carried out)",
+}
+_DEPARTURES = {"drift": "Largest sideways drift (m)", "turn": "Largest turn (rad)"}
 _MOST_COLUMNS = 5
 
 
@@ -86,7 +91,7 @@ def mismatch_curves(table: pd.DataFrame) -> Figure:
             place = grid[row] if single else grid[2 * block + row, column]
             axes = figure.add_subplot(place, sharey=first.get(rate))
             first.setdefault(rate, axes)
-            _draw_rate(axes, table[table["kind"] == kind], rate, styles)
+            _draw_curves(axes, table[table["kind"] == kind], rate, styles)
             axes.set(
                 xlabel=FACTORS.get(kind) or printable(str(kind)),
                 ylabel=label if column == 0 else "",
@@ -104,7 +109,8 @@ def tradeoff_curves(table: pd.DataFrame) -> Figure:
     Args:
         table: A row for each point, with the columns `planner`, `margin` (NaN for a planner that
             has none), `unsafe_rate` and `compliance` (both from 0 to 1). With a column `runs`,
-            each point also gets its exact 95% interval.
+            each point also gets its exact 95% interval. With values in a column `delivered`, a
+            second panel has that share in place of compliance.
 
     Returns:
         A figure with a line for each planner, which joins its points in order of margin.
@@ -121,25 +127,72 @@ def tradeoff_curves(table: pd.DataFrame) -> Figure:
     """
     _require(table, ["planner", "margin", "unsafe_rate", "compliance"])
     styles = line_styles(table["planner"].unique())
-    figure = Figure(figsize=(7.0, 4.8), layout="constrained")
-    axes = figure.add_subplot()
-    span = table[["compliance", "unsafe_rate"]].agg(np.ptp).to_numpy() + 1e-9
+    shares = ["compliance", *["delivered"] * ("delivered" in table.dropna(axis=1, how="all"))]
+    figure = Figure(figsize=(2.0 + 5.0 * len(shares), 4.8), layout="constrained")
+    panels = figure.subplots(1, len(shares), sharey=True, squeeze=False)[0]
+    for axes, share in zip(panels, shares, strict=True):
+        _draw_tradeoff(axes, table, share, styles)
+    _legend(figure, styles, "Numbers are margins; lower right is better")
+    return figure
+
+
+@styled
+def held_curves(runs: pd.DataFrame) -> Figure:
+    """Draw what happens at each speed that is held to the end of a run.
+
+    Args:
+        runs: Rows of `runs.csv`. Only those with the request `hold` are drawn.
+
+    Returns:
+        Six panels against the held speed: the fall and unsafe rates with exact 95% intervals,
+        compliance and the delivered share, and the largest drift and turn of a run that stayed up.
+
+    Raises:
+        ResultsError: If no run holds a speed.
+    """
+    runs = runs[runs["request"] == "hold"]
+    if runs.empty:
+        raise ResultsError('no run has the request "hold"')
+    axis, rows = axis_of(runs, "magnitude"), []
+    levels = ((axis.low + axis.high) / 2)[axis.level]
+    for (planner, level), own in runs.groupby([runs["planner"], levels]):
+        point = {"planner": planner, "level": level, "runs": (own["outcome"] != "error").sum()}
+        rows.append(pooled_rates(own) | point | own[list(_DEPARTURES)].abs().max().to_dict())
+    labels = _RATES | {share: share.capitalize() for share in _SHARES} | _DEPARTURES
+    table = pd.DataFrame(rows).astype(dict.fromkeys(labels, float))
+    styles = line_styles(runs["planner"].unique())
+    figure = Figure(figsize=(12, 6), layout="constrained")
+    grid = figure.subplots(2, 3, sharex=True)
+    for axes, (column, label) in zip(grid.T.ravel(), labels.items(), strict=True):
+        _draw_curves(axes, table, column, styles)
+        axes.set(ylabel=label, xlabel="Held speed (1 is nominal)")
+        axes.update_datalim([(levels[0], 0), (levels[0], 0.01 if column in _DEPARTURES else 1)])
+        axes.autoscale_view()
+        if table[column].isna().all():
+            axes.text(0.5, 0.5, "not measured", ha="center", transform=axes.transAxes)
+    note = f"Bands are {CONFIDENCE:.0%} intervals. A gap is a speed at which nothing was measured"
+    _legend(figure, styles, note)
+    return figure
+
+
+def _draw_tradeoff(axes: Axes, table: pd.DataFrame, share: str, styles: Mapping[str, Any]) -> None:
+    points = table[[share, "unsafe_rate"]]
+    span = (points.max() - points.min()).to_numpy() + 1e-9
     labelled: list[np.ndarray] = []
     for planner, style in styles.items():
         rows = table[table["planner"] == planner].sort_values("margin")
-        axes.plot(rows["compliance"], rows["unsafe_rate"], **style)
+        axes.plot(rows[share], rows["unsafe_rate"], **style)
         if "runs" in rows:
             bounds = _interval(rows, "unsafe_rate")
-            axes.vlines(rows["compliance"], *bounds, color=style["color"], alpha=0.35)
-        for margin, *point in rows[["margin", "compliance", "unsafe_rate"]].dropna().to_numpy():
+            axes.vlines(rows[share], *bounds, color=style["color"], alpha=0.35)
+        for margin, *point in rows[["margin", share, "unsafe_rate"]].dropna().to_numpy():
             if all((abs(point - other) / span > (0.06, 0.04)).any() for other in labelled):
                 labelled.append(np.array(point))
                 place: Any = {"xytext": (-3, 5), "textcoords": "offset points", "ha": "right"}
                 axes.annotate(f"{margin:g}", tuple(point), size=8, color=style["color"], **place)
-    axes.set(xlabel="Compliance (share of the request granted)", ylabel=_RATES["unsafe_rate"])
-    _percent_grid(axes)
-    _legend(figure, styles, "Numbers are margins; lower right is better")
-    return figure
+    axes.set(xlabel=_SHARES[share], ylabel=_RATES["unsafe_rate"])
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(axis="y", alpha=0.3)
 
 
 def _require(table: pd.DataFrame, columns: Sequence[str]) -> None:
@@ -150,21 +203,21 @@ def _require(table: pd.DataFrame, columns: Sequence[str]) -> None:
 
 
 def _interval(rows: pd.DataFrame, rate: str) -> tuple[np.ndarray, np.ndarray]:
-    return interval((rows[rate] * rows["runs"]).round(), rows["runs"])
+    """The interval of each row's rate. A rate that was not measured has none."""
+    low, high = interval((rows[rate] * rows["runs"]).round(), rows["runs"])
+    return np.where(rows[rate].isna(), np.nan, low), np.where(rows[rate].isna(), np.nan, high)
 
 
-def _draw_rate(axes: Axes, table: pd.DataFrame, rate: str, styles: Mapping[str, Any]) -> None:
+def _draw_curves(axes: Axes, table: pd.DataFrame, column: str, styles: Mapping[str, Any]) -> None:
     for planner, style in styles.items():
         rows = table[table["planner"] == planner].sort_values("level")
-        axes.plot(rows["level"], rows[rate], **style)
-        bounds = _interval(rows, rate)
-        axes.fill_between(rows["level"], *bounds, color=style["color"], alpha=0.15, linewidth=0)
+        axes.plot(rows["level"], rows[column], **style)
+        if column in _RATES:
+            bounds = _interval(rows, column)
+            axes.fill_between(rows["level"], *bounds, color=style["color"], alpha=0.15, linewidth=0)
     axes.locator_params(nbins=5)
-    _percent_grid(axes)
-
-
-def _percent_grid(axes: Axes) -> None:
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    if column not in _DEPARTURES:
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y", alpha=0.3)
 
 

@@ -16,7 +16,7 @@ from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
 from experiments.figures import style
-from experiments.figures.cells import MEASURES, Cells, lay_out
+from experiments.figures.cells import MEASURES, SHARES, Cells, lay_out
 from experiments.figures.style import legend_below, short, styled
 from experiments.text.messages import unknown_name
 from models.errors import ConfigError, ResultsError
@@ -43,7 +43,8 @@ def heatmaps(
         runs: Rows of `runs.csv`, such as `load_results(folder).runs` or a part of it.
         single_support: The gait's single-support time in s. If it is given, cells whose request
             could not end within one step are white.
-        measures: Any of `"success"`, `"safe"` (success without a stumble) and `"compliance"`.
+        measures: Any of `"success"`, `"safe"` (success without a stumble), `"compliance"` (the
+            share of the request that was commanded) and `"delivered"` (that the body carried out).
 
     Returns:
         The figure, for `save_figure`.
@@ -61,7 +62,8 @@ def heatmaps(
     """
     if unknown := [name for name in measures if name not in MEASURES]:
         raise ConfigError(unknown_name("measure", unknown[0], MEASURES))
-    label = "Compliance (none to full)" if list(measures) == ["compliance"] else "Share of runs"
+    kinds = dict.fromkeys("the request" if name in SHARES else "runs" for name in measures)
+    label = f"Share of {', or of '.join(kinds)}"
     scale = ScalarMappable(Normalize(0, 1), style.SCALE)
     return _panels(runs, single_support, measures, Cells.measure, scale, label)
 

@@ -48,7 +48,7 @@ def limits_figure(edges: pd.DataFrame) -> Figure:
     panels = below.subplots(1, len(kinds), squeeze=False)[0]
     for axes, ((kind, unit), own) in zip(panels, kinds, strict=True):
         _bars(axes, own, styles)
-        axes.set(title=kind, ylabel=unit)
+        axes.set(title=kind + " (% delivered)" * bool(own["delivered"].notna().any()), ylabel=unit)
     planners = [(short(name), Line2D([], [], **style)) for name, style in styles.items()]
     marks = [(label, Line2D([], [], color="black", **look)) for label, look in _MARKS.items()]
     legend_below(figure, planners + marks)
@@ -79,5 +79,10 @@ def _bars(axes: Axes, edges: pd.DataFrame, styles: Mapping[str, Any]) -> None:
         axes.bar(x, np.nan_to_num(edge["survives"]), width, color=colour, alpha=0.4 if fall else 1)
         if fall and np.isnan(edge["fails"]):
             axes.plot(x, 1.04 * edge["survives"], "k^", markersize=4)
+        if fall and np.isfinite(edge["delivered"]):
+            above: Any = {"xytext": (0, 12), "textcoords": "offset points", "ha": "center"}
+            share = f"{round(100 * edge['delivered'])}%"
+            axes.annotate(share, (x, edge["survives"]), size=7, rotation=90, **above)
+            axes.margins(y=0.25)
     axes.set_xticks(range(len(names)), names, size=8)
     axes.set_xlabel("phase" if edges["phase"].notna().any() else "")

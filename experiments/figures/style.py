@@ -1,6 +1,7 @@
 """The look that all figures share, and how they are saved."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Callable, Iterable
 from functools import wraps
@@ -86,6 +87,14 @@ def legend_below(
 def printable(text: str) -> str:
     """Text with spaces for the characters that a font cannot draw and an SVG file cannot hold."""
     return "".join(c if c.isprintable() else " " for c in text)
+
+
+def with_note(figure: Figure, note: str) -> Figure:
+    """The figure with a line of small print above it, if there is one."""
+    if note:
+        lines = textwrap.fill(printable(note), int(15 * figure.get_figwidth()))
+        figure.suptitle(lines, size=8, parse_math=False)
+    return figure
 
 
 def short(name: str) -> str:

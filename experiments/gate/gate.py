@@ -2,7 +2,9 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from experiments.config.config import Config
 from experiments.gate.baseline import FORMAT, Baseline, read_baseline, write_records
@@ -18,7 +20,7 @@ from experiments.gate.runner import (
 from experiments.gate.verdict import Verdict, judge
 from experiments.run.sweep import Progress
 from experiments.store import claim
-from experiments.store.fingerprint import confirmed, versions
+from experiments.store.fingerprint import confirmed, needs_of, versions
 from experiments.text.differences import Differences, differences, refuse_another_task
 from experiments.text.wording import flatten
 from models.errors import ResultsError
@@ -69,7 +71,7 @@ def check(
     setups = search_setups(config, planners)
     runs = run_once(setups, stored.cases(planners), jobs, config.timeout, progress)
     changed = differences(stored.versions, versions(list(setups.values())))
-    return judge(stored, runs, settings, changed)
+    return replace(judge(stored, runs, settings, changed), needs=needs_of(setups))
 
 
 def update_baseline(
@@ -114,10 +116,9 @@ def update_baseline(
         simulating(setups, jobs, config.timeout, total, progress, journal, begun_with) as run,
     ):
         parts = calibrate(planners, config.gait.single_support, run, say)
-        unjudged = any(part.frame()["stumble"].isna().any() for part in parts.values())
-        version = FORMAT if unjudged else 1
         made_with = confirmed(made_with, list(setups.values()))
-        made = Baseline(format=version, versions=made_with, settings=settings, planners=parts)
+        about: Any = {"versions": made_with, "settings": settings, "needs": needs_of(setups)}
+        made = Baseline(format=FORMAT, planners=parts, **about)
         write_records(path, made.model_dump(mode="json"))
     return made
 

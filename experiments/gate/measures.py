@@ -7,19 +7,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.store.statistics import compliance, events
+from experiments.store.statistics import compliance, delivered, events
 
 MEASURES = {  # each with its label
     "falls": "falls",
     "unsafe": "unsafe",
     "compliance": "compliance",
+    "delivered": "delivered",
     "dcm_error": "DCM error",
 }
 COUNTS = {"falls": "fall", "unsafe": "unsafe"}  # measure: the event that it counts
+_SHARES = ("compliance", "delivered")  # of the request, where more is better
 
 # The losses that pass even if no noise was seen, since a few repeats cannot rule noise out.
 _LEAST_FLIPS = 2
-_LEAST_COMPLIANCE = 0.01
+_LEAST_SHARE = 0.01
 _LEAST_DCM_SHARE = 0.05
 
 
@@ -39,14 +41,14 @@ class Change(NamedTuple):
     @property
     def loss(self) -> float:
         """Positive if the new value is worse."""
-        return self.old - self.new if self.measure == "compliance" else self.new - self.old
+        return self.old - self.new if self.measure in _SHARES else self.new - self.old
 
 
 def changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Change]:
     """The measures of two frames that hold one planner's same scenarios, row by row.
 
-    Compliance and DCM error are taken on the scenarios that are safe in both, so that they do not
-    move merely because an outcome flipped.
+    The shares and the DCM error are taken on the scenarios that are safe in both, so that they do
+    not move merely because an outcome flipped.
     """
     old, new = old.reset_index(drop=True), new.reset_index(drop=True)
     before, after = events(old), events(new)
@@ -63,6 +65,12 @@ def changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Change]:
         granted, now_granted = compliance(old[safe]), compliance(new[safe])
         if granted is not None and now_granted is not None:
             yield Change(group, "compliance", granted, now_granted)
+        # The feet show this also for a controller whose stumbles cannot be detected.
+        both = rows & ~(before["unsafe"] | after["unsafe"])
+        both &= old["undelivered"].notna() & new["undelivered"].notna()
+        carried, now_carried = delivered(old[both]), delivered(new[both])
+        if carried is not None and now_carried is not None:
+            yield Change(group, "delivered", carried, now_carried)
         was = old["peak_dcm_error"][safe].dropna()
         now = new["peak_dcm_error"][was.index]
         if len(was) and now.notna().all():
@@ -82,5 +90,5 @@ def allowance(repeats: Sequence[Change]) -> float:
     noise, first = noise_of(repeats), repeats[0]
     if first.measure in COUNTS:
         return floor(_LEAST_FLIPS + 3 * sqrt(np.mean(noise)))
-    least = _LEAST_COMPLIANCE if first.measure == "compliance" else _LEAST_DCM_SHARE * first.old
+    least = _LEAST_SHARE if first.measure in _SHARES else _LEAST_DCM_SHARE * first.old
     return least + 4 * sqrt(np.mean(np.square(noise)))

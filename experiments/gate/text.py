@@ -10,7 +10,7 @@ from experiments.gate.baseline import SCENARIO, Baseline
 from experiments.gate.measures import COUNTS, MEASURES
 from experiments.gate.verdict import Verdict
 from experiments.text.differences import describe
-from experiments.text.wording import NO_VALUE, aligned, command, decimal
+from experiments.text.wording import NO_VALUE, aligned, command, decimal, marked, needs_note
 from sim import Scenario
 
 _MOST_RUNS = 5
@@ -22,8 +22,10 @@ def verdict_text(verdict: Verdict, config: Path | None) -> str:
     for row in verdict.measures.to_dict("records"):
         values = [_value(row["measure"], row[key]) for key in ("old", "new", "allowed")]
         mark = "REGRESSION" if row["regressed"] else "NOT MEASURED" * isnan(row["new"])
-        rows.append([row["planner"], row["group"], _label(row["measure"]), *values, mark])
-    paragraphs = [describe(verdict.settings, verdict.versions), aligned(rows) + _notes(verdict)]
+        planner = marked(row["planner"], verdict.needs)
+        rows.append([planner, row["group"], _label(row["measure"]), *values, mark])
+    table = "\n".join(filter(None, [aligned(rows), needs_note(verdict.needs), *_notes(verdict)]))
+    paragraphs = [describe(verdict.settings, verdict.versions), table]
     if verdict.passed:
         return "\n\n".join([*paragraphs, f"Passed, on {len(verdict.runs)} runs."])
     if not verdict.regression:
@@ -59,20 +61,20 @@ def noise_rows(baseline: Baseline) -> list[list[str]]:
             group, measure = key.split(".")
             seen = ", ".join(_value(measure, value) for value in noise)
             allowed = _value(measure, stored.allowed[key])
-            rows.append([planner, group, _label(measure), seen, allowed])
+            rows.append([marked(planner, baseline.needs), group, _label(measure), seen, allowed])
     return rows
 
 
-def _notes(verdict: Verdict) -> str:
+def _notes(verdict: Verdict) -> list[str]:
     """A line for each set of measures that some planners' baseline has no values of."""
     planners = defaultdict(list)
     for planner, own in verdict.measures.groupby("planner", sort=False)["measure"]:
         if lacking := [label for name, label in MEASURES.items() if name not in set(own)]:
             planners[", ".join(lacking)].append(str(planner))
-    return "".join(
-        f"\nNot judged for {', '.join(names)}, since the baseline has no values: {lacking}."
+    return [
+        f"Not judged for {', '.join(names)}, since the baseline has no values: {lacking}."
         for lacking, names in planners.items()
-    )
+    ]
 
 
 def _label(measure: str) -> str:

@@ -1,6 +1,6 @@
 """Judge fresh runs against a baseline."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -22,12 +22,14 @@ class Verdict:
         runs: The new rows, with each run's state in the baseline as `was` and today as `now`.
         settings: For each setting that differs from the baseline's, its old and new value as text.
         versions: The same for the releases and the fingerprints of the code.
+        needs: For each planner that uses more than real sensors give, what it uses.
     """
 
     measures: pd.DataFrame
     runs: pd.DataFrame
     settings: Differences
     versions: Differences
+    needs: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def regression(self) -> bool:

@@ -9,19 +9,19 @@ from matplotlib.figure import Figure
 
 from experiments.config.config import Config
 from experiments.figures.limits import limits_figure
-from experiments.figures.style import save_or_warn
+from experiments.figures.style import save_or_warn, with_note
 from experiments.gate.baseline import write_records
 from experiments.gate.runner import SCENARIO_KEYS, planners_or, search_setups, simulating
 from experiments.limits.disturbances import disturbances
-from experiments.limits.search import EVENTS as EVENTS
-from experiments.limits.search import runs_to_search, search
+from experiments.limits.search import SHARES, runs_to_search, search
 from experiments.run.sweep import Progress
 from experiments.store import claim
-from experiments.store.fingerprint import confirmed, versions
+from experiments.store.fingerprint import confirmed, needs_of, versions
 from experiments.store.storage import read_stored
+from experiments.text.wording import marked, needs_note
 from models.errors import ConfigError, ResultsError
 
-FORMAT = 1
+FORMAT = 2  # 1 had no `needs`, no shares, and edges from bisection alone
 STORED, FIGURE = "limits.json", "limits.png"
 _UNUSED = (*SCENARIO_KEYS, "timeout")
 _LEAST_SECONDS = 9.0  # a stop of 4 s, and two steps after it
@@ -42,10 +42,12 @@ class Limits:
         """A row for each planner, disturbance and `edge`, which is `stumble` or `fall`.
 
         `survives` is the largest size that passed and `fails` the least that did not, in the row's
-        `unit`. Either is NaN if there was none.
+        `unit`. Either is NaN if there was none. For a stop or a rush, `compliance` and `delivered`
+        are the shares of the survived one that were commanded and carried out.
         """
-        numbers = ("phase", "direction", "survives", "fails")
-        return pd.DataFrame(self.stored["edges"]).astype(dict.fromkeys(numbers, float))
+        numbers = ("phase", "direction", "survives", "fails", *SHARES)
+        edges = pd.DataFrame([e | {n: e.get(n) for n in SHARES} for e in self.stored["edges"]])
+        return edges.astype(dict.fromkeys(numbers, float))
 
     def figure(self) -> Figure:
         """Draw the edges.
@@ -53,7 +55,9 @@ class Limits:
         Returns:
             The pushes as seen from above, and bars for the other disturbances.
         """
-        return limits_figure(self.edges)
+        edges, needs = self.edges, self.stored.get("needs", {})
+        edges["planner"] = [marked(name, needs) for name in edges["planner"]]
+        return with_note(limits_figure(edges), needs_note(needs))
 
 
 def find_limits(
@@ -116,7 +120,7 @@ def find_limits(
             simulating(setups, jobs, config.timeout, most, show, journal, settings) as run,
         ):
             if not (stored := _stored(out / STORED, header)):  # another may just have finished
-                stored = header | search(list(setups), run)
+                stored = header | {"needs": needs_of(setups)} | search(list(setups), run)
                 stored["versions"] = confirmed(made_with, list(setups.values()))
                 write_records(out / STORED, stored)
         if progress and finished:

@@ -10,12 +10,14 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.gate.baseline import six_digits
 from experiments.gate.runner import Case, Run
 from experiments.gate.search import Ray, bisect
 from experiments.limits.disturbances import Disturbance, disturbances
 from experiments.store.statistics import events
 
 EVENTS = {"stumble": "unsafe", "fall": "fall"}  # an edge, and the event that ends it
+SHARES = ("compliance", "delivered")  # of the largest stop or rush that was survived
 _HALVINGS = 7
 _STEPS = 2**_HALVINGS  # between the harmless and the extreme end of a disturbance
 _STRIDE = 8  # below an edge, this many next sizes are run, and then one size in this many
@@ -98,4 +100,5 @@ def _edge(kind: Disturbance, ladder: list[Case], edge: str, runs: _Runs) -> dict
         "edge": edge,
         "survives": abs(survived[kind.field]) if survived else None,
         "fails": abs(failed[kind.field]) if failed else None,
+        **{share: six_digits(survived.get(share)) for share in SHARES},
     }

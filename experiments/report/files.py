@@ -3,22 +3,26 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from experiments.figures import heatmaps, rate_curves, save_figure
-from experiments.figures.cells import varying
-from experiments.figures.style import FORMATS
+from experiments.figures import heatmaps, held_curves, rate_curves, save_figure
+from experiments.figures.cells import SHARES, varying
+from experiments.figures.style import FORMATS, with_note
 from experiments.report.page import report_page
 from experiments.store.storage import load_results, replacing, results_folder
 from experiments.text.messages import unknown_name
+from experiments.text.wording import marked, needs_note
 from models.errors import ConfigError
 
 
 def write_report(folder: str | Path, figures: Sequence[str] = ()) -> list[Path]:
     """Write a sweep's `report.html` and `heatmaps.png` from its stored rows, without simulating.
 
+    A sweep of held speeds also gets `held.png`.
+
     Args:
         folder: A results folder, into which the files are written.
         figures: Any of `"png"`, `"pdf"` and `"svg"`. Each format adds the files `heatmaps`,
-            `compliance` and, if the sweep varies anything, `falls`.
+            `compliance` (which also shows the delivered share) and, if they apply, `falls` and
+            `held`.
 
     Returns:
         The paths of the files, with the page first.
@@ -33,16 +37,22 @@ def write_report(folder: str | Path, figures: Sequence[str] = ()) -> list[Path]:
             raise ConfigError(unknown_name("figure format", ending, FORMATS))
     results = load_results(folder)
     folder = results_folder(folder)
-    runs, single_support = results.runs, results.config.gait.single_support
+    single_support, needs = results.config.gait.single_support, results.needs
+    runs = results.runs.assign(planner=[marked(name, needs) for name in results.runs["planner"]])
 
     page = folder / "report.html"
     with replacing(page) as file:
         file.write(report_page(runs, results.summary, folder, single_support))
     drawings = {"heatmaps": heatmaps(runs, single_support)}
+    if (runs["request"] == "hold").any():
+        drawings["held"] = held_curves(runs)
+    always = {(name, "png") for name in drawings}
     if figures:
-        drawings["compliance"] = heatmaps(runs, single_support, ["compliance"])
+        drawings["compliance"] = heatmaps(runs, single_support, list(SHARES))
     if figures and varying(runs):
         drawings["falls"] = rate_curves(runs)
-    names = {("heatmaps", "png")} | {(name, ending) for name in drawings for ending in figures}
-    paths = [save_figure(drawings[name], folder / f"{name}.{end}") for name, end in sorted(names)]
+    paths = [
+        save_figure(with_note(drawings[name], needs_note(needs)), folder / f"{name}.{ending}")
+        for name, ending in sorted(always | {(n, end) for n in drawings for end in figures})
+    ]
     return [page, *paths]

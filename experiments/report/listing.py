@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.figures.cells import MEASURES, Cells, varying
+from experiments.figures.cells import MEASURES, SHARES, Cells, varying
 from experiments.store.statistics import states
 
 _MOST_PER_CELL = 200
@@ -30,7 +30,7 @@ def map_data(cells: Cells, planners: Sequence[str], budget: int) -> dict[str, An
     listed = _listed(cells, factors, budget)
     causes = {cause: number for number, cause in enumerate(listed["cause"].unique())}
     listed["cause"] = listed["cause"].map(causes)
-    numbers = ["fall_time", "compliance", *factors]
+    numbers = ["fall_time", *SHARES, *factors]
     rows: dict[str, dict[int, list[list[Any]]]] = {planner: {} for planner in planners}
     columns = listed[["planner", "cell", "state", "cause", *numbers]]
     for row, planner, cell, state, cause, *values in columns.itertuples(name=None):
@@ -58,7 +58,7 @@ def map_data(cells: Cells, planners: Sequence[str], budget: int) -> dict[str, An
 def _listed(cells: Cells, factors: Sequence[str], budget: int) -> pd.DataFrame:
     """The runs to list, worst first. Every cell gets one before any gets a second, and so on."""
     runs = cells.runs
-    table = runs[["planner", "compliance", "fall_time", "cause", *factors]].assign(
+    table = runs[["planner", *SHARES, "fall_time", "cause", *factors]].assign(
         cell=cells.cell, state=states(runs)
     )
     table = table.sort_values("state", kind="stable")
@@ -66,7 +66,7 @@ def _listed(cells: Cells, factors: Sequence[str], budget: int) -> pd.DataFrame:
     table = table[table["rank"] < _MOST_PER_CELL].sort_values(["rank", "state"], kind="stable")
     table["cause"] = table["cause"].fillna("").astype(str).str[:_LONGEST_CAUSE]
     new_text = table["cause"].str.len().mask(table["cause"].duplicated(), 0)
-    cost = 5 + len(factors) + new_text / _CHARACTERS_PER_VALUE
+    cost = 6 + len(factors) + new_text / _CHARACTERS_PER_VALUE
     return table[cost.cumsum() <= budget].copy()
 
 

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 
-from experiments.figures import rate_curves
+from experiments.figures import held_curves, rate_curves
 from experiments.figures.cells import FACTORS, MEASURES, is_drawn, lay_out, varying
 from experiments.figures.style import ERROR_MARK, NO_VALUE, SCALE, render
 from experiments.report.listing import map_data, without_local_paths
@@ -47,8 +48,10 @@ def report_page(
         factors = strongest(runs, factors)
         table = drivers(runs, [*factors, "request"]).query("stands_out")
         found = table.groupby(["planner", "event"]).head(_MOST_DRIVERS).to_dict("records")
+    by_start = "start" in factors and not drawn
     others = [name for name in factors if drawn or name != "start"]
     by_planner = rates(runs)
+    shown = _with_portable_names(runs)
     return _template().render(
         title=Path(folder).resolve().name,
         runs=len(runs),
@@ -58,8 +61,10 @@ def report_page(
         drivers=found,
         labels=FACTORS,
         paper={} if drawn else PAPER_FALL_RATES,  # the paper has no rates for random draws
-        by_start=_curves(runs, ["start"]) if "start" in factors and not drawn else None,
-        by_others=_curves(runs, others[:_MOST_CURVES]),
+        needs_note=wording.needs_note(summary.get("needs", {})),
+        held=_image(held_curves(shown)) if (runs["request"] == "hold").any() else None,
+        by_start=_image(rate_curves(shown, ["start"])) if by_start else None,
+        by_others=_image(rate_curves(shown, others[:_MOST_CURVES])) if others else None,
         undrawn=others[_MOST_CURVES:],
         settings=wording.flatten(summary["settings"]),
         versions=wording.flatten(summary["versions"]),
@@ -68,15 +73,15 @@ def report_page(
     )
 
 
-def _curves(runs: pd.DataFrame, factors: list[str]) -> str | None:
-    """The rate curves as a data URL. Inside an `<img>`, nothing in an SVG can act on the page."""
-    if not factors:
-        return None
+def _with_portable_names(runs: pd.DataFrame) -> pd.DataFrame:
     names = {name: without_local_paths(name) for name in runs["planner"].unique()}
-    if len(set(names.values())) == len(names):
-        runs = runs.assign(planner=runs["planner"].map(names))
-    svg = render(rate_curves(runs, factors), "svg")
-    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+    distinct = len(set(names.values())) == len(names)
+    return runs.assign(planner=runs["planner"].map(names)) if distinct else runs
+
+
+def _image(figure: Figure) -> str:
+    """The figure as a data URL. Inside an `<img>`, nothing in an SVG can act on the page."""
+    return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
 
 
 def _template() -> jinja2.Template:

@@ -8,6 +8,7 @@ _ROW = {  # column: label and format
     "trouble_time": ("first trouble", "at {:.3f} s"),
     "fall_time": ("fell", "at {:.3f} s"),
     "compliance": ("compliance", "{:.2f}"),
+    "delivered": ("delivered", "{:z.2f}"),
     "pace_error": ("pace error", "{:.3f} s"),
     "peak_dcm_error": ("peak DCM error", "{:.4f} m"),
     "cop_edge_share": ("CoP at the edge", "{:.1%} of ticks"),
@@ -17,7 +18,12 @@ _ROW = {  # column: label and format
     "peak_joint_speed": ("fastest joint", "{:.1f} rad/s"),
     "peak_foot_force": ("hardest step", "{:.2f} body weights"),
     "overruled_time": ("overruled", "{:.3f} s"),
+    "speed_jump": ("speed jump", "{:.3f} in one tick"),
+    "torque_roughness": ("torque change", "{:.3%} of the limit in a mean tick"),
+    "excess_tilt": ("excess tilt", "{:z.3f} rad of a loaded sole"),
     "distance": ("distance", "{:.2f} m"),
+    "drift": ("drift", "{:z.3f} m to the left"),
+    "turn": ("turn", "{:z.3f} rad to the left"),
 }
 _UNSETTLED = {
     0: "; it had not settled when the run ended, and may yet have fallen",

@@ -120,3 +120,15 @@ def test_a_reader_that_has_gone_away_is_no_regression():
     )
     os.close(write)
     assert done.returncode == 141
+
+
+def test_walk_holds_a_speed_from_any_step_and_prints_what_the_feet_did(capsys):
+    line = "walk --planner naive --request hold --magnitude 1.2 --disturbed-step 2 --seconds 7"
+    assert main(line.split()) == 0
+    output = capsys.readouterr()
+    row = run_walk(
+        Scenario(request="hold", magnitude=1.2, disturbed_step=2), "naive", Config(seconds=7)
+    )
+    assert row["delivered"] > 0.8 and not output.err
+    assert f"  compliance      1.00\n  delivered       {row['delivered']:.2f}\n" in output.out
+    assert all(label in output.out for label in ("drift", "turn", "excess tilt", "speed jump"))

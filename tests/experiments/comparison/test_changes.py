@@ -106,8 +106,8 @@ def test_digits_lost_from_the_scenarios_are_refused(sweeps, tmp_path):
 def test_digits_lost_from_the_results_get_a_note(made_up_sweep, tmp_path):
     made_up_sweep(tmp_path / "old", grid={"name": "none", "magnitude": 1.1, "duration": [0.1, 0.3]})
     saved = resave(tmp_path / "old", tmp_path / "saved", float_format="%.2f")
-    (note,) = compare(tmp_path / "old", saved).notes
-    assert "rounded" in note and "compliance" in note
+    naive, replan = compare(tmp_path / "old", saved).notes
+    assert "rounded" in naive and naive.endswith("its delivered") and "its compliance" in replan
 
 
 @pytest.mark.parametrize(
@@ -240,3 +240,47 @@ def test_a_threshold_on_an_empty_measure_is_an_error(made_up_sweep, tmp_path, ca
 def test_a_comparison_survives_copying(sweeps, duplicate):
     found = compare(*sweeps)
     assert duplicate(found).as_dict() == found.as_dict() and duplicate(found).new.equals(found.new)
+
+
+def deaf_feet(planner, scenario, result):
+    """Its body ignores the request, whatever it reports."""
+    return replace(result, undelivered=result.asked, delivered=0 * result.delivered)
+
+
+@pytest.mark.parametrize("reports", [lambda planner, scenario, result: result, silent])
+def test_a_loss_that_only_the_feet_show_fails(made_up_sweep, tmp_path, reports):
+    settings = {"grid": FEW, "planners": ["naive"]}
+    made_up_sweep(tmp_path / "old", reports, **settings)
+    made_up_sweep(
+        tmp_path / "new", lambda p, s, run: deaf_feet(p, s, reports(p, s, run)), **settings
+    )
+    found = compare(tmp_path / "old", tmp_path / "new", max_compliance_loss=0.01)
+    change = found.planners["naive"]
+    assert (change["regressions"], change["delivered_loss"]) == (["delivered"], pytest.approx(0.9))
+    assert "Regression: naive carries out less" in comparison_text(found, 0)
+    assert not compare(tmp_path / "old", tmp_path / "old", max_compliance_loss=0).regression
+
+
+def test_a_controllers_own_word_is_not_enough_for_the_threshold(made_up_sweep, tmp_path):
+    empty = dict.fromkeys(["delivered", "asked", "undelivered"], nan)
+    made_up_sweep(tmp_path, lambda _, __, run: replace(run, **empty), grid=FEW)
+    with pytest.raises(ResultsError, match="`delivered` is not measured"):
+        compare(tmp_path, tmp_path, max_compliance_loss=0.1)
+
+
+def test_a_fall_that_is_mended_is_no_loss_of_the_delivered_share(made_up_sweep, tmp_path):
+    def mended(planner, scenario, result):
+        poor = {"delivered": 0.0, "asked": 1.0, "undelivered": 1.0}
+        return replace(result, outcome="success", **poor) if result.outcome == "fall" else result
+
+    made_up_sweep(tmp_path / "old", grid=FEW, planners=["naive"])
+    made_up_sweep(tmp_path / "new", mended, grid=FEW, planners=["naive"])
+    change = compare(tmp_path / "old", tmp_path / "new", max_compliance_loss=0).planners["naive"]
+    assert change["new"]["delivered"] < change["old"]["delivered"] and not change["regressions"]
+
+
+def test_folders_from_before_delivered_are_judged_by_compliance():
+    folder = Path(__file__).parents[2] / "released/format-2/waves"  # compliances of 1 and 0.93
+    strict, lenient = (compare(folder, folder, "naive", "soft", most) for most in (0.06, 0.07))
+    assert strict.planners["naive -> soft"]["regressions"] == ["compliance"]
+    assert not lenient.regression and "only `compliance` is measured" in lenient.notes[-1]

@@ -5,12 +5,16 @@ import pytest
 from experiments.figures.cells import lay_out
 
 
-def test_compliance_is_pooled_over_a_cell():
-    runs = pd.DataFrame({"refused": [0.0, 0.9, 5.0], "requested": [0.1, 0.9, 5.0]}).assign(
-        planner="a", duration=1.0, stumble=0, outcome=["success", "fall", "error"]
+@pytest.mark.parametrize(
+    ("share", "missed", "asked"),
+    [("compliance", "refused", "requested"), ("delivered", "undelivered", "asked")],
+)
+def test_a_share_of_the_request_is_pooled_over_a_cell(share, missed, asked):
+    runs = pd.DataFrame({missed: [0.0, 0.9, 5.0, None], asked: [0.1, 0.9, 5.0, 7.0]}).assign(
+        planner="a", duration=1.0, stumble=0, outcome=["success", "success", "error", "fall"]
     )
     (cells,) = lay_out(runs)
-    assert cells.measure("a", "compliance").item() == pytest.approx(0.1)
+    assert cells.measure("a", share).item() == pytest.approx(0.1)
 
 
 def test_pushes_get_a_map_of_their_own(made_up_sweep, tmp_path):

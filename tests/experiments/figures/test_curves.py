@@ -2,7 +2,14 @@ import pandas as pd
 import pytest
 from scipy.stats import binomtest
 
-from experiments.figures import mismatch_curves, rate_curves, save_figure, tradeoff_curves
+from experiments.figures import (
+    held_curves,
+    mismatch_curves,
+    rate_curves,
+    save_figure,
+    tradeoff_curves,
+)
+from sim import Result
 
 
 def test_mismatch_curves_carry_exact_intervals():
@@ -51,3 +58,24 @@ def test_figures_for_papers_are_the_same_each_time(tmp_path, ending, start):
         for name in "ab"
     )
     assert first == second and first.startswith(start)
+
+
+def test_the_tradeoff_has_delivered_beside_compliance():
+    point = {"planner": "a", "margin": 0, "unsafe_rate": 0.1, "compliance": 0.5, "delivered": 0.4}
+    panels = tradeoff_curves(pd.DataFrame([point])).axes
+    assert [axes.lines[0].get_xydata().tolist() for axes in panels] == [[[0.5, 0.1]], [[0.4, 0.1]]]
+
+
+def test_held_speeds_get_curves_of_their_own(made_up_sweep, tmp_path):
+    def held(planner, scenario, result):
+        if scenario.magnitude > 1 and scenario.start:
+            return Result("fall")
+        return Result("success", asked=2, undelivered=scenario.start + 0.5, turn=-scenario.start)
+
+    grid = {"name": "none", "request": "hold", "magnitude": [0.5, 1.5], "start": [0.0, 0.5]}
+    figure = held_curves(made_up_sweep(tmp_path, held, grid=grid, planners=["naive"]))
+    curves = {axes.get_ylabel(): axes.lines[0].get_xydata().tolist() for axes in figure.axes}
+    assert curves["Fall rate"] == [[0.5, 0], [1.5, 0.5]]
+    assert curves["Delivered"] == [[0.5, 0.625], [1.5, 0.75]]
+    assert curves["Largest turn (rad)"] == [[0.5, 0.5], [1.5, 0]]
+    assert [text.get_text() for axes in figure.axes for text in axes.texts] == ["not measured"] * 2

@@ -25,6 +25,7 @@ def run():
 
 def limits():
     edge = {"planner": NAME, "phase": 0.5, "direction": 0.0, "unit": "N", "edge": "fall"}
+    edge |= {"delivered": 0.5}
     edges = pd.DataFrame({"disturbance": ["push", "stop"], "survives": 1.0, "fails": 2.0} | edge)
     return limits_figure(edges)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from experiments.gate.baseline import Baseline
+from experiments.gate.baseline import FORMAT, Baseline
 from experiments.gate.calibration import calibrate
 from experiments.store.frames import to_frame
 from experiments.store.rows import make_row
@@ -15,7 +15,15 @@ def toy():
     A load of 1 is a push of 300 N or a request of 0.1 s. `chaos` is what any jitter does to it.
     """
 
-    def make(strength=1.0, fall_load=2.0, granted=0.8, dcm_error=0.01, chaos=0.06, errs_at=None):
+    def make(
+        strength=1.0,
+        fall_load=2.0,
+        granted=0.8,
+        carried=0.7,
+        dcm_error=0.01,
+        chaos=0.06,
+        errs_at=None,
+    ):
         def result(scenario):
             asked = abs(scenario.magnitude - 1) * scenario.duration
             load = (asked / 0.1 + scenario.push_force / 300) / strength
@@ -30,6 +38,8 @@ def toy():
                 stumble=int(1 < load <= fall_load),
                 refused=(1 - granted) * asked,
                 requested=asked,
+                undelivered=(1 - carried) * asked if load <= fall_load and asked else np.nan,
+                asked=asked if load <= fall_load and asked else np.nan,
                 peak_dcm_error=peak,
             )
 
@@ -43,4 +53,4 @@ def toy():
 @pytest.fixture(scope="session")
 def baseline(toy):
     planners = calibrate(["toy"], 0.8, toy(), lambda stage: None)
-    return Baseline(versions={"code": "abc"}, settings={}, planners=planners)
+    return Baseline(format=FORMAT, versions={"code": "abc"}, settings={}, planners=planners)

@@ -7,7 +7,7 @@ from experiments.gate.baseline import read_baseline, write_records
 def test_a_baseline_reads_back_the_same(baseline, tmp_path, encoding):
     path = tmp_path / "baseline.json"
     write_records(path, baseline.model_dump(mode="json"))
-    assert path.stat().st_size < 15_000
+    assert path.stat().st_size < 17_000
     path.write_text(path.read_text("utf-8"), encoding, newline="\r\n")
     assert read_baseline(path) == baseline
 
@@ -15,7 +15,8 @@ def test_a_baseline_reads_back_the_same(baseline, tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 3', "has format 3"),
+        ('"format": 3', '"format": 4', "has format 4"),
+        ('"duration", "start"', '"start", "duration"', "its columns should be"),
         ('"planners"', '"rates"', "not a baseline"),
         ('"fall"', '"fell"', "damaged: planners.toy.runs = 'fell'"),
         ("{", "<<<<<<< HEAD", "not valid JSON"),

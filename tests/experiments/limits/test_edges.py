@@ -1,6 +1,7 @@
 import copy
 import json
 import pickle
+import re
 from pathlib import Path
 
 import pytest
@@ -20,7 +21,8 @@ def made_up(cases):
     def result(name, s):
         fell = s.push_force > 600 or s.sensor_delay > 0
         stumble = None if name == "mute" else int(s.push_force > 300)
-        return Result("fall") if fell else Result("success", stumble=stumble)
+        shares = {"compliance": 0.5, "delivered": 1 / s.duration} if s.duration else {}
+        return Result("fall") if fell else Result("success", stumble=stumble, **shares)
 
     return to_frame(make_row(name, "standard", s, result(name, s)) for name, s in cases)
 
@@ -41,7 +43,12 @@ def test_known_edges_are_bracketed_and_the_ends_are_not_passed_off_as_edges():
     ]
     assert set(limits.edges.query("planner == 'mute'")["edge"]) == {"fall"}
     assert ">4 / >4" in limits_text(limits) and "- / >4" in limits_text(limits)
-    assert len(limits.figure().axes) == 3 + 5
+    assert found.loc["stop", "fall"]["delivered"].eq(1 / 4).all()
+    assert re.search(
+        r">4\n +compliance +share +0.50 / 0.50 .*\n +delivered +share +0.25 /", limits_text(limits)
+    )
+    assert len(panels := limits.figure().axes) == 3 + 5
+    assert [text.get_text() for text in panels[3].texts] == ["25%"] * 6
     assert pickle.loads(pickle.dumps(limits)) == copy.deepcopy(limits) == limits
 
 
@@ -91,3 +98,12 @@ def test_the_command_stores_edges_that_runs_bear_out(tmp_path, monkeypatch, caps
     assert main(["limits", "--planners", "naive"]) == 0
     assert main(["limits", "--planners", "replan"]) == 2
     assert "differ in planners" in capsys.readouterr().err
+
+
+def test_limits_of_format_1_open_with_empty_shares():
+    edge = {"planner": "naive", "phase": 0.5, "direction": None, "unit": "s", "edge": "fall"}
+    edge |= {"disturbance": "stop", "survives": 0.25, "fails": 0.281}
+    push = edge | {"disturbance": "push", "direction": 90, "survives": 300, "fails": 310}
+    limits = Limits({"format": 1, "errors": [], "edges": [push, edge]})
+    assert limits.edges["delivered"].isna().all() and "- / 0.25" in limits_text(limits)
+    assert len(limits.figure().axes) == 2

@@ -5,6 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from experiments.cli import main
+from experiments.commands.console import print_rates
+from experiments.comparison import compare
+from experiments.comparison.text import comparison_text
 from experiments.report import write_report
 from experiments.report.page import report_page
 
@@ -50,3 +53,25 @@ def test_a_folder_whose_name_is_not_utf_8_gets_its_page(made_up_sweep, tmp_path)
     folder = tmp_path / "caf\udce9"
     made_up_sweep(folder, planners=["naive"], grid="none")
     assert "<h1>exowalk: caf" in write_report(folder)[0].read_text("utf-8")
+
+
+def test_held_speeds_get_their_figure_and_a_privileged_planner_its_mark(
+    made_up_sweep, tmp_path, capsys
+):
+    grid, needs = {"name": "none", "request": "hold", "magnitude": 0.9}, {"naive": ["velocity"]}
+    runs = made_up_sweep(tmp_path, grid=grid, needs=needs)
+    page, *figures = write_report(tmp_path)
+    assert [path.name for path in figures] == ["heatmaps.png", "held.png"]
+    text = page.read_text("utf-8")
+    assert all(
+        part in text
+        for part in ('id="held"', "<th>naive*</th>", "<th>replan</th>", "true velocity")
+    )
+    print_rates(runs, needs)
+    heading, naive, replan, note = capsys.readouterr().out.splitlines()
+    assert "compliance  delivered" in heading and "true velocity" in note
+    assert re.match(r"naive\* .* 1.000 +0.900", naive) and re.match(
+        r"replan .* 0.500 +0.450", replan
+    )
+    compared = comparison_text(compare(tmp_path, tmp_path, "replan", "naive"), 0)
+    assert "old (95% interval)" in compared and "new* (95%" in compared and note in compared

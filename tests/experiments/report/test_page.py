@@ -61,7 +61,7 @@ def test_rates_stand_beside_the_papers(page, folder):
     runs = load_results(folder).runs.query("planner == 'naive'")
     cells = page.locator("#rates tbody tr").first.locator("td").all_inner_texts()
     assert cells[2].startswith(f"{(runs['outcome'] == 'fall').mean():.1%} (")
-    assert cells[3] == "over 30%"
+    assert cells[3] == "over 30%" and cells[-3:-1] == ["1.000", "0.900"]
     assert page.locator("#by-start").evaluate("image => image.naturalWidth") > 0
     assert "gains.dcm_feedback" in page.inner_text("#settings")
 
@@ -86,9 +86,9 @@ def test_a_cell_lists_its_runs_with_their_replay_commands(page, folder):
     assert page.locator("#runs").is_hidden()
 
 
-def test_there_are_three_rows_of_maps_with_impossible_cells_left_empty(page, folder):
+def test_there_are_four_rows_of_maps_with_impossible_cells_left_empty(page, folder):
     filled = load_results(folder).runs.groupby(["planner", "duration", "magnitude"]).ngroups
-    for measure in "success", "safe", "compliance":
+    for measure in "success", "safe", "compliance", "delivered":
         assert page.locator(f"section.{measure} button").count() == filled
         assert page.locator(f"section.{measure} .impossible").count() == 3 * 5 * 7 - filled
 
