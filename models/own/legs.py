@@ -78,9 +78,8 @@ def _first_is_left(
     given: list[list[int]],
 ) -> bool:
     """By what the user named; else by the file's names; else by the way that the knees bend."""
-    for side, (joints, sole) in enumerate(
-        zip(given, (robot.left_sole, robot.right_sole), strict=True)
-    ):
+    for side, sole in enumerate((robot.left_sole, robot.right_sole)):
+        joints = given[side]
         if sole is not None:
             joints = joints or joints_above(model, model.geom_bodyid[named_geoms(model, sole)[0]])
         if sum(shared := [bool(set(joints) & set(limb)) for limb in limbs]) == 1:

@@ -9,6 +9,7 @@ import mujoco
 import numpy as np
 import pytest
 
+from experiments.cli import main
 from models import RobotError, RobotFile, build_robot, find_robot_parts
 from models.build import found_parts_text
 
@@ -88,6 +89,13 @@ def test_what_is_shown_can_be_pasted_and_leaves_out_what_was_named(plain):
 )
 def test_left_is_told_by_the_user_or_by_names_or_by_the_knees(plain, edits, settings, left):
     assert find_robot_parts(plain(*edits, **settings)).left_joints[0] == left
+
+
+def test_a_command_shows_what_was_found_apart_from_its_own_output(capsys):
+    assert main(["export", str(ROBOTS / "names_only.toml")]) == 0
+    printed = capsys.readouterr()
+    assert tuple(tomllib.loads(printed.err.split("\n", 1)[1])["left_joints"]) == LEFT
+    assert mujoco.MjModel.from_xml_string(printed.out).nu == 12
 
 
 TOE = (
