@@ -49,7 +49,7 @@ def find_cycle(robot: Robot, trajectory: Trajectory) -> Cycle:
         path = stride.between(landing, end)
         for first, last in (landing, lift_off), (lift_off, end):
             durations.append(round(last - first, 3))
-            pieces.append(_smoothed(path, first, last))
+            pieces.append(_smoothed(path, first, last, _noise(angles)))
     return Cycle(np.array(durations), _joined(np.array(pieces)))
 
 
@@ -143,12 +143,26 @@ class _Stride:
         return f"at {time:.3f} s the {SIDES[side]} foot {fault}"
 
 
-def _smoothed(path: CubicSpline, first: float, last: float) -> Array:
-    """One polynomial for a support, so that rounding and noise do not become accelerations."""
+def _noise(angles: Array) -> float:
+    """The standard deviation of the angles' noise and rounding, in rad.
+
+    Fourth differences cancel a smooth motion and multiply white noise by √70, and the median of
+    a normal variable's size is 0.6745 standard deviations.
+    """
+    return float(np.median(abs(np.diff(angles, 4, axis=0))) / (0.6745 * np.sqrt(70.0)))
+
+
+def _smoothed(path: CubicSpline, first: float, last: float, noise: float) -> Array:
+    """One polynomial for a support, so that rounding and noise do not become accelerations.
+
+    Its degree is the lowest that fits to within the noise, up to a limit for the support's length.
+    """
     nodes = np.linspace(0.0, 1.0, 400)
-    degree = int(np.clip(3 + 15 * (last - first), 3, 15))
     samples = path(first + nodes * (last - first)).reshape(len(nodes), 12)
-    fit = chebyshev.chebfit(2 * nodes - 1, samples, degree)
+    for degree in range(2, int(np.clip(3 + 15 * (last - first), 3, 15)) + 1):
+        fit = chebyshev.chebfit(2 * nodes - 1, samples, degree)
+        if np.std(chebyshev.chebval(2 * nodes - 1, fit).T - samples) < noise:
+            break
     return np.asarray(chebyshev.chebval(2 * PHASE - 1, fit), float).T.reshape(-1, 2, 6)
 
 

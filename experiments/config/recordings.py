@@ -20,7 +20,7 @@ from experiments.text.headers import (
     guess_header,
     heading,
 )
-from experiments.text.units import TIME, Quantity
+from experiments.text.units import SPEED, TIME, Quantity
 from models.errors import InputError
 from models.settings import Settings
 
@@ -135,7 +135,12 @@ def _time(
     rows = table.index.to_series().rank() - 1
     if "time" not in table and not source.sample_rate:
         start, spacing = (layout.setting(key, min(places.values())) for key in ("x0", "delta_x"))
-        return float(start.replace(",", ".") or 0) + float(spacing.replace(",", ".")) * rows, 1.0
+        try:
+            return float(start.replace(",", ".") or 0) + float(spacing.replace(",", ".")) * rows, 1
+        except ValueError:
+            raise layout.refusal("its X0 or Delta_X is not a number; give --sample-rate") from None
+    if len(layout.header.names) == 1 and (steps := table.index.to_series().diff()).nunique() > 1:
+        raise InputError(f"{source.file}, line {steps.idxmax() - 1}: is a sample missing here?")
     if "frame" in table and (steps := table["frame"].diff()).max() > max(steps.min(), 1):
         raise InputError(
             f"{source.file}, line {steps.idxmax()}: frames are missing above this one, so the rows "
@@ -227,20 +232,22 @@ class Layout:
     def unit(self, name: str, place: int, quantity: Quantity, table: pd.DataFrame) -> str:
         """The unit in a column's cells, its heading, the row below that, or LabVIEW's settings."""
         label = "x_unit_label" if quantity is TIME else "y_unit_label"
-        stated = (
-            table.attrs["units"].get(name)
-            or self.setting(label, max(place, 1))
-            or quantity.split_name(self.header.names[place])[1]
-            or "m/s" * bool(_ROS_VELOCITY.search(self.header.names[place]))
-        )
-        stated = stated or "%" * (name in table.attrs["percentages"])
-        unit, choices = quantity.unit_named(stated), ", ".join(quantity.units)
-        if unit in quantity.units:
-            return unit
-        if unit not in ("", "-"):
+        column, choices = self.header.names[place], ", ".join(quantity.units)
+        spellings = {
+            table.attrs["units"].get(name, ""),
+            table.attrs["units_below"].get(name, ""),
+            self.setting(label, max(place, 1)),
+            quantity.split_name(column)[1],
+            "%" * (name in table.attrs["percentages"]),
+        }
+        units = {quantity.unit_named(spelling) for spelling in spellings - {"", "-"}}
+        if len(units) > 1 or units - quantity.units.keys():
+            stated = " and in ".join(map(repr, sorted(units)))
             raise InputError(
-                f"{self._path}: {name} is in {unit!r}; give {quantity.flag}: {choices}"
+                f"{self._path}: {name} is in {stated}; give {quantity.flag}: {choices}"
             )
+        if units or (quantity is SPEED and _ROS_VELOCITY.search(column)):
+            return next(iter(units), "m/s")
         for line, text in enumerate(self._head, 1):
             is_heading = self.header.line <= line < table.index[0] and not text.startswith("#")
             if line == self.header.line or is_heading or "unit_label" in text.lower():

@@ -72,7 +72,7 @@ def guess_header(head: Sequence[str]) -> Header | None:
     The last lines show which columns hold numbers, and so tell a row from a logger's settings.
     """
     lines = [(number, text) for number, text in enumerate(head, 1) if re.search(r"\w", text)]
-    last = [text for _, text in lines if not text.lstrip().startswith("#")][-5:]
+    last = [text for _, text in lines if re.match(r"\s*(?![\s#]).*\d", text[:_LONGEST_LINE])][-5:]
 
     def numeric_score(separator: str) -> tuple[int, bool]:
         cells = [cell for text in last for cell in cells_of(text, separator) if cell.strip()]
@@ -102,7 +102,7 @@ def guess_header(head: Sequence[str]) -> Header | None:
     if len(headers) == 2 and all(_UNIT_LIKE.fullmatch(cell.strip()) for cell in above[-1][1]):
         upper, lower = headers
         if len(upper.names) == len(lower.names) and all(upper.names[min(numeric) : width]):
-            units = zip(lower.units, lower.names, upper.units, strict=True)
+            units = zip(upper.units, lower.units, lower.names, strict=True)
             return upper._replace(units=[next(filter(None, stated), "") for stated in units])
     if headers and (separator != " " or len(headers[-1].names) >= len(blank)):
         return headers[-1]

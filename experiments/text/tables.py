@@ -34,8 +34,9 @@ def read_table(
     """Read a CSV file into a frame that is indexed by line number.
 
     Unless given, the header is the first line that names every `required` column. Names are put in
-    lower case with `_` for spaces, and units, in brackets or in a row below, move to
-    `attrs["units"]`. A cell such as `80%` is 0.8, and puts its column in `attrs["percentages"]`.
+    lower case with `_` for spaces, and units in brackets move to `attrs["units"]`. Those in a
+    row below the header go to `attrs["units_below"]`.
+    A cell such as `80%` is 0.8, and puts its column in `attrs["percentages"]`.
     Columns in `numbers` become floats, exactly, and the rest stay text. A gap in a required
     column is refused unless the column is in `may_be_empty`; it then reads as NaN or "".
     """
@@ -45,10 +46,10 @@ def read_table(
     header_line, separator, names, given_units = header or find_header(path, head, required)
     rows = _rows(path, chain(head[header_line:], text), separator, header_line, names, numbers)
     units = {name: unit for name, unit in zip(names, given_units, strict=True) if unit}
-    first = list(islice(rows, 1))
+    first, units_below = list(islice(rows, 1)), {}
     if first and _is_units_row(first[0][1], names, numbers):
         below = zip(names, (plain(cell).lower().strip("()[]") for cell in first[0][1]), strict=True)
-        units |= {name: unit for name, unit in below if unit and name in numbers}
+        units_below = {name: unit for name, unit in below if unit and name in numbers}
     else:
         rows = chain(first, rows)
     parser = _NumberParser(path)
@@ -65,7 +66,7 @@ def read_table(
             raise InputError(f"{path}, line {gaps.idxmax()}: {name} has no value")
         if name not in numbers:
             warn_of_a_guess(path, text.encoding, "\n".join(table[name].unique()))
-    table.attrs.update(units=units, percentages=parser.percentages)
+    table.attrs.update(units=units, units_below=units_below, percentages=parser.percentages)
     return table
 
 

@@ -65,6 +65,7 @@ SPEED = Quantity(
     },
     unusable=rf"rpm|hz|volts?|knots?|fps|(?:rad|deg|ft|in){_PER_SECOND}",
     in_prose=r"[cm]?m/s(?:ec)?|m/min|km/hr?|k[mp]h|mph|met(?:er|re)s per second|percent"
+    r"|s\.?i\.? units"
     r"|(?:(?<=in )|(?<=[(\[:=,;])) ?%",
 )
 RELATIVE_SPEEDS = ("relative", "%")  # their base unit is the gait's own speed, not m/s

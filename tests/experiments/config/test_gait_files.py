@@ -207,6 +207,15 @@ def test_a_long_recording_gives_one_steady_stride_and_names_it(read, change, ste
     assert gait.single_support == pytest.approx(0.8, abs=0.04)
 
 
+def test_an_encoders_noise_does_not_become_torque(written, read):
+    def noisy(table):
+        table.iloc[:, 1:] += np.random.default_rng(0).normal(0, 2e-4, (len(table), 12))
+        return table
+
+    share = describe_gait(read(noisy)).facts["nearest_torque"]["share"]
+    assert share < written[0]["nearest_torque"]["share"] + 0.2
+
+
 def test_a_slow_stride_walks_with_its_com_moved_and_a_warning():
     config = Config(gait=FILES / "slow_stride.csv", seconds=12)
     assert (config.gait.double_support, config.gait.single_support) == (0.4, 3.2)
