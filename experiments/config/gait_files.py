@@ -12,9 +12,10 @@ from pydantic import Field, ValidationError, field_validator
 from controllers.gait.nominal import NominalGait, steady
 from controllers.gait.pendulum import PHASE
 from controllers.gait.settings import GAITS, Gait
-from experiments.config.recordings import Column, RecordingFile, as_column, read_recording
+from experiments.config.recordings import RecordingFile, read_recording
 from experiments.config.setup_paths import move_files
 from experiments.text.headers import escaped
+from experiments.text.layout import Column, as_column
 from experiments.text.messages import one_line, raised_as
 from experiments.text.units import ANGLE
 from models import build_robot

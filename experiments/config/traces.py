@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from pydantic import Field, PositiveFloat, ValidationError
 
-from experiments.config.recordings import Column, Layout, Recording, RecordingFile, read_recording
+from experiments.config.recordings import Recording, RecordingFile, read_recording
+from experiments.text.layout import Column, Layout
 from experiments.text.messages import one_line
 from experiments.text.units import RELATIVE_SPEEDS, SPEED, TIME
 from experiments.text.wording import command

@@ -65,6 +65,8 @@ class GaitDescription:
         """
         facts = self.facts
         rows = [(label, form.format(**facts)) for label, form in _LINES]
+        if span := facts["recorded_span"]:
+            rows.insert(0, ("in its file", "{:.3f} to {:.3f} s after the first row".format(*span)))
         for name, box in facts["cop_box"].items():
             rows.append((f"CoP box of {name}", _BOX.format(**box)))
         rows.append(("nearest range", _RANGE.format(**facts["nearest_range"])))
@@ -126,9 +128,11 @@ def describe_gait(config: Config | None = None) -> GaitDescription:
         name: cop_box(gait, settings.margin_x, settings.margin_y)
         for name, settings in margins.items()
     }
+    trajectory = setup.gait.trajectory
     facts = {
         "format": FORMAT,
         "name": setup.gait.name,
+        "recorded_span": trajectory and [trajectory.time[0], trajectory.time[-1]],
         "speed": gait.speed,
         "step_length": gait.constants.stances["foothold"].real.mean(),
         "step_width": abs(left.foothold.imag),

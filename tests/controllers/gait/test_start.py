@@ -64,5 +64,12 @@ def test_a_made_start_keeps_near_the_strides_own_postures_and_torques(faithful, 
     assert nearest_range(robot, gait.angles).margin > 0
 
 
+def test_a_designed_start_that_tilts_too_far_is_made_again_near_its_stride(faithful, monkeypatch):
+    robot, usual = faithful
+    limit = tilts(usual.table).max() - 0.01
+    monkeypatch.setattr("controllers.gait.start.MAX_TILT", limit)
+    assert tilts(design_gait(robot, GAITS["gentle"]).table).max() < limit
+
+
 def test_no_gait_may_plan_a_tilt_that_the_referee_calls_a_fall():
     assert FALL_TILT - 0.05 < MAX_TILT < FALL_TILT

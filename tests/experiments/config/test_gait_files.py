@@ -281,5 +281,6 @@ def test_the_command_describes_writes_and_draws(tmp_path, monkeypatch, capsys):
     assert (facts["speed"], facts["sole"]) == (pytest.approx(0.12), [0.275, 0.12])
     assert (tmp_path / facts["plot"]).stat().st_size > 10_000
     assert main(["gait", "--gait", "out.csv"]) == 0
-    assert "0.120 m/s" in capsys.readouterr().out
+    text = capsys.readouterr().out
+    assert "0.120 m/s" in text and "0.000 to 2.000 s after the first row" in text
     assert main(["gait", "--gait", "out.csv", "--out", "out.csv"]) == 2
