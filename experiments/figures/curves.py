@@ -23,6 +23,7 @@ _SHARES = {
 }
 _DEPARTURES = {"drift": "Largest sideways drift (m)", "turn": "Largest turn (rad)"}
 _MOST_COLUMNS = 5
+_RUNS_FOR_BANDS = 10  # at each held speed; the intervals of fewer would fill the panel
 
 
 @styled
@@ -144,8 +145,9 @@ def held_curves(runs: pd.DataFrame) -> Figure:
         runs: Rows of `runs.csv`. Only those with the request `hold` are drawn.
 
     Returns:
-        Six panels against the held speed: the fall and unsafe rates with exact 95% intervals,
-        compliance and the delivered share, and the largest drift and turn of a run that stayed up.
+        Six panels against the held speed: the fall and unsafe rates, compliance and the delivered
+        share, and the largest drift and turn of a run that stayed up. With ten or more runs at
+        each speed, the rates have exact 95% intervals.
 
     Raises:
         ResultsError: If no run holds a speed.
@@ -160,18 +162,18 @@ def held_curves(runs: pd.DataFrame) -> Figure:
         rows.append(pooled_rates(own) | point | own[list(_DEPARTURES)].abs().max().to_dict())
     labels = _RATES | {share: share.capitalize() for share in _SHARES} | _DEPARTURES
     table = pd.DataFrame(rows).astype(dict.fromkeys(labels, float))
-    styles = line_styles(runs["planner"].unique())
+    styles, bands = line_styles(runs["planner"].unique()), table["runs"].min() >= _RUNS_FOR_BANDS
     figure = Figure(figsize=(12, 6), layout="constrained")
     grid = figure.subplots(2, 3, sharex=True)
     for axes, (column, label) in zip(grid.T.ravel(), labels.items(), strict=True):
-        _draw_curves(axes, table, column, styles)
+        _draw_curves(axes, table, column, styles, bands and column in _RATES)
         axes.set(ylabel=label, xlabel="Held speed (1 is nominal)")
         axes.update_datalim([(levels[0], 0), (levels[0], 0.01 if column in _DEPARTURES else 1)])
         axes.autoscale_view()
         if table[column].isna().all():
             axes.text(0.5, 0.5, "not measured", ha="center", transform=axes.transAxes)
-    note = f"Bands are {CONFIDENCE:.0%} intervals. A gap is a speed at which nothing was measured"
-    _legend(figure, styles, note)
+    note = "A gap is a speed at which nothing was asked, or nothing could be measured"
+    _legend(figure, styles, f"Bands are {CONFIDENCE:.0%} intervals. " * bool(bands) + note)
     return figure
 
 
@@ -208,11 +210,13 @@ def _interval(rows: pd.DataFrame, rate: str) -> tuple[np.ndarray, np.ndarray]:
     return np.where(rows[rate].isna(), np.nan, low), np.where(rows[rate].isna(), np.nan, high)
 
 
-def _draw_curves(axes: Axes, table: pd.DataFrame, column: str, styles: Mapping[str, Any]) -> None:
+def _draw_curves(
+    axes: Axes, table: pd.DataFrame, column: str, styles: Mapping[str, Any], bands: bool = True
+) -> None:
     for planner, style in styles.items():
         rows = table[table["planner"] == planner].sort_values("level")
         axes.plot(rows["level"], rows[column], **style)
-        if column in _RATES:
+        if bands:
             bounds = _interval(rows, column)
             axes.fill_between(rows["level"], *bounds, color=style["color"], alpha=0.15, linewidth=0)
     axes.locator_params(nbins=5)

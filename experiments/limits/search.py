@@ -21,7 +21,7 @@ SHARES = ("compliance", "delivered")  # of the largest stop or rush that was sur
 _HALVINGS = 7
 _STEPS = 2**_HALVINGS  # between the harmless and the extreme end of a disturbance
 _STRIDE = 8  # below an edge, this many next sizes are run, and then one size in this many
-_USUAL_RUNS = 26  # for both edges of one disturbance
+_USUAL_RUNS = 29  # for both edges of one disturbance
 
 
 def runs_to_search() -> tuple[int, int]:

@@ -50,6 +50,7 @@ def report_page(
         found = table.groupby(["planner", "event"]).head(_MOST_DRIVERS).to_dict("records")
     by_start = "start" in factors and not drawn
     others = [name for name in factors if drawn or name != "start"]
+    waves = (runs["request"] == "square") & (runs["duration"] > 0)  # what the paper measured
     by_planner = rates(runs)
     shown = _with_portable_names(runs)
     return _template().render(
@@ -60,7 +61,7 @@ def report_page(
         unfitted=any(own["unfitted"] for own in by_planner.values()),
         drivers=found,
         labels=FACTORS,
-        paper={} if drawn else PAPER_FALL_RATES,  # the paper has no rates for random draws
+        paper=PAPER_FALL_RATES if waves.any() and not drawn else {},
         needs_note=wording.needs_note(summary.get("needs", {})),
         held=_image(held_curves(shown)) if (runs["request"] == "hold").any() else None,
         by_start=_image(rate_curves(shown, ["start"])) if by_start else None,

@@ -67,6 +67,7 @@ def test_held_speeds_get_their_figure_and_a_privileged_planner_its_mark(
         part in text
         for part in ('id="held"', "<th>naive*</th>", "<th>replan</th>", "true velocity")
     )
+    assert "over 30%" not in text  # the paper held no speed
     print_rates(runs, needs)
     heading, naive, replan, note = capsys.readouterr().out.splitlines()
     assert "compliance  delivered" in heading and "true velocity" in note
