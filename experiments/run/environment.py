@@ -180,7 +180,7 @@ class WalkEnv(gymnasium.Env):
 
         Args:
             action: Twelve values for each of `actions`, in the units of `Command`, or a `Command`.
-                It is not clipped to the action space.
+                It is not clipped to the action space. After the episode's end it has no effect.
 
         Returns:
             The observation, the reward, whether a fall or an error terminated the episode, whether
@@ -190,11 +190,14 @@ class WalkEnv(gymnasium.Env):
 
         Raises:
             PluginError: The action has the wrong length.
-            gymnasium.error.ResetNeeded: No episode is under way.
+            gymnasium.error.ResetNeeded: No episode has been started.
         """
         run, before = self._run, self.readings
-        if before is None or self.scenario is None or run.result:
+        if before is None or self.scenario is None:
             raise gymnasium.error.ResetNeeded("no run is under way; call reset()")
+        if run.result:  # Gymnasium's own environments allow this, and some wrappers do it
+            caution("the episode has ended, so step() changes nothing; call reset()")
+            return self._observation(before), 0.0, *_ended(run.result), {}
         command, start = self._command(action), run.distance
         self.readings = after = run.give(command)
         duration, nominal, result = after.time - before.time, run.gait.speed, run.result
@@ -203,9 +206,7 @@ class WalkEnv(gymnasium.Env):
         step = Transition(after, command, speed, asked, nominal, duration, result)
         row = result and make_row("", self._setup.gait.name, self.scenario, result)
         info = {"row": _batchable(row)} if row else {}
-        terminated = bool(result and result.outcome in ("fall", "error"))
-        truncated = bool(result) and not terminated
-        return self._observation(after), float(self._reward(step)), terminated, truncated, info
+        return self._observation(after), float(self._reward(step)), *_ended(result), info
 
     def render(self) -> Any:
         """Draw the robot as it is now, with a camera that follows its pelvis.
@@ -267,6 +268,12 @@ def _checked_actions(actions: Sequence[str]) -> list[str]:
     if "stiffness" in names and "angles" not in names:
         raise ConfigError("the action 'stiffness' has no effect without the action 'angles'")
     return names
+
+
+def _ended(result: Result | None) -> tuple[bool, bool]:
+    """Whether the episode has terminated, and whether it has been truncated."""
+    terminated = bool(result and result.outcome in ("fall", "error"))
+    return terminated, bool(result) and not terminated
 
 
 def _batchable(row: dict[str, Any]) -> dict[str, Any]:

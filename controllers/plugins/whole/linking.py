@@ -44,8 +44,11 @@ class SharedObject:
         self._folders: list[str] = []  # where it looks for those; $ORIGIN is its own folder
         self._is_elf = self._data.startswith(_MAGIC)
         if self._is_elf:
-            with contextlib.suppress(ValueError, IndexError, struct.error):  # loading will say why
+            try:
                 self._read_sections()
+            except (ValueError, IndexError, OverflowError, struct.error):
+                # Loading a file that is cut short would end the process with SIGBUS.
+                raise PluginError(f"{path.name} is cut short or damaged; build it again") from None
 
     def refuse_clashes(self) -> None:
         """Raise PluginError if it would be given another build of a library that it depends on."""
@@ -84,7 +87,7 @@ class SharedObject:
         """Find its dependencies, and make its unique symbols weak."""
         data = self._data
         start, count = struct.unpack_from("<40xQ12xH", data)
-        sections = list(_SECTION.iter_unpack(data[start : start + count * _SECTION.size]))
+        sections = [_SECTION.unpack_from(data, start + n * _SECTION.size) for n in range(count)]
         for kind, offset, size, link in sections:
             if kind == _SYMBOLS:
                 info = np.frombuffer(data, np.uint8, size, offset)[4::24]

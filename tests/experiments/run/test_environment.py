@@ -202,5 +202,8 @@ def test_misuse_is_named():
     env.reset()
     with pytest.raises(ValueError, match="12 numbers, not 3"):
         env.step(np.zeros(3))
-    _, reward, terminated, _, info = env.step(np.full(12, np.nan))
+    last, reward, terminated, _, info = env.step(np.full(12, np.nan))
     assert (reward, terminated, info["row"]["outcome"]) == (-1, True, "error")
+    with pytest.warns(UserWarning, match="the episode has ended"):
+        observation, *rest = env.step(np.zeros(12))
+    assert np.array_equal(observation, last) and rest == [0, True, False, {}]

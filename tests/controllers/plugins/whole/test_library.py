@@ -75,7 +75,9 @@ def test_another_version_or_no_controller_is_refused(build_library, tmp_path, ca
     assert main(["header"]) == 0
     newer = capsys.readouterr().out.replace("EXOWALK_VERSION 2", "EXOWALK_VERSION 3")
     (tmp_path / "text.so").write_text("not a library")
+    (tmp_path / "half.so").write_bytes(build_library(CONTROL.format("")).read_bytes()[:5000])
     for library, message in {
+        tmp_path / "half.so": "cut short",
         build_library(CONTROL.format(""), header=newer): "against version 3 .* release has 2",
         build_library("int other;"): "exports no exowalk_version",
         tmp_path / "text.so": "cannot be loaded",
