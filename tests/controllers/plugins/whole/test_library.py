@@ -48,7 +48,8 @@ def test_the_c_example_walks_as_the_python_one_does(build_library, compiler):
 
 
 def test_a_library_built_on_the_first_header_gives_the_same_row(build_library):
-    source, first = (EXAMPLES / "controller.c").read_text(), Path(__file__).with_name("exowalk-1.h")
+    source = (EXAMPLES / "controller.c").read_text()
+    first = Path(__file__).parents[3] / "released/format-2/exowalk.h"
     old, new = (
         Simulator(Setup(planner=library, seconds=4)).run(SLOW)
         for library in (build_library(source, header=first.read_text()), build_library(source))
