@@ -30,7 +30,7 @@ def write_script(scenario: Scenario, trace: Trace | None, ticks: int) -> Script:
         whole_run=scenario.request != "square",
         push=cmath.rect(scenario.push_force, math.radians(scenario.push_direction)),
         push_start=scenario.push_start,
-        push_ticks=round(scenario.push_duration / TICK),
+        push_ticks=_ticks(scenario.push_duration),
         sensor_errors=errors,
         encoder_bias=offsets[:12],
         patient_torques=_patient_torques(scenario.patient_torque, time, torques),
@@ -44,6 +44,11 @@ def posture_jitter(scenario: Scenario) -> Array:
     return scenario.jitter * _stream(scenario, 3).standard_normal((2, 6))
 
 
+def _ticks(seconds: float) -> int:
+    """A disturbance shorter than a tick lasts one, rather than leave the run undisturbed."""
+    return max(round(seconds / TICK), int(seconds > 0.0))
+
+
 def _stream(scenario: Scenario, use: int) -> np.random.Generator:
     """A random stream for each use, so that switching one on leaves the others as they were."""
     return np.random.default_rng([scenario.seed, use])
@@ -52,7 +57,7 @@ def _stream(scenario: Scenario, use: int) -> np.random.Generator:
 def _speeds(
     scenario: Scenario, trace: Trace | None, time: Array, random: np.random.Generator
 ) -> Array:
-    amplitude, ticks = scenario.magnitude - 1.0, min(round(scenario.duration / TICK), len(time))
+    amplitude, ticks = scenario.magnitude - 1.0, min(_ticks(scenario.duration), len(time))
     if scenario.request == "trace":
         if trace is None:
             raise ConfigError("the request is a trace, but the set-up has none")

@@ -51,3 +51,9 @@ def test_noise_has_its_documented_size_on_each_sensor():
 def test_a_malformed_trace_is_refused(time, speed, message):
     with pytest.raises(ValueError, match=message):
         Trace(time=time, speed=speed)
+
+
+def test_a_disturbance_shorter_than_a_tick_lasts_one():
+    brief = script(magnitude=0.5, duration=1e-4, push_force=100, push_duration=1e-4)
+    assert (list(brief.speeds), brief.push_ticks) == ([0.5], 1)
+    assert not len(script(magnitude=0.5, duration=0).speeds)
