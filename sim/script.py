@@ -64,8 +64,10 @@ def _speeds(
         return np.interp(time[time <= trace.time[-1]], trace.time, trace.speed, left=1.0)
     if scenario.request == "hold":
         return np.full(len(time), scenario.magnitude)
-    if scenario.request in ("square", "stop") or not ticks:
+    if scenario.request in ("square", "stop"):
         return np.full(ticks, scenario.magnitude if scenario.request == "square" else 0.0)
+    if not round(scenario.duration / TICK):  # a wave this quick is nominal over every tick
+        return np.ones(0)
     if scenario.request == "sine":
         wave = np.sin(2.0 * np.pi * time / scenario.duration)
     else:
