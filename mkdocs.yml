@@ -60,6 +60,7 @@ nav:
       - formats.md
   - Bring your own:
       - own-controller.md
+      - policy.md
       - plugins.md
       - gaits.md
       - own-robot.md
