@@ -1,6 +1,7 @@
 """Whether a user's class is a planner or a whole controller."""
 
 import gc
+import inspect
 import re
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -31,12 +32,17 @@ def is_whole_controller(plug_in: PlugIn) -> bool:
     parts = names_reached(cls, "__init__", "start")  # the objects that either may delegate to
     as_controller = bool({"Command", "Readings"} & (control | parts)), "plan" in control
     as_planner = "Pace" in plan | parts, "control" in plan
-    if as_controller == as_planner:
-        caution(
-            f"plug-in {plug_in.name!r} has plan() and control(), and is run as a whole controller; "
-            'say which it is with plugin_kind = "controller" or "planner" in the class'
-        )
-    return as_controller >= as_planner
+    if as_controller != as_planner:
+        return as_controller > as_planner
+    # It really is both. Release 0.2.0 went by this word, and such a class must run as it did.
+    parameters = inspect.signature(getattr(cls, _METHODS["controller"])).parameters.values()
+    whole = any("readings" in f"{one.name} {one.annotation}".lower() for one in parameters)
+    caution(
+        f"plug-in {plug_in.name!r} has plan() and control(), and is run as a "
+        f"{'whole controller' if whole else 'planner'}; "
+        'say which it is with plugin_kind = "controller" or "planner" in the class'
+    )
+    return whole
 
 
 def names_reached(cls: type, *methods: str) -> set[str]:

@@ -70,10 +70,11 @@ def test_the_code_decides_the_kind_whatever_a_parameter_is_called(tmp_path, body
         assert Controller(setup_of(tmp_path, body, parameter)).is_whole == whole
 
 
-def test_a_class_that_is_both_is_a_whole_controller_with_a_warning(tmp_path):
-    both = PLANNERS["declared"].replace('plugin_kind = "planner"', "")
+@pytest.mark.parametrize(("parameter", "outcome"), [("readings", "fall"), ("obs", "success")])
+def test_a_class_that_is_both_runs_as_it_was_released_with_a_warning(tmp_path, parameter, outcome):
+    both = PLANNERS["declared"].replace('plugin_kind = "planner"', "")  # control() gives no torque
     with pytest.warns(InputWarning, match="plugin_kind"):
-        assert Simulator(setup_of(tmp_path, both)).run().outcome == "fall"  # it gives no torque
+        assert Simulator(setup_of(tmp_path, both, parameter)).run().outcome == outcome
 
 
 @pytest.mark.parametrize("kind", ["controller", "whole"])
