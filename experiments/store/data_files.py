@@ -14,7 +14,13 @@ from sim.scenario import Setup
 MAX_FOLDER_FILES = 10_000
 MAX_FOLDER_BYTES = 2 * 10**9
 
-_RESULTS = ("runs.csv", "sweep.journal", "sweep.lock", "limits.json")  # mark a folder of ours
+# A folder with any of these sets of files is one of our results.
+_RESULTS = (
+    {"runs.csv", "summary.json"},
+    {"sweep.journal"},
+    {"sweep.lock"},
+    {"limits.json", "limits.png"},
+)
 # In an ONNX file, a tensor stored elsewhere has the protobuf entry {1: "location", 2: file name}.
 _ONNX_LOCATION = re.compile(rb"\x0a\x08location\x12([\x80-\xff]?)([\x01-\x7f])")
 
@@ -76,7 +82,7 @@ def _walk(top: Path) -> Iterator[Path]:
     """In a fixed order, without hidden files, Python's caches and our own results."""
     seen = set()
     for folder, inner, names in os.walk(top, followlinks=True):
-        if (real := os.path.realpath(folder)) in seen or set(names) & set(_RESULTS):
+        if (real := os.path.realpath(folder)) in seen or any(map(set(names).issuperset, _RESULTS)):
             inner.clear()
             continue
         seen.add(real)

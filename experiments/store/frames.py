@@ -9,6 +9,7 @@ import pandas as pd
 
 from experiments.store.migrations import columns_of, migrated
 from experiments.store.rows import COLUMNS, FORMAT, NUMBERS, RESULT, TYPES
+from experiments.text.headers import escaped
 from experiments.text.messages import raised_as, unknown_name
 from experiments.text.tables import read_table
 from models.errors import ResultsError
@@ -17,8 +18,6 @@ from sim.scenario import Scenario
 _WHOLE = [name for name in COLUMNS if TYPES[name] is int]
 _FREE_TEXT = [name for name in COLUMNS if TYPES[name] is str]
 _OPTIONAL = [n for n in COLUMNS if (n in RESULT and n != "outcome") or TYPES[n] == float | None]
-# Text that begins so would be a formula to a spreadsheet, or a comment to our reader.
-_ESCAPED = ("=", "+", "-", "@", "'", "#", "\t", "\r")
 
 
 def scenario_of(row: Mapping[str, Any]) -> Scenario:
@@ -37,8 +36,7 @@ def write_rows(file: TextIO, rows: Iterable[Mapping[str, Any]]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(COLUMNS)
     for row in rows:
-        escaped = {name: f"'{row[name]}" for name in _FREE_TEXT if row[name].startswith(_ESCAPED)}
-        writer.writerow(escaped.get(name, row[name]) for name in COLUMNS)
+        writer.writerow(escaped(row[n]) if n in _FREE_TEXT else row[n] for n in COLUMNS)
 
 
 def read_rows(path: Path, version: int = FORMAT) -> pd.DataFrame:

@@ -35,7 +35,9 @@ class Weighted:
 """
 LONG = "w" * 150  # its length takes two bytes in protobuf
 FILES = ["a.txt", "b.txt", "bare", "ckpt/actor/w.npy", "ckpt/critic/w.npy", "tf.ckpt.index"]
-FILES += [f"code/{name}" for name in ("beside.npy", "tensors.bin", LONG, "heads/h.npy")]
+FILES += [
+    f"code/{name}" for name in ("beside.npy", "tensors.bin", LONG, "heads/h.npy", "heads/runs.csv")
+]
 
 
 def location(name):
@@ -70,6 +72,7 @@ def setup_with(given, name="Mine"):
         ("bare", "bare", "Mine"),
         ("ckpt", "ckpt/critic/w.npy", "Mine"),
         ("ckpt/", "ckpt/new.npy", "Mine"),
+        ("code/heads", "code/heads/h.npy", "Mine"),
         (".", "ckpt/actor/w.npy", "Mine"),
         ("ckpt/*/*.npy", "ckpt/critic/w.npy", "Mine"),
         ("tf.ckpt", "tf.ckpt.index", "Mine"),
@@ -83,7 +86,7 @@ def setup_with(given, name="Mine"):
 def test_new_weights_are_noticed_and_other_files_are_not(project, given, changed, name):
     before = versions([setup_with(given, name)])
     (project / "runs").mkdir()
-    for other in ("runs/runs.csv", "runs/report.html", "ckpt/.DS_Store", "../notes.txt"):
+    for other in ("runs/runs.csv", "runs/summary.json", "ckpt/.DS_Store", "../notes.txt"):
         (project / other).write_text("1")
     assert versions([setup_with(given, name)]) == before
     (project / changed).write_text("new")
