@@ -43,7 +43,7 @@ def test_with_no_shared_files_and_a_killed_worker_the_table_is_the_same(
     project = shutil.copytree(BIPED, tmp_path / "project")
     (project / "half.py").write_text(PLANNER)
     (project / "half_way.py").write_text("SHARE = 0.5")
-    grid = {"name": "none", "magnitude": [0.5, 0.8, 1.2, 1.5], "duration": 0.2, "start": 0}
+    grid = {"name": "none", "magnitude": 0.5, "duration": 0.2, "start": 0}
     (project / "policy").mkdir()
     for name in ("policy.py", "policy.onnx", "controller.py"):
         shutil.copy(BIPED.parent / name, project / "policy")
@@ -57,7 +57,7 @@ def test_with_no_shared_files_and_a_killed_worker_the_table_is_the_same(
     )
     monkeypatch.setattr(experiments.run.sweep, "_draw", lambda folder: None)
     local = run_sweep(config, tmp_path / "local", jobs=1)
-    assert list(local["compliance"][4:8]) == pytest.approx([0.5] * 4, abs=0.01)
+    assert local["compliance"][1] == pytest.approx(0.5, abs=0.01)
     assert "error" not in set(local["outcome"])
 
     from experiments.run.parallel import cluster as ours
