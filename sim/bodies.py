@@ -63,7 +63,7 @@ class Bodies:
         return self._needs_gait and not (scenario.patient_height or scenario.patient_mass)
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=64)  # a search meets the same patients in every trial
 def _design(
     body: Patient | RobotFile, machine: MachineName, gait: Gait, advise: bool
 ) -> NominalModel:

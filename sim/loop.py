@@ -64,7 +64,7 @@ def _loop(run: Run, views: Views, trail: Trail, script: Script, stops: Stops, lo
         ending = judge(plant, views)
         update_tally(run.tally, trail, plant, views, run.tick)
         take_report(run.report, controller)
-        check_report(run.checks, run.report, run.tally, trail, plant, views, run.tick)
+        check_report(run.checks, run.report, run.tally, plant, views, run.tick)
         update_measures(run.measures, run.report, run.disturbance, plant, views, run.tick)
         if len(log[0]):
             log_tick(run, views, script, log)

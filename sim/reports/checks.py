@@ -6,15 +6,12 @@ weight as no controller intends. A hard push can throw a leg too, so they flag o
 
 from typing import Annotated
 
-import numpy as np
-from numpy.typing import NDArray
-
 from controllers.gait.nominal import FIRST_SUPPORT
 from controllers.timing import TICK
 from controllers.vectors import dot, subtract
 from replanner.compiler.jit import inlined
 from replanner.compiler.records import Ints, Record
-from sim.referee.tally import Tally, Trail
+from sim.referee.tally import Tally
 from sim.referee.walk import Walk
 from sim.reports.report import Report
 from sim.wiring import Views, Wiring, site_axis, site_position
@@ -49,7 +46,7 @@ class Checks(Record):
     number: int  # the reported step
     steps: int  # that the feet have taken in it
     footfalls: int  # that have been looked at
-    places: Annotated[NDArray[np.complex128], (2,)]  # m, of each foot's last footfall
+    leader: int  # `Tally.leader` at the last footfall that was a step
     # The gap between the feet:
     mid_swing: bool
     gap: float  # m by which the left foot was ahead when that last changed, or last strayed
@@ -59,21 +56,17 @@ class Checks(Record):
 
 @inlined
 def check_report(
-    checks: Checks,
-    report: Report,
-    tally: Tally,
-    trail: Trail,
-    plant: Wiring,
-    views: Views,
-    tick: int,
+    checks: Checks, report: Report, tally: Tally, plant: Wiring, views: Views, tick: int
 ) -> None:
     if checks.contradiction or not report.given:
         return
+    between = subtract(site_position(views, plant.soles[0]), site_position(views, plant.soles[1]))
+    gap = dot(between, site_axis(views, plant.imu, 0))  # m by which the left foot is ahead
     checks.contradiction_tick = tick
     checks.contradiction = (
         _check_clock(checks, report)
-        or _check_footfalls(checks, report, tally, trail)
-        or _check_gap(checks, report, plant, views)
+        or _check_footfalls(checks, report, tally, gap)
+        or _check_gap(checks, report, gap)
     )
     checks.number = report.number
 
@@ -119,24 +112,20 @@ def _check_clock(checks: Checks, report: Report) -> int:
 
 
 @inlined
-def _check_footfalls(checks: Checks, report: Report, tally: Tally, trail: Trail) -> int:
-    """Rocking from foot to foot on the spot, as in a long stop, takes no step."""
+def _check_footfalls(checks: Checks, report: Report, tally: Tally, gap: float) -> int:
+    """Only a foot that has passed the other takes a step. Rocking and hopping take none."""
     if report.number != checks.number:
         checks.steps = 0
-    while checks.footfalls < tally.footfalls:
-        footfall = trail.footfalls[checks.footfalls]
-        moved = abs(footfall.place - checks.places[footfall.side]) > checks.step_length
-        checks.steps += moved and checks.footfalls >= 2 and checks.number != 0
-        checks.places[footfall.side] = footfall.place
-        checks.footfalls += 1
+    if checks.footfalls < tally.footfalls:
+        checks.footfalls = tally.footfalls
+        if tally.leader != checks.leader and tally.leader * gap > checks.step_length / 2:
+            checks.steps, checks.leader = checks.steps + 1, tally.leader
     return _STEPS if checks.steps > _MOST_STEPS else 0
 
 
 @inlined
-def _check_gap(checks: Checks, report: Report, plant: Wiring, views: Views) -> int:
+def _check_gap(checks: Checks, report: Report, gap: float) -> int:
     """A swing changes the gap by two steps' lengths. A controller may take longer steps."""
-    between = subtract(site_position(views, plant.soles[0]), site_position(views, plant.soles[1]))
-    gap = dot(between, site_axis(views, plant.imu, 0))
     if report.mid_swing != checks.mid_swing or not checks.number:
         checks.strays[int(checks.mid_swing)] *= checks.strayed
         checks.mid_swing, checks.gap, checks.strayed = report.mid_swing, gap, False

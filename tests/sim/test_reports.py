@@ -78,3 +78,10 @@ def test_the_built_in_planners_are_never_flagged_in_rough_runs(planner):
     ]
     assert any(result.outcome == "fall" or result.stumble for result in results)
     assert not [r.cause for r in results if r.outcome == "error" or "report" in r.cause]
+
+
+def test_an_honest_planner_that_hops_after_a_rush_is_not_flagged():
+    result = Simulator(Setup(planner="naive")).run(
+        Scenario(magnitude=2.75, duration=0.4, start=0.75)
+    )
+    assert result.outcome != "error" and result.cause and "report" not in result.cause
