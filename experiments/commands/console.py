@@ -3,25 +3,14 @@
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import timedelta
-from typing import Any
 
 import pandas as pd
 from rich import progress
 from rich.console import Console
 
 from experiments.store.statistics import is_unfitted, rates
-from experiments.text.wording import aligned, decimal, marked, needs_note, percent, unsettled_note
+from experiments.text.wording import aligned, needs_note, rate_rows, unsettled_note
 
-_RATES: dict[str, tuple[str, Callable[[Any], str]]] = {  # key of `rates`: heading and format
-    "runs": ("runs", "{:,}".format),
-    "fall_rate": ("falls", percent),
-    "stumble_rate": ("stumbles", percent),
-    "unsafe_rate": ("unsafe", percent),
-    "compliance": ("compliance", decimal),
-    "delivered": ("delivered", decimal),
-    "pace_error": ("pace error, s", decimal),
-    "errors": ("errors", "{:,}".format),
-}
 _CAUSES_SHOWN = 3
 
 
@@ -65,11 +54,8 @@ def progress_bar(resumable: bool = False) -> Iterator[Callable[[int, int], None]
 
 def print_rates(runs: pd.DataFrame, needs: Mapping[str, Sequence[str]]) -> None:
     """A line of rates for each planner."""
-    table = [["planner", *(heading for heading, _ in _RATES.values())]]
     found = rates(runs)
-    for planner, own in found.items():
-        values = (form(own[key]) for key, (_, form) in _RATES.items())
-        table.append([marked(planner, needs), *values])
+    table = rate_rows(found, needs)
     print(*filter(None, [aligned(table), needs_note(needs), unsettled_note(found)]), sep="\n")
     if unfitted := max(own["unfitted"] for own in found.values()):
         print(

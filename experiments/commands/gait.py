@@ -19,6 +19,7 @@ def gait(
     out: Annotated[Path | None, option("FILE.csv", "Write one stride, as --gait reads it.")] = None,
     plot: options.PlotOption = _PLOT,
     as_json: options.JsonOption = False,
+    assignments: options.SetOption = None,
     *,
     reading: dict[str, Any],
 ) -> None:
@@ -31,7 +32,10 @@ def gait(
     format_of(plot)
     if out and gait and out.resolve() == Path(gait).resolve():
         raise ConfigError(f"--out would overwrite {gait}, the gait that is read; name another file")
-    described = describe_gait(configure(config, gait=gait, machine=machine, reading=reading))
+    settings = configure(
+        config, gait=gait, machine=machine, reading=reading, assignments=assignments
+    )
+    described = describe_gait(settings)
     written = {"plot": save_figure(described.figure(), plot)}
     if out:
         written["out"] = described.save(out)

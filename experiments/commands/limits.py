@@ -22,6 +22,7 @@ def limits(
     jobs: options.JobsOption = None,
     out: Annotated[Path | None, option("DIR", "For the results; under runs/ by default.")] = None,
     as_json: options.JsonOption = False,
+    assignments: options.SetOption = None,
     *,
     reading: dict[str, Any],
 ) -> None:
@@ -45,8 +46,11 @@ def limits(
         machine=machine,
         otherwise=DEFAULT_PLANNERS,
         reading=reading,
+        assignments=assignments,
     )
-    out = out or default_folder("limits", config and config.stem, machine, gait)
+    out = out or default_folder(
+        "limits", config and config.stem, machine, gait, assignments=assignments
+    )
     with progress_bar(resumable=True) as progress:
         found = find_limits(settings, out, jobs, progress=progress)
     if as_json:

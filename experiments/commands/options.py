@@ -27,5 +27,13 @@ RequestOption = Annotated[
 ]
 JobsOption = Annotated[int | None, option("N", "Worker processes; one per core by default.")]
 SecondsOption = Annotated[float | None, option("S", "Simulated time of a run; 10 s by default.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Any config key, such as gains.dcm_feedback=8; repeatable.",
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 PlotOption = Annotated[Path, option("FILE", "Where to save the plot: a .png, .pdf or .svg file.")]

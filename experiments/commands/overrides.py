@@ -1,22 +1,27 @@
 """A config file, with what the command line says on top of it."""
 
+import hashlib
+import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
 from controllers import GAITS
 from experiments.commands.reading import GAIT_FLAGS, TIME_FLAGS, TRACE_FLAGS
 from experiments.config.axes import GRIDS
-from experiments.config.config import Config, read_config
-from experiments.config.setup_paths import relative_path, with_file
+from experiments.config.config import Config, parse_assignments, read_config
+from experiments.config.merging import long_form, merged
+from experiments.config.setup_paths import rebased
 from experiments.config.traces import read_trace
 from experiments.text.messages import unknown_name
+from experiments.text.wording import flatten
 from models.build import found_parts_text
 from models.errors import ConfigError
 from sim.scenario import Scenario
 
 REQUESTS = get_args(Scenario.model_fields["request"].annotation)
+_LONGEST_NAME = 60  # characters of the `--set` values in a folder's name
 
 
 def configure(
@@ -31,13 +36,24 @@ def configure(
     until_settled: bool = False,
     request: str | None = None,
     reading: Mapping[str, Any] | None = None,
+    assignments: Sequence[str] | None = None,
+    own_keys: Collection[str] = (),
 ) -> Config:
     """The config of `file`, or the default one, with the flags that were given laid over it.
 
     Paths on the command line start from the current folder, and those in `file` from its own.
     `otherwise` are the planners if neither names any. `reading` holds the flags that say how to
     read the files of the request and the gait, by their keys in `[trace]` and `[gait]`.
+    `assignments` are the values of `--set`, of which the command itself takes `own_keys`.
     """
+    folder = file.absolute().parent if file else Path.cwd()
+    assigned = rebased(parse_assignments(assignments or [], own_keys), Path.cwd(), folder)
+    flags = {"planners": planners, "seconds": seconds, "until_settled": until_settled or None}
+    flags |= {"machine": machine, "gait": gait, "grid": grid}
+    given = {key: value for key, value in flags.items() if value is not None}
+    given = flatten(long_form(given)) | ({"grid.request": request} if request else {})
+    for key in sorted(given.keys() & flatten(assigned)):
+        raise ConfigError(f"{key} is given both by --set and by a flag of its own; keep one")
     has_gait_file = gait and gait not in GAITS and (Path(gait).suffix or Path(gait).is_file())
     options = _by_file(reading or {}, request not in (None, *REQUESTS), bool(has_gait_file))
     # These three go in first, since the body that they choose decides how a gait's file is read.
@@ -49,14 +65,14 @@ def configure(
     Config(**{key: name for key, name in first.items() if isinstance(name, str)})
     if grid is not None:
         first["grid"] = {"name": grid, **dict.fromkeys(GRIDS[grid])}
-    config = read_config(file, first)
+    config = read_config(file, merged(first, assigned))
 
     if (robot := config.setup("replan").robot) and (found := found_parts_text(robot)):
         print(found, file=sys.stderr)
 
     changes: dict[str, Any] = {"seconds": seconds, "until_settled": until_settled or None}
     if planners is not None:
-        changes["planners"] = [_from_folder(name, config.folder) for name in planners]
+        changes |= rebased({"planners": planners}, Path.cwd(), folder)
     elif "planners" not in config.model_fields_set:
         changes["planners"] = otherwise
     if request is not None:
@@ -67,9 +83,14 @@ def configure(
     return config.replace(**{key: value for key, value in changes.items() if value is not None})
 
 
-def default_folder(*parts: str | Path | None) -> Path:
+def default_folder(*parts: str | Path | None, assignments: Sequence[str] | None = None) -> Path:
     """A folder under runs/, named after what the command line sets."""
-    return Path("runs", "-".join(Path(part).name.removesuffix(".csv") for part in parts if part))
+    names = [Path(part).name.removesuffix(".csv") for part in parts if part]
+    if text := "-".join(assignments or []):
+        plain = re.sub(r"[^\w.=-]+", "_", text, flags=re.ASCII)[:_LONGEST_NAME].rstrip(".")
+        digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:6]
+        names.append(plain if plain == text else f"{plain}-{digest}")
+    return Path("runs", "-".join(names))
 
 
 def request_kind(request: str) -> str:
@@ -96,13 +117,3 @@ def _by_file(reading: Mapping[str, Any], trace: bool, gait: bool) -> dict[str, d
             )
             raise ConfigError(f"{flag} goes with {' or '.join(files)}; a config has the key {key}")
     return options
-
-
-def _from_folder(name: str, folder: Path) -> str:
-    """A planner's name, with its file's path starting from `folder` and not the current one."""
-
-    def rebase(file: Path) -> Path:
-        as_typed = file.expanduser().is_absolute() or folder == Path.cwd()
-        return file if as_typed else relative_path(file, folder)
-
-    return with_file(name, rebase)

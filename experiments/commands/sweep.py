@@ -36,6 +36,7 @@ def sweep(
     until_settled: Annotated[
         bool, typer.Option("--until-settled", help="Save time: end each run once it has settled.")
     ] = False,
+    assignments: options.SetOption = None,
     *,
     reading: dict[str, Any],
 ) -> None:
@@ -60,9 +61,10 @@ def sweep(
         until_settled=until_settled,
         request=request,
         reading=reading,
+        assignments=assignments,
     )
     parts = [config and config.stem, grid or (None if config else "paper"), machine, gait, request]
-    out = out or default_folder(*parts, "settled" * until_settled)
+    out = out or default_folder(*parts, "settled" * until_settled, assignments=assignments)
     with progress_bar(resumable=True) as progress:
         runs = run_sweep(settings, out, jobs, scheduler=scheduler, progress=progress)
     print_rates(runs, read_summary(out).get("needs", {}))

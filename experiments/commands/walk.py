@@ -9,7 +9,6 @@ import typer
 from experiments.commands import options
 from experiments.commands.options import option
 from experiments.commands.reading import with_reading_flags
-from experiments.text.messages import unknown_name
 
 _DEFAULT_WAVE = {"magnitude": 1.5, "duration": 0.5}  # completes a request that is given in part
 
@@ -45,7 +44,11 @@ def walk(
     seconds: options.SecondsOption = None,
     fields: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Any other scenario key: mass_error=0.1."),
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Any other scenario key, or any config key: mass_error=0.1, gains.foot_leak=4.",
+        ),
     ] = None,
     as_json: options.JsonOption = False,
     *,
@@ -61,7 +64,6 @@ def walk(
     from experiments.store.fingerprint import needs_of
     from experiments.text.rows import row_text
     from experiments.text.wording import marked, needs_note
-    from models.errors import ConfigError
     from sim.scenario import Scenario
 
     gc.freeze()  # the imported objects live until exit, so the garbage collector can skip them
@@ -73,6 +75,8 @@ def walk(
         seconds=seconds,
         request=request,
         reading=reading,
+        assignments=fields,
+        own_keys=Scenario.model_fields,
     )
     flags = {
         "request": request and request_kind(request),
@@ -87,9 +91,8 @@ def walk(
     }
     given: dict[str, Any] = {name: value for name, value in flags.items() if value is not None}
     for name, _, value in (field.partition("=") for field in fields or []):
-        if name not in Scenario.model_fields:
-            raise ConfigError(unknown_name("scenario key", name, Scenario.model_fields))
-        given[name] = value
+        if name in Scenario.model_fields:
+            given[name] = value
     if given.keys() & {"request", *_DEFAULT_WAVE, "start"}:
         ignored = IGNORED_BY.get(given.get("request", ""), {})
         given = {key: value for key, value in _DEFAULT_WAVE.items() if key not in ignored} | given

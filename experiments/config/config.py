@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,13 +12,20 @@ from pydantic import Field, ValidationError, create_model, field_validator, mode
 from controllers.gait.settings import GAITS, Gait
 from controllers.planners.registry import PLANNERS
 from controllers.plugins.names import Name, name_of
+from experiments.config.assignments import (
+    dotted_keys,
+    leaves,
+    nested,
+    refuse_unknown,
+    split_assignments,
+)
 from experiments.config.axes import Draws, Grid
-from experiments.config.config_file import ConfigFile
+from experiments.config.config_file import ConfigFile, has_key
 from experiments.config.gait_files import GaitFile, gait_of_section
 from experiments.config.merging import long_form, merged, set_keys, warn_of_dropped
 from experiments.config.presets import preset_of, with_preset
 from experiments.config.scenarios import Scenarios, refuse_too_many
-from experiments.config.setup_paths import map_paths, move_files
+from experiments.config.setup_paths import found_from, map_paths, move_files
 from experiments.config.traces import TraceFile, trace_of_section
 from experiments.config.variants import MAX_PLANNERS, Variants
 from experiments.text.documents import refuse_outsized
@@ -32,6 +40,7 @@ _SHARED: dict[str, Any] = {
     for name, field in Setup.model_fields.items()
     if name not in ("planner", "options")
 }
+_FILE_KEYS = {"trace": TraceFile.model_fields, "gait": GaitFile.model_fields}  # beside the models'
 if TYPE_CHECKING:
     _SharedSettings = Setup
 else:
@@ -88,7 +97,7 @@ class Config(_SharedSettings):
         own: dict[str, Any] = {"planner": planner}
         if variant := self.variants.get(planner):
             own = variant.model_dump(exclude_none=True)
-            own["options"] = map_paths(variant.options, self._found_from_folder)
+            own["options"] = map_paths(variant.options, partial(found_from, self.folder))
         elif self.variants and not (planner in PLANNERS or re.search(r"[:.]", name_of(planner))):
             raise ConfigError(unknown_name("planner", planner, [*self.variants, *PLANNERS]))
         return move_files(Setup(**merged(shared, own)), self._find)
@@ -171,17 +180,6 @@ class Config(_SharedSettings):
 
     def _find(self, path: Path) -> Path:
         return Path(os.path.abspath(self.folder / os.path.expanduser(path)))
-
-    def _found_from_folder(self, option: str | Path) -> str:
-        """An option that is plainly the path of something, made absolute.
-
-        A bare word stays as it is even if a file has that name, since it may be a mode or a label.
-        """
-        text = str(option)
-        is_path = re.search(r"\w", text) and (Path(text).suffix or re.search(r"[/\\]", text))
-        if not (is_path and os.path.exists(path := self._find(Path(text)))):
-            return text
-        return str(path) + os.sep * text.endswith(("/", os.sep))
 
     @model_validator(mode="before")
     @classmethod
@@ -281,7 +279,25 @@ def read_config(path: Path | None, overrides: Mapping[str, Any]) -> Config:
     if path is None:
         return Config(**overrides)
     file = _open(path)
-    return _validated(file, merged(file.table, overrides))
+    return _validated(file, merged(file.table, overrides), overrides)
+
+
+def parse_assignments(assignments: Iterable[str], others: Collection[str] = ()) -> dict[str, Any]:
+    """The config keys that KEY=VALUE texts set, as tables. A key among `others` is left out."""
+    table: dict[str, Any] = {}
+    ours = (text for text in assignments if text.partition("=")[0] not in others)
+    for path, value in split_assignments(ours):
+        for full, own in leaves(value, tuple(path)):
+            keys = dotted_keys(Config, *full[1:2])
+            keys |= {f"{s}.{k}": f for s, more in _FILE_KEYS.items() for k, f in more.items()}
+            refuse_unknown(full, keys, others)
+            field = keys.get(key := ".".join(full))
+            if isinstance(own, bool) and field and field.annotation is not bool:
+                raise ConfigError(f"{key} cannot be true or false")
+        table = merged(table, nested(path, value))
+    if isinstance(table.get("planners"), str):
+        table["planners"] = split_names(table["planners"])
+    return table
 
 
 def settings_of(config: Config, planner: str) -> dict[str, Any]:
@@ -291,18 +307,23 @@ def settings_of(config: Config, planner: str) -> dict[str, Any]:
 
 
 def _open(path: Path) -> ConfigFile:
-    return ConfigFile(
-        path, Config, {"trace": TraceFile.model_fields, "gait": GaitFile.model_fields}
-    )
+    return ConfigFile(path, Config, _FILE_KEYS)
 
 
-def _validated(file: ConfigFile, table: dict[str, Any]) -> Config:
+def _validated(
+    file: ConfigFile, table: dict[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Config:
     try:
         return Config.model_validate(table | {"folder": file.path.absolute().parent})
     except ValidationError as error:
         first = error.errors()[0]
+        keys = [key for key in first["loc"] if isinstance(key, str)]
+        if keys and has_key(overrides, keys):  # no line of the file is to blame
+            raise ConfigError(describe_field_error(first)) from None
         raise file.error(first["loc"], describe_field_error(first)) from None
     except OSError as error:
+        if any(has_key(overrides, [section, "file"]) for section in _FILE_KEYS):
+            raise
         raise file.error(["trace" if "trace" in file.table else "gait"], one_line(error)) from None
 
 

@@ -46,7 +46,7 @@ class ConfigFile:
     def error(self, keys: Sequence[str | int], message: str) -> ConfigError:
         """An error that names this file and the line that sets `keys`, or their section."""
         names = [key for key in keys if isinstance(key, str)]
-        while names and not _has(self.table, names):
+        while names and not has_key(self.table, names):
             names.pop()
         line = self._line(names) if names else None
         return ConfigError(f"{self.path}{f', line {line}' if line else ''}: {abridged(message)}")
@@ -133,7 +133,8 @@ def sections(model: type[BaseModel]) -> Iterator[tuple[str, type[BaseModel]]]:
                 yield name, kind
 
 
-def _has(table: Any, keys: Sequence[str]) -> bool:
+def has_key(table: Any, keys: Sequence[str]) -> bool:
+    """Whether these keys lead to a value in nested tables."""
     return not keys or (
-        isinstance(table, dict) and keys[0] in table and _has(table[keys[0]], keys[1:])
+        isinstance(table, dict) and keys[0] in table and has_key(table[keys[0]], keys[1:])
     )

@@ -20,6 +20,8 @@ from experiments.store.statistics import rates
 from experiments.text.decoding import decode_text
 from experiments.text.documents import parse_json
 from experiments.text.messages import one_line, raised_as
+from experiments.text.notebook import as_html
+from experiments.text.wording import needs_note, rate_rows, unsettled_note
 from models.errors import ResultsError, caution
 from sim.scenario import Scenario
 
@@ -66,6 +68,11 @@ class Results:
         if not 0 <= row < len(self.runs):
             raise ResultsError(f"there is no row {row}; the rows are 0 to {len(self.runs) - 1}")
         return scenario_of(self.runs.iloc[row])
+
+    def _repr_html_(self) -> str:
+        """The table that a notebook shows."""
+        found = rates(self.runs)
+        return as_html(rate_rows(found, self.needs), needs_note(self.needs), unsettled_note(found))
 
 
 def load_results(folder: str | Path) -> Results:

@@ -3,7 +3,7 @@
 import os
 import shlex
 import subprocess
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,28 @@ def percent(rate: float | None) -> str:
 def decimal(value: float | None, digits: int = 3) -> str:
     """A number with so many decimals, and never a negative zero."""
     return NO_VALUE if value is None else f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+_RATES: dict[str, tuple[str, Callable[[Any], str]]] = {  # key of `rates`: heading and format
+    "runs": ("runs", "{:,}".format),
+    "fall_rate": ("falls", percent),
+    "stumble_rate": ("stumbles", percent),
+    "unsafe_rate": ("unsafe", percent),
+    "compliance": ("compliance", decimal),
+    "delivered": ("delivered", decimal),
+    "pace_error": ("pace error, s", decimal),
+    "errors": ("errors", "{:,}".format),
+}
+
+
+def rate_rows(
+    rates: Mapping[str, Mapping[str, Any]], needs: Mapping[str, Sequence[str]]
+) -> list[list[str]]:
+    """A table of each planner's main rates, with the headings first."""
+    rows = [["planner", *(heading for heading, _ in _RATES.values())]]
+    for name, own in rates.items():
+        rows.append([marked(name, needs), *(form(own[key]) for key, (_, form) in _RATES.items())])
+    return rows
 
 
 def rate_with_interval(rates: Mapping[str, Any], event: str) -> str:

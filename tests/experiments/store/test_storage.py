@@ -1,5 +1,6 @@
 import csv
 import json
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -92,3 +93,12 @@ def test_a_planners_name_that_was_changed_in_the_table_gets_a_warning(folder):
 def test_the_summary_is_strict_json(folder):
     summary = json.loads((folder / "summary.json").read_bytes(), parse_constant=pytest.fail)
     assert summary["rates"]["naive"]["compliance"] is None
+
+
+def test_a_notebook_shows_the_rates_and_a_name_stays_text(made_up_sweep, tmp_path):
+    name = "<b>&.py:Mine"
+    runs = made_up_sweep(tmp_path, planners=[name], needs={name: ["velocity"]})
+    page = ElementTree.fromstring(load_results(tmp_path)._repr_html_())
+    falls = (runs["outcome"] == "fall").mean()
+    assert [cell.text for cell in page.iter("td")][:3] == [f"{name}*", "103", f"{falls:.1%}"]
+    assert "true velocity" in "".join(page.itertext())
