@@ -76,6 +76,9 @@ def sweep(
         else:
             typer.echo("The gait nearly saturates a motor, so every run went on to its end.")
     held = "held.png, " * (out / "held.png").exists()
-    typer.echo(f"Results: {out / 'heatmaps.png'}, {held}report.html, runs.csv, summary.json")
+    values = "".join(f"{path.name}, " for path in sorted(out.glob("values-*.png")))
+    typer.echo(
+        f"Results: {out / 'heatmaps.png'}, {held}{values}report.html, runs.csv, summary.json"
+    )
     if print_errors(runs):
         raise typer.Exit(1)

@@ -26,12 +26,17 @@ def dotted_keys(model: type[BaseModel], name: str = "NAME") -> Keys:
     return keys
 
 
-def refuse_unknown(path: Sequence[str], keys: Keys, others: Collection[str] = ()) -> None:
+def refuse_wrong_key(
+    path: Sequence[str], value: Any, keys: Keys, others: Collection[str] = ()
+) -> None:
     """Raise ConfigError, with the nearest of `keys` and `others`, unless `path` is a key.
 
-    Below a key that holds a free table, such as `options` or a range, any name passes.
+    Below a key that holds a free table, such as `options` or a range, any name passes. As in
+    a file, true and false do not pass for numbers.
     """
     key = ".".join(path)
+    if key in keys and isinstance(value, bool) and keys[key].annotation is not bool:
+        raise ConfigError(f"{key} cannot be true or false")
     if key in keys or any(known.startswith(f"{key}.") for known in keys):
         return
     for depth in range(1, len(path)):

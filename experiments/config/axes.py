@@ -20,7 +20,7 @@ MAX_AXIS = 10_000  # values of one field
 Values = tuple[Any, ...]
 
 
-def _steps(low: float, high: float, step: float) -> Values:
+def steps(low: float, high: float, step: float) -> Values:
     """From `low` up to `high`, rounded so that 0.1 + 0.2 is the 0.3 that a person would type."""
     count = (high - low) / step + 1e-9
     _refuse_long_axis(count)
@@ -37,22 +37,22 @@ def _refuse_long_axis(steps: float) -> None:
 
 GRIDS: dict[str, dict[str, Values]] = {
     "paper": {
-        "magnitude": _steps(0.1, 2.0, 0.1),
-        "duration": _steps(0.1, 1.0, 0.1),
-        "start": _steps(0.0, 0.99, 0.03),
+        "magnitude": steps(0.1, 2.0, 0.1),
+        "duration": steps(0.1, 1.0, 0.1),
+        "start": steps(0.0, 0.99, 0.03),
     },
     # A coarser lattice of the same points, so that its heatmaps have no holes.
     "quick": {
-        "magnitude": _steps(0.2, 2.0, 0.3),
-        "duration": _steps(0.2, 1.0, 0.2),
-        "start": _steps(0.0, 0.9, 0.15),
+        "magnitude": steps(0.2, 2.0, 0.3),
+        "duration": steps(0.2, 1.0, 0.2),
+        "start": steps(0.0, 0.9, 0.15),
     },
     "pushes": {
-        "push_force": _steps(100.0, 400.0, 100.0),
-        "push_direction": _steps(0.0, 270.0, 90.0),
+        "push_force": steps(100.0, 400.0, 100.0),
+        "push_direction": steps(0.0, 270.0, 90.0),
         "push_start": (0.2, 0.7),
     },
-    "held": {"request": ("hold",), "magnitude": _steps(0.2, 2.0, 0.1), "start": (0.15, 0.5, 0.85)},
+    "held": {"request": ("hold",), "magnitude": steps(0.2, 2.0, 0.1), "start": (0.15, 0.5, 0.85)},
     "realistic": {},  # its scenarios are draws: see `presets.py`
     "none": {},
 }
@@ -81,7 +81,7 @@ def _grid_axis(name: str, given: Any) -> Values:
     step = given["step"]
     if isinstance(step, bool) or not isinstance(step, int | float) or not 1e-9 <= step < math.inf:
         raise ValueError(f"step = {step!r} should be a number of at least 1e-9")
-    return _listed(name, _steps(span.low, span.high, step))
+    return _listed(name, steps(span.low, span.high, step))
 
 
 def _drawn_axis(name: str, given: Any) -> Range | Values:

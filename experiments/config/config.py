@@ -1,5 +1,6 @@
 """Everything that decides a sweep's rows, validated, from Python or from a TOML file."""
 
+import contextlib
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -16,7 +17,7 @@ from experiments.config.assignments import (
     dotted_keys,
     leaves,
     nested,
-    refuse_unknown,
+    refuse_wrong_key,
     split_assignments,
 )
 from experiments.config.axes import Draws, Grid
@@ -27,7 +28,8 @@ from experiments.config.presets import preset_of, with_preset
 from experiments.config.scenarios import Scenarios, refuse_too_many
 from experiments.config.setup_paths import found_from, map_paths, move_files
 from experiments.config.traces import TraceFile, trace_of_section
-from experiments.config.variants import MAX_PLANNERS, Variants
+from experiments.config.variants import MAX_PLANNERS, Variant, Variants
+from experiments.config.vary import Combination, Key
 from experiments.text.documents import refuse_outsized
 from experiments.text.messages import describe_field_error, one_line, unknown_name
 from models.errors import ConfigError
@@ -85,7 +87,8 @@ class Config(_SharedSettings):
 
         Args:
             planner: A variant's name, a built-in planner, `file.py:Class`, `module:Class` or the
-                path of a shared library. It need not be among `planners`.
+                path of a shared library. It need not be among `planners`. It may also be the
+                name that a sweep gives to a combination of `vary`, such as "soft foot_leak=4".
 
         Returns:
             The shared settings with the variant's own laid over them, and every path absolute.
@@ -95,8 +98,8 @@ class Config(_SharedSettings):
         """
         shared = {name: getattr(self, name) for name in _SHARED}
         own: dict[str, Any] = {"planner": planner}
-        if variant := self.variants.get(planner):
-            own = variant.model_dump(exclude_none=True)
+        if variant := variant_of(self, planner):
+            own = variant.model_dump(exclude={"vary"}, exclude_none=True)
             own["options"] = map_paths(variant.options, partial(found_from, self.folder))
         elif self.variants and not (planner in PLANNERS or re.search(r"[:.]", name_of(planner))):
             raise ConfigError(unknown_name("planner", planner, [*self.variants, *PLANNERS]))
@@ -290,10 +293,7 @@ def parse_assignments(assignments: Iterable[str], others: Collection[str] = ()) 
         for full, own in leaves(value, tuple(path)):
             keys = dotted_keys(Config, *full[1:2])
             keys |= {f"{s}.{k}": f for s, more in _FILE_KEYS.items() for k, f in more.items()}
-            refuse_unknown(full, keys, others)
-            field = keys.get(key := ".".join(full))
-            if isinstance(own, bool) and field and field.annotation is not bool:
-                raise ConfigError(f"{key} cannot be true or false")
+            refuse_wrong_key(full, own, keys, others)
         table = merged(table, nested(path, value))
     if isinstance(table.get("planners"), str):
         table["planners"] = split_names(table["planners"])
@@ -302,8 +302,48 @@ def parse_assignments(assignments: Iterable[str], others: Collection[str] = ()) 
 
 def settings_of(config: Config, planner: str) -> dict[str, Any]:
     """The stored settings that one planner runs with: a variant's are laid over the config's."""
-    variant = config.stored().get("variants", {}).get(planner, {"planner": planner, "options": {}})
-    return merged(config.stored(without=("planners", "variants")), variant)
+    own: dict[str, Any] = {"planner": planner, "options": {}}
+    if variant := variant_of(config, planner):
+        own = variant.model_dump(mode="json", exclude={"vary"}, exclude_none=True)
+    return merged(config.stored(without=("planners", "variants")), own)
+
+
+def with_combinations(config: Config) -> Config:
+    """The config as a sweep runs it: each variant with `vary` gives way to its combinations."""
+    planners: list[str] = []
+    for name in config.planners:
+        made = config.variants[name].combinations(name) if name in config.variants else {}
+        for taken in sorted(made.keys() & config.variants.keys()):
+            raise ConfigError(f"the variant {taken!r} has the name of a combination of {name!r}")
+        planners += made or [name]
+    if tuple(planners) == config.planners:
+        return config
+    try:
+        return config.replace(planners=planners)
+    except ValidationError as error:
+        raise ConfigError(f"with the combinations of vary, {one_line(error)}") from None
+
+
+def with_values(config: Config, variant: str, values: Mapping[Key, Any]) -> Config:
+    """The config with these values put into one variant, which then has no `vary`."""
+    changed = config.variants | {variant: config.variants[variant].with_values(values)}
+    return config.model_copy(update={"variants": FrozenDict(changed)})
+
+
+def combination_of(config: Config, planner: str) -> Combination | None:
+    """The variant and the values that a planner's name stands for, if `vary` made that name."""
+    for name, variant in config.variants.items():
+        if planner.startswith(f"{name} ") and planner not in config.variants:
+            with contextlib.suppress(ConfigError, KeyError):
+                return variant.combinations(name)[planner]
+    return None
+
+
+def variant_of(config: Config, planner: str) -> Variant | None:
+    """The variant of this name, whether it was written out or made by `vary`."""
+    if made := combination_of(config, planner):
+        return config.variants[made.variant].with_values(made.values)
+    return config.variants.get(planner)
 
 
 def _open(path: Path) -> ConfigFile:

@@ -48,6 +48,7 @@ _EXAMPLES: dict[str, Any] = {
     "variants.stabilizer": "dcm",
     "variants.options": {},
     "variants.gains": {"dcm_feedback": 5.0},
+    "variants.vary": {"gains": {"foot_leak": [2.0, 4.0, 8.0]}},
     "robot.mjcf": "robot.xml",
     **{f"robot.{part}": part for part in ("pelvis", "left_sole", "right_sole")},
     "robot.keyframe": "home",
@@ -73,7 +74,7 @@ def template() -> str:
 def _section(name: str, model: type[BaseModel]) -> Iterator[str]:
     if name == "variants":
         yield f"# [variants.soft]  # {(model.__doc__ or '').splitlines()[0]}"
-        yield from _keys(model, ["planner", "stabilizer", "options", "gains"], "variants.")
+        yield from _keys(model, ["planner", "stabilizer", "options", "gains", "vary"], "variants.")
         return
     optional = Config.model_fields[name].default is None
     yield f"{'# ' * optional}[{name}]  # {(model.__doc__ or '').splitlines()[0]}"

@@ -6,10 +6,11 @@ from typing import Any
 from controllers.controller import Controller
 from controllers.gains import Gains
 from controllers.planners.registry import PLANNERS
-from experiments.config.config import Config
+from experiments.config.config import Config, variant_of, with_values
 from experiments.config.preflight import Extremes, asks
 from experiments.config.presets import PATIENT
 from experiments.config.scenarios import IGNORED_BY, WAVE
+from experiments.config.vary import extreme_values
 from experiments.text.wording import flatten
 from models.errors import caution
 from sim import Scenario, Setup
@@ -17,6 +18,7 @@ from sim import Scenario, Setup
 Reasons = Iterator[tuple[str, str]]  # a dotted key or a whole section, and why it is not read
 
 _ESTIMATOR_GAINS = ("dcm_filter", "sway_filter")  # they act whichever stabilizer runs
+_CHOICES_OF_CODE = {"planner", "stabilizer", "replan", "replan.method"}
 _NEEDS = {  # a scenario field, and the one without which it does nothing
     **dict.fromkeys(("push_direction", "push_start", "push_duration"), "push_force"),
     "flexibility_error": "flexibility",
@@ -24,18 +26,31 @@ _NEEDS = {  # a scenario field, and the one without which it does nothing
 
 
 def warn_of_unused(
-    config: Config, planners: Sequence[str], extremes: Extremes | None = None
+    config: Config, planners: Sequence[str], extremes: Extremes | None = None, varies: bool = False
 ) -> None:
     """Warn of each key of the config, or of these variants, that none of these planners reads.
 
     With the scenarios' `extremes`, this includes the keys that none of the scenarios needs.
+    `varies` says that the caller tries the values of `vary`.
     """
     shared, unread = _changed(config), {}
     for name in planners:
-        reasons = dict(_unread(config.setup(name), extremes))
-        variant = config.variants.get(name)
-        own = flatten(variant.model_dump(exclude_none=True)) if variant else {}
+        variant = variant_of(config, name)
+        axes = variant.axes() if variant else {}
+        # A plug-in may need an option that only `vary` gives.
+        first = {key: extreme_values(axis)[0] for key, axis in axes.items() if varies}
+        setup = (with_values(config, name, first) if first else config).setup(name)
+        reasons = dict(_unread(setup, extremes))
+        own = flatten(variant.model_dump(exclude={"vary"}, exclude_none=True)) if variant else {}
+        varied = [".".join(key) for key in axes]
+        if varied and not varies:
+            _warn({"vary": "only sweep and tune try its values"}, f"variants.{name}.")
+            varied = []
+        if _CHOICES_OF_CODE.intersection(varied):  # what is read differs from value to value
+            reasons = {}
         _warn(_explained(own, reasons), f"variants.{name}.")
+        _warn(_explained(varied, reasons), f"variants.{name}.vary.")
+        own |= dict.fromkeys(varied)
         unread[name] = dict.fromkeys(own, "each variant sets its own") | _explained(shared, reasons)
     by_all = [key for key in shared if all(key in each for each in unread.values())]
     _warn({key: unread[planners[0]][key] for key in by_all})

@@ -1,7 +1,7 @@
 """The report's HTML page: one file that needs no network."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,11 @@ _MOST_CURVES = 5  # factors; each costs about 0.1 s to draw
 
 
 def report_page(
-    runs: pd.DataFrame, summary: Mapping[str, Any], folder: str | Path, single_support: float
+    runs: pd.DataFrame,
+    summary: Mapping[str, Any],
+    folder: str | Path,
+    single_support: float,
+    by_value: Iterable[Figure] = (),
 ) -> str:
     """The page for a folder's rows, which are in the order of its `runs.csv`."""
     runs = runs.reset_index(drop=True)
@@ -64,6 +68,7 @@ def report_page(
         paper=PAPER_FALL_RATES if waves.any() and not drawn else {},
         needs_note=wording.needs_note(summary.get("needs", {})),
         held=_image(held_curves(shown)) if (runs["request"] == "hold").any() else None,
+        by_value=[_image(figure) for figure in by_value],
         by_start=_image(rate_curves(shown, ["start"])) if by_start else None,
         by_others=_image(rate_curves(shown, others[:_MOST_CURVES])) if others else None,
         undrawn=others[_MOST_CURVES:],

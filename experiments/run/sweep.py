@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.config.config import Config
-from experiments.config.preflight import Extremes, extremes_of, refuse_bad_runs
+from experiments.config.config import Config, with_combinations
+from experiments.config.preflight import extremes_of, refuse_bad_runs
 from experiments.config.presets import PATIENT, preset_of
 from experiments.config.unused import warn_of_unused, warn_of_unused_fields, warn_of_unused_setup
 from experiments.run.parallel.job import Job, Task, make_job
@@ -37,7 +37,8 @@ def run_sweep(
     """Run each of a config's planners on each of its scenarios, and store the results.
 
     Rows are stored as they finish. After an interruption the same call goes on from them, and on a
-    finished folder it runs nothing.
+    finished folder it runs nothing. A variant with lists in `vary` is run once for each of their
+    combinations, under a name such as "soft dcm_feedback=6".
 
     Args:
         config: The planners, their settings and the scenarios.
@@ -64,11 +65,11 @@ def run_sweep(
         ['success', 'fall']
     """
     out, runner = Path(out), make_runner(jobs, scheduler)
+    given, config = config, with_combinations(config)
     setups = tuple(config.setup(planner) for planner in config.planners)
-    extremes = config.scenarios().extremes
-    unchecked = PATIENT if preset_of(config.grid.name).allows_unfitted else ()
-    refuse_bad_runs(setups, lambda name: () if name in unchecked else extremes(name))
-    _warn_of_unused(config, extremes)
+    check_study(given, given.planners, setups)
+    if left_out := [name for name in config.variants if name not in given.planners]:
+        caution(f"variants that are not among the planners are not run: {', '.join(left_out)}")
     return store_job(make_job(setups, config.timeout), config, out, runner, progress)
 
 
@@ -107,16 +108,18 @@ def run_scenarios(
     )
 
 
-def _warn_of_unused(config: Config, extremes: Extremes) -> None:
-    warn_of_unused(config, config.planners, extremes)
+def check_study(config: Config, planners: Sequence[str], setups: Sequence[Setup]) -> None:
+    """Refuse set-ups that cannot run the scenarios, and warn of what the planners do not read."""
+    extremes = config.scenarios().extremes
+    unchecked = PATIENT if preset_of(config.grid.name).allows_unfitted else ()
+    refuse_bad_runs(setups, lambda name: () if name in unchecked else extremes(name))
+    warn_of_unused(config, planners, extremes, varies=True)
     drawn = config.random.axes() if config.random else {}
     own = [name for name in drawn if name not in preset_of(config.grid.name).draws]
     warn_of_unused_fields(
         [*own, *(name for name, axis in config.grid if name in Scenario.model_fields and axis)],
         extremes,
     )
-    if left_out := [name for name in config.variants if name not in config.planners]:
-        caution(f"variants that are not among the planners are not run: {', '.join(left_out)}")
 
 
 def make_runner(jobs: int | None, scheduler: str | None = None) -> Runner:

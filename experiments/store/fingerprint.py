@@ -28,6 +28,7 @@ _DECIDE_ROWS = (
     "experiments/config/merging.py",
     "experiments/config/scenarios.py",
     "experiments/config/variants.py",
+    "experiments/config/vary.py",
 )
 _CANNOT_AFFECT_A_ROW = (
     "sim/bare.py",

@@ -12,7 +12,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from controllers.plugins.names import named_file
-from experiments.config.config import Config
+from experiments.config.config import Config, variant_of
 from experiments.config.setup_paths import relative_path
 from experiments.store.frames import read_rows, scenario_of, write_rows
 from experiments.store.rows import FORMAT
@@ -195,7 +195,7 @@ def replacing(path: Path) -> Iterator[TextIO]:
 
 def _relative_files(config: Config) -> list[Path]:
     names = [*config.planners, config.stabilizer]
-    for variant in (config.variants[name] for name in config.planners if name in config.variants):
+    for variant in filter(None, (variant_of(config, name) for name in config.planners)):
         names += [variant.planner, variant.stabilizer or ""]
     files = [named_file(name) for name in names]
     files += [config.robot.mjcf] if config.robot else []

@@ -10,6 +10,7 @@ import pytest
 from experiments import Config, load_config, run_walk
 from experiments.cli import COMMANDS, main, run_script
 from experiments.config import template
+from models.build import found_parts_text
 from sim import Scenario
 
 TOP = Path(__file__).resolve().parents[3]
@@ -62,8 +63,10 @@ def test_help_and_version_load_nothing_heavy():
 def test_bad_input_gets_one_line_and_status_2(line, message, capsys):
     assert main(line.split()) == 2
     output = capsys.readouterr()
-    assert message in output.err
-    assert (output.out, output.err.count("\n")) == ("", 1)
+    robot = load_config(TOP / "examples/biped/biped.toml").robot if "biped" in line else None
+    refusal = output.err.removeprefix(f"{found_parts_text(robot)}\n" if robot else "")
+    assert message in refusal
+    assert (output.out, refusal.count("\n")) == ("", 1)
     assert not list(Path().iterdir())
 
 
