@@ -58,7 +58,7 @@ def value_curves(runs: pd.DataFrame, keys: Sequence[str]) -> Figure:
             _label(axes, key, names)
     for rate, axes in zip(shown, panels[0], strict=True):
         top = max(axes.get_ylim()[1], 0.05 if rate.endswith("_rate") else 1.0)
-        axes.set_ylim(min(axes.dataLim.ymin, 0.0) - 0.03 * top, top)
+        axes.set_ylim(min(axes.get_ylim()[0], -0.03 * top), 1.04 * top)
     note = "Each curve pools the runs over the other settings"
     figure.supxlabel(note if keys[1:] else f"Bars are {CONFIDENCE:.0%} intervals", size=9)
     return figure
