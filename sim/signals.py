@@ -48,6 +48,9 @@ class LogRow(Record):
     torque: Annotated[Floats, (12,), "N·m"]
     torque_share: Annotated[Floats, (12,), "of the limit, signed"]
     command: Annotated[Floats, (12,), "rad, the servo's set-point"]
+    push: Annotated[complex, "N, level, on the trunk"]
+    foothold: Annotated[complex, "m, where the planner means to land the swing sole's centre"]
+    foothold_yaw: Annotated[float, "rad, of the sole that lands there"]
 
 
 def _columns(row: type[Record]) -> Iterator[tuple[str, str]]:
@@ -85,10 +88,16 @@ def log_tick(run: Run, views: Views, script: Script, log: Rows) -> None:
     row.requested_speed, row.granted_speed = controller.request, step.speed
     row.com, row.com_z, row.dcm = own.com, views.subtree_com[plant.root, 2], own.dcm
     row.pelvis_tilt = np.arccos(min(dot(site_axis(views, plant.imu, 2), load(plant.up)), 1.0))
-    row.push_force = np.hypot(push[plant.trunk, 0] / plant.up.z, push[plant.trunk, 1])
+    row.push = complex(push[plant.trunk, 0] / plant.up.z, push[plant.trunk, 1])
+    row.push_force = np.hypot(row.push.real, row.push.imag)
     row.dcm_reference = to_world(own, run.report, plant, views, controller.reference.dcm)
     row.cop_reference = to_world(own, run.report, plant, views, controller.reference.cop)
     row.cop_command = to_world(own, run.report, plant, views, controller.correction.cop)
+    row.foothold = to_world(own, run.report, plant, views, step.foothold)
+    landing = own.heading * controller.gait.stances[1 - step.stance].heading
+    row.foothold_yaw = np.arctan2(landing.imag, landing.real)
+    if controller.whole.present:  # it does not tell us where it will step
+        row.foothold, row.foothold_yaw = np.nan * (1 + 1j), np.nan
     carried, moment = 0.0, 0j
     for side in range(2):
         foot, site = row.feet[side], plant.soles[side]

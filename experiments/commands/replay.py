@@ -9,18 +9,29 @@ import typer
 
 from experiments.commands.options import option
 
+FilmOption = Annotated[Path | None, option("FILE", "Write a film: a .mp4 or .gif file.")]
+FromOption = Annotated[float, typer.Option("--from", help="Show from this time, in s.")]
+UntilOption = Annotated[float, typer.Option("--until", help="Show up to this time, in s.")]
+
 
 def replay(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A sweep's results.")],
     row: Annotated[int, typer.Option(help="Which row of runs.csv; the first is 0.")],
-    beside: Annotated[str | None, option("PLANNER", "Also run this one on the scenario.")] = None,
+    beside: Annotated[
+        str | None,
+        option("PLANNER|DIR", "Also run this planner on the scenario, or this folder's row of it."),
+    ] = None,
+    beside_planner: Annotated[
+        str | None,
+        option("P", "Whose row to take from that folder; the same planner's by default."),
+    ] = None,
     out: Annotated[
         Path | None, option("DIR", "For the plot and signals; runs/replay/DIR-ROW by default.")
     ] = None,
-    film: Annotated[Path | None, typer.Option(help="Write a film: FILE.mp4 or FILE.gif.")] = None,
+    film: FilmOption = None,
     view: Annotated[bool, typer.Option("--view", help="Play it in MuJoCo's viewer.")] = False,
-    begin: Annotated[float, typer.Option("--from", help="Show from this time, in s.")] = 0.0,
-    end: Annotated[float, typer.Option("--until", help="Show up to this time, in s.")] = math.inf,
+    begin: FromOption = 0.0,
+    end: UntilOption = math.inf,
     speed: Annotated[float, typer.Option(help="Playback speed; 1 is real time.")] = 1.0,
     plot_format: Annotated[
         str, typer.Option("--format", help="The plot: png, pdf or svg.")
@@ -36,13 +47,17 @@ def replay(
     plot_format = format_of(f"plot.{plot_format}")
     if film:
         check_film_name(film)
-    again = replay_row(folder, row, beside)
+    again = replay_row(folder, row, beside, beside_planner)
     for run in again.runs:
         print(run.describe())
-    if again.differences:
+        if run.stored and run.warning:
+            print(f"  {run.source}: {run.warning}")
+        elif run.stored:
+            print(f"  The result is the same as row {run.stored.row} of {run.stored.folder}.")
+    if note := again.settings_note():
+        print(note)
+    if not again.reproduced:
         print(again.warning(), file=sys.stderr)
-    else:
-        print(f"The result is the same as row {row}.")
     out = out or Path("runs", "replay", f"{folder.resolve().name}-{row}")
     for path in again.save(out, clip, plot_format):
         print(f"wrote {path}", flush=True)
@@ -51,4 +66,4 @@ def replay(
         print(f"wrote {film}", flush=True)
     if view:
         again.view(clip)
-    raise typer.Exit(int(bool(again.differences)))
+    raise typer.Exit(int(not again.reproduced))

@@ -2,6 +2,8 @@
 
 import gc
 import json
+import math
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,6 +11,7 @@ import typer
 from experiments.commands import options
 from experiments.commands.options import option
 from experiments.commands.reading import with_reading_flags
+from experiments.commands.replay import FilmOption, FromOption, UntilOption
 
 _DEFAULT_WAVE = {"magnitude": 1.5, "duration": 0.5}  # completes a request that is given in part
 
@@ -51,6 +54,13 @@ def walk(
         ),
     ] = None,
     as_json: options.JsonOption = False,
+    plot: Annotated[
+        Path | None, option("FILE", "Plot the run's signals: a .png, .pdf or .svg file.")
+    ] = None,
+    film: FilmOption = None,
+    begin: FromOption = 0.0,
+    end: UntilOption = math.inf,
+    film_speed: Annotated[float, option("X", "The film's playback speed; 1 is real time.")] = 1.0,
     *,
     reading: dict[str, Any],
 ) -> None:
@@ -60,10 +70,12 @@ def walk(
     """
     from experiments.commands.overrides import configure, request_kind
     from experiments.config.scenarios import IGNORED_BY
-    from experiments.run.walk import walk_once
+    from experiments.run.walk import check_picture_names, walk_once, write_pictures
     from experiments.store.fingerprint import needs_of
     from experiments.text.rows import row_text
     from experiments.text.wording import marked, needs_note
+    from models.errors import caution
+    from sim.film.clip import Clip
     from sim.scenario import Scenario
 
     gc.freeze()  # the imported objects live until exit, so the garbage collector can skip them
@@ -97,10 +109,16 @@ def walk(
         ignored = IGNORED_BY.get(given.get("request", ""), {})
         given = {key: value for key, value in _DEFAULT_WAVE.items() if key not in ignored} | given
     planner = settings.planners[-1]
-    row, traceback = walk_once(Scenario(**given), planner, settings)
-    needs = needs_of({planner: settings.setup(planner)})
-    typer.echo(traceback, nl=False, err=True)
+    clip = Clip(begin, end, film_speed)
+    check_picture_names(plot, film)
+    if not (plot or film) and clip != Clip():
+        caution("--from, --until and --film-speed have no effect without --plot or --film")
+    walked = walk_once(Scenario(**given), planner, settings, bool(plot or film))
+    row, needs = walked.row, needs_of({planner: walked.setup})
+    typer.echo(walked.traceback, nl=False, err=True)
     typer.echo(json.dumps(row) if as_json else row_text(row | {"planner": marked(planner, needs)}))
     if needs:
         typer.echo(needs_note(needs), err=as_json)
+    for path in write_pictures(walked, plot, film, clip):
+        typer.echo(f"wrote {path}", err=as_json)
     raise typer.Exit(int(row["outcome"] == "error"))

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.comparison.pairing import FIELDS, contradicts_itself, pair
 from experiments.comparison.verdict import SHARES, judge, why_unjudged
 from experiments.config.config import settings_of
 from experiments.figures import difference_heatmaps
 from experiments.store.migrations import columns_of
+from experiments.store.pairing import FIELDS, contradicts_itself, pair
 from experiments.store.statistics import (
     STATES,
     events,

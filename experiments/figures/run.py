@@ -13,13 +13,13 @@ from matplotlib.patches import Rectangle
 
 from experiments.figures.style import ERROR_MARK, printable, short, styled
 from sim.film.clip import Clip
+from sim.film.marks import LOADED
 from sim.result import Log
 
 _FEET = {"left": "#56b4e9", "right": "#e69f00"}
 _DCM, _COP, _PLAN = "#0072b2", "#222222", "#999999"
 _JOINTS = [f"{side}_{place}" for side in _FEET for place in range(1, 7)]
 _DIRECTIONS = {"x": "forward, m", "y": "leftward, m"}
-_LOADED = 0.02  # share of the weight above which a foot counts as down
 _TORQUE_COLUMNS = 500  # pixels of the torque image; each shows the peak over its ticks
 
 
@@ -35,7 +35,8 @@ def run_figure(runs: Sequence[tuple[str, Log]], clip: Clip, title: str = "") -> 
     for column, (heading, log) in zip(grid.T, runs, strict=True):
         signals = pd.DataFrame(log.signals).replace([-np.inf, np.inf], np.nan)
         signals = signals[signals["time"].between(begin, end)]
-        column[0].set_title(textwrap.fill(printable(heading), 85, max_lines=3))
+        lines = (textwrap.fill(printable(line), 85, max_lines=3) for line in heading.split("\n"))
+        column[0].set_title("\n".join(lines))
         if signals.empty:
             continue
         *over_time, overhead = column
@@ -148,4 +149,4 @@ def _from_above(axes: Axes, signals: pd.DataFrame, log: Log) -> None:
 
 
 def _is_down(signals: pd.DataFrame, side: str, log: Log) -> pd.Series:
-    return signals[f"{side}_force"] > _LOADED * log.weight
+    return signals[f"{side}_force"] > LOADED * log.weight

@@ -1,11 +1,13 @@
 """Pictures of a robot in a series of poses, from whichever OpenGL backend works."""
 
 import contextlib
+import itertools
 import os
+import pickle
 import subprocess
 import sys
 import weakref
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from pathlib import Path
 
 import mujoco
@@ -13,9 +15,10 @@ import numpy as np
 from PIL import Image
 
 from models.robot import Array
+from sim.film.marks import AZIMUTH, Geom
 from sim.film.opengl import GraphicsError, child, failure_reason
 
-_AZIMUTH, _ELEVATION = 125.0, -12.0  # deg: from ahead and to the right
+_ELEVATION = -12.0  # deg
 
 
 class Camera:
@@ -28,15 +31,15 @@ class Camera:
         data = mujoco.MjData(model)
         mujoco.mj_kinematics(model, data)
         self.height = data.geom_xpos[:, 2].max() + 0.1  # m, of the robot
-        view = np.array([1.75 * self.height, _AZIMUTH, _ELEVATION])
+        view = np.array([1.75 * self.height, AZIMUTH, _ELEVATION])
         self._model, self._size, self._job = model, size, {"size": np.array(size), "view": view}
         self._child: tuple[subprocess.Popen[bytes], Path] | None = None
         self._stack = contextlib.ExitStack()
         weakref.finalize(self, self._stack.close)
 
-    def picture(self, qpos: Array, centre: Array) -> Image.Image:
+    def picture(self, qpos: Array, centre: Array, geoms: Iterable[Geom] = ()) -> Image.Image:
         """Draw a pose, looking at the point (x, y). Raises GraphicsError if no backend works."""
-        request = np.r_[centre, 0.54 * self.height, qpos].tobytes()
+        request = pickle.dumps((np.r_[centre, 0.54 * self.height], qpos, list(geoms)))
         length, failures = 3 * self._size[0] * self._size[1], []
         for backend in ["the one in use"] if self._child else _backends():
             if not self._child:
@@ -63,11 +66,12 @@ class Camera:
 
 
 def pictures(
-    model: mujoco.MjModel, poses: Array, size: tuple[int, int]
+    model: mujoco.MjModel, poses: Array, size: tuple[int, int], geoms: Iterable[Iterable[Geom]] = ()
 ) -> Generator[Image.Image, None, None]:
-    """Yield one picture for each `qpos`. Raises GraphicsError if no OpenGL backend works."""
+    """Yield one picture for each `qpos`, with its `geoms`. Raises GraphicsError without OpenGL."""
+    added = itertools.chain(geoms, itertools.repeat(()))
     with contextlib.closing(Camera(model, size)) as camera:
-        yield from map(camera.picture, poses, _camera_path(poses[:, :2], camera.height))
+        yield from map(camera.picture, poses, _camera_path(poses[:, :2], camera.height), added)
 
 
 def _backends() -> list[str]:

@@ -7,21 +7,23 @@ import tempfile
 from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 
-import mujoco
 import numpy as np
 from PIL import Image
 
 from models.errors import ConfigError
 from models.robot import Array
-from sim.film import captions
+from sim.film import captions, marks
 from sim.film.camera import pictures
 from sim.film.clip import Clip, ticks_at
-from sim.result import Log
+from sim.film.overhead import overhead
+from sim.film.take import Take
 
 MAX_SECONDS = 60  # of playing time
-_FORMATS = {".gif": (20, (360, 400)), ".mp4": (30, (576, 640))}  # frames/s, pixels per run
+_FORMATS = {".gif": (20, (360, 400)), ".mp4": (30, (576, 640))}  # frames/s, pixels of a scene
 _LAST_FRAME_TIME = 1.0  # s that the last frame stays
-_GIF_COLOURS = 96
+_GIF_COLOURS = 128
+# A GIF's palette is chosen from the first frame, which may lack these.
+_KEPT_COLOURS = (captions.ALARM, captions.GRANTED, marks.PUSH, marks.IDLE_PUSH, marks.FOOTHOLD)
 
 
 def check_film_name(path: Path) -> None:
@@ -32,13 +34,11 @@ def check_film_name(path: Path) -> None:
         raise ConfigError("an MP4 film needs `pip install imageio-ffmpeg`; a GIF needs nothing")
 
 
-def write_film(
-    path: Path, model: mujoco.MjModel, runs: Sequence[tuple[str, Log]], clip: Clip
-) -> None:
-    """Film titled runs side by side, on a visual model. A failure keeps any older film."""
+def write_film(path: Path, takes: Sequence[Take], clip: Clip) -> None:
+    """Film runs side by side, each over its overhead panel. A failure keeps any older film."""
     check_film_name(path)
     rate, size = _FORMATS[path.suffix.lower()]
-    begin, end = clip.span(*(log for _, log in runs))
+    begin, end = clip.span(*(take.log for take in takes))
     if (seconds := (end - begin) / clip.speed) > MAX_SECONDS:
         raise ConfigError(
             f"the film would play for {seconds:.0f} s, and the limit is {MAX_SECONDS} s: "
@@ -48,7 +48,7 @@ def write_film(
     path.parent.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         partial = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=path.parent))) / "film"
-        panels = [_panel(model, title, log, times, size) for title, log in runs]
+        panels = [_panel(take, times, size) for take in takes]
         for panel in panels:
             stack.callback(panel.close)
         frames = (_side_by_side(row) for row in zip(*panels, strict=True))
@@ -56,14 +56,15 @@ def write_film(
         partial.replace(path)
 
 
-def _panel(
-    model: mujoco.MjModel, title: str, log: Log, times: Array, size: tuple[int, int]
-) -> Generator[Image.Image, None, None]:
-    ticks = ticks_at(log, times)
-    with contextlib.closing(pictures(model, log.qpos[ticks], size)) as rendered:
-        for picture, tick, time in zip(rendered, ticks, times, strict=True):
-            captions.caption(picture, title, log, tick, time)
-            yield picture
+def _panel(take: Take, times: Array, size: tuple[int, int]) -> Generator[Image.Image, None, None]:
+    log, ticks = take.log, ticks_at(take.log, times)
+    marked = [marks.marks_at(take.robot, log, tick) for tick in ticks]
+    scenes = pictures(take.robot.model, log.qpos[ticks], size, map(marks.geoms, marked))
+    with contextlib.closing(scenes):
+        for scene, own, tick, time in zip(scenes, marked, ticks, times, strict=True):
+            captions.caption(scene, take, tick, time)
+            below = overhead(own, log, tick, size[0])
+            yield Image.fromarray(np.vstack([np.asarray(scene), np.asarray(below)]))
 
 
 def _side_by_side(panels: Sequence[Image.Image]) -> Image.Image:
@@ -77,7 +78,7 @@ def _write_gif(path: Path, frames: Iterator[Image.Image], rate: int) -> None:
     """Use one palette and no dithering, so that pixels that do not change take no space."""
     first = next(frames)
     swatch = first.copy()
-    for row, colour in enumerate((captions.ALARM, captions.WHITE, captions.GRANTED)):
+    for row, colour in enumerate(_KEPT_COLOURS):
         swatch.paste(colour, (0, 8 * row, swatch.width, 8 * row + 8))
     palette = swatch.quantize(_GIF_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1)
     images = [

@@ -1,9 +1,11 @@
 """Draws the model in the current folder, once for each request on standard input.
 
-A request is the point to look at and then `qpos`, as doubles. Raw RGB goes to standard output.
+A request is a pickle of the point to look at, `qpos` and the geoms to add to the scene. Raw RGB
+goes to standard output.
 """
 
 import os
+import pickle
 import sys
 
 import mujoco
@@ -19,10 +21,13 @@ def main() -> None:
     data, camera = mujoco.MjData(model), mujoco.MjvCamera()
     camera.distance, camera.azimuth, camera.elevation = job["view"]
     with mujoco.Renderer(model, height, width) as renderer:
-        while request := sys.stdin.buffer.read(8 * (3 + model.nq)):
-            camera.lookat, data.qpos = np.split(np.frombuffer(request), [3])
+        while True:  # until the parent ends this process, or its own end closes the pipe
+            camera.lookat, data.qpos, geoms = pickle.load(sys.stdin.buffer)
             mujoco.mj_fwdKinematics(model, data)
             renderer.update_scene(data, camera)
+            for geom in geoms:
+                mujoco.mjv_initGeom(renderer.scene.geoms[renderer.scene.ngeom], *geom)
+                renderer.scene.ngeom += 1
             pixels.write(renderer.render().tobytes())
             pixels.flush()
 

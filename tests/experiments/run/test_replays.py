@@ -7,8 +7,11 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from experiments import Clip, Config, load_results, replay, run_sweep
+from experiments import Clip, Config, load_results, replay, run_sweep, run_walk
 from experiments.cli import main
+from experiments.run.recorded import take_of
+from experiments.store.fingerprint import versions
+from experiments.store.storage import write_results
 from sim.signals import SIGNALS
 
 CALM, TOPPLED = 0, 1  # rows
@@ -101,6 +104,76 @@ def test_a_table_saved_by_a_spreadsheet_replays_the_same(swept, tmp_path):
     runs = load_results(swept).runs
     runs.to_csv("saved/runs.csv", index=False, sep=";", decimal=",", float_format="%.15g")
     assert replay("saved", TOPPLED).differences == {}
+
+
+def sweep_here(config, folder):
+    """What a sweep of one run stores, without the wait for a worker process."""
+    (planner,), (scenario,) = config.planners, config.scenarios()
+    folder.mkdir()
+    row = run_walk(scenario, planner, config)
+    write_results(folder, config, versions([config.setup(planner)]), [row])
+
+
+@pytest.fixture(scope="module")
+def retuned(swept):
+    """Only the scenario of the row that topples, on another machine and under another name."""
+    config = load_results(swept).config
+    variants = {"soft": {"planner": "replan", "gains": {"dcm_feedback": 5}}}
+    changes = {"grid": {"push_force": [3000]}, "machine": "faithful", "variants": variants}
+    sweep_here(config.merge(planners=["soft"], **changes), swept.with_name("retuned"))
+    return swept.with_name("retuned")
+
+
+def test_another_folder_gives_its_own_row_of_the_scenario_with_its_own_settings(swept, retuned):
+    again, stored = replay(swept, TOPPLED, retuned), load_results(retuned).runs.iloc[0]
+    own, other = again.runs
+    assert again.reproduced and (own.source, other.source) == ("swept, row 1", "retuned, row 0")
+    assert other.log.result.distance == stored["distance"] != own.log.result.distance
+    assert set(again.settings) == {"machine", "gains.dcm_feedback"}
+    assert "machine is simple and faithful" in again.settings_note()
+    assert np.array_equal(take_of(other).robot.model.jnt_range, other.log.model.jnt_range)
+
+
+def test_a_row_of_other_code_is_never_shown_as_the_stored_run(tmp_path, capsys):
+    """The plug-in is edited in place between the two sweeps, so the old run is gone."""
+    for folder, calls in ("old", 50), ("new", 500):
+        (tmp_path / "broken.py").write_text(BROKEN.format(calls=calls))
+        sweep_here(Config(planners=["broken.py:Broken"], grid="none", seconds=3), tmp_path / folder)
+    again = replay("new", 0, "old")
+    assert not again.reproduced and not again.differences
+    assert [take_of(run).warning for run in again.runs] == [
+        "",
+        "NOT THE STORED RUN (stored: error)",
+    ]
+    arguments = "replay new --row 0 --beside old --format svg --out out --until 0.05"
+    assert main(arguments.split()) == 1
+    out, warning = capsys.readouterr()
+    assert "same as row 0 of new" in out and "same as row 0 of old" not in out
+    assert "Row 0 of old came out differently" in warning and "plug-in code" in warning
+    assert "old, row 0: NOT THE STORED RUN" in (tmp_path / "out/plot.svg").read_text("utf-8")
+    described = json.loads((tmp_path / "out/replay.json").read_text("utf-8"))
+    assert [bool(run["stored"]["differences"]) for run in described["runs"]] == [False, True]
+
+
+def test_a_folder_that_lacks_the_scenario_or_the_planner_is_refused(
+    swept, retuned, made_up_sweep, tmp_path
+):
+    made_up_sweep(tmp_path / "two", planners=["naive", "ignore"], grid="none")
+    for beside, planner, message in (
+        (retuned, None, "no run of soft on this row's scenario: .*magnitude 1.6"),
+        (retuned, "sofft", "did you mean 'soft'"),
+        ("two", None, "choose from naive, ignore"),
+        ("runs/missing", None, "not a results folder"),
+        ("naive", "naive", "another results folder"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            replay(swept, CALM, beside, planner)
+
+
+def test_a_planners_name_stays_one_though_a_folder_has_it(swept, retuned, tmp_path):
+    shutil.copytree(retuned, tmp_path / "naive")
+    planners = [replay(swept, TOPPLED, name).runs[1].planner for name in ("naive", "./naive")]
+    assert planners == ["naive", "soft"]
 
 
 @pytest.mark.usefixtures("opengl")

@@ -4,25 +4,28 @@ import pytest
 
 from models import build_robot
 from sim.result import Log, Result
+from sim.signals import SIGNALS
 
 
 @pytest.fixture(scope="session")
-def model():
-    return build_robot(visual=True).model
+def robot():
+    return build_robot(visual=True)
 
 
 @pytest.fixture(scope="session")
-def shoved(model):
+def shoved(robot):
     """Makes the log of the standing exoskeleton, thrown forward at a speed, with no controller."""
 
     def make(speed, ticks, result):
+        model = robot.model
         data = mujoco.MjData(model)
         data.qvel[0] = speed
         poses = []
         for _ in range(ticks):
             poses.append(data.qpos.copy())
             mujoco.mj_step(model, data)
-        signals = {
+        signals = dict.fromkeys(SIGNALS, np.zeros(ticks)) | {
+            **dict.fromkeys(["dcm_x", "dcm_reference_x"], np.full(ticks, np.nan)),
             "time": np.arange(ticks) / 1000,
             "requested_speed": np.full(ticks, 2.0),
             "granted_speed": np.full(ticks, 1.0),

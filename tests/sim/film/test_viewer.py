@@ -13,6 +13,7 @@ from PIL import ImageGrab
 from sim.film import viewer
 from sim.film.clip import Clip
 from sim.film.opengl import child
+from sim.film.take import Take
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses X11")
 
@@ -30,7 +31,7 @@ def screen(monkeypatch):
 
 
 @pytest.mark.usefixtures("opengl")
-def test_the_viewer_shows_the_run_moving(screen, model, falling, monkeypatch):
+def test_the_viewer_shows_the_run_moving(screen, robot, falling, monkeypatch):
     windows = []
 
     @contextlib.contextmanager
@@ -40,31 +41,32 @@ def test_the_viewer_shows_the_run_moving(screen, model, falling, monkeypatch):
             yield started
 
     monkeypatch.setattr(viewer, "child", watched)
-    heights = []
+    heights, legend = [], 0
     with ThreadPoolExecutor() as pool:
-        playing = pool.submit(viewer.view, model, falling, Clip(speed=0.2))
+        playing = pool.submit(viewer.view, Take("naive", falling, robot), Clip(speed=0.2))
         for _ in range(600):
             red, green, blue = np.array(ImageGrab.grab(xdisplay=screen), int).transpose(2, 0, 1)
             shirt = np.nonzero((blue > red + 60) & (green > red + 50))[0]
+            legend = ((red > blue + 150) & (green > blue + 120)).sum()  # the sole's yellow edge
             if 200 < shirt.size < 50_000:
                 heights.append(shirt.mean())
-            if playing.done() or (heights and np.ptp(heights) > 5):
+            if playing.done() or (heights and np.ptp(heights) > 5 and legend > 20):
                 break
             time.sleep(0.1)
         windows[0].kill()
     assert heights, playing.exception()
-    assert np.ptp(heights) > 5
+    assert np.ptp(heights) > 5 and legend > 20
 
 
-def test_without_a_screen_it_says_so(model, falling, monkeypatch):
+def test_without_a_screen_it_says_so(robot, falling, monkeypatch):
     for name in ("DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
     with pytest.raises(OSError, match="needs a screen"):
-        viewer.view(model, falling, Clip())
+        viewer.view(Take("naive", falling, robot), Clip())
 
 
-def test_a_screen_that_does_not_open_is_an_error_and_no_hang(model, falling, monkeypatch):
+def test_a_screen_that_does_not_open_is_an_error_and_no_hang(robot, falling, monkeypatch):
     monkeypatch.setenv("DISPLAY", "not a display")
     monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
     with pytest.raises(OSError, match="needs a screen and OpenGL"):
-        viewer.view(model, falling, Clip())
+        viewer.view(Take("naive", falling, robot), Clip())
