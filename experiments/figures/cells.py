@@ -186,6 +186,12 @@ def axis_of(runs: pd.DataFrame, name: str, dimensions: int = 1) -> Axis:
     return Axis(FACTORS[name], low, high, level)
 
 
+def kinds_of_request(runs: pd.DataFrame) -> list[str]:
+    """What the runs were asked or put through, in the words of the maps' titles."""
+    kinds = {*_kinds(runs), *["push"] * bool(np.any(runs.get("push_force", 0.0) > 0))}
+    return [title for kind, title in _TITLES.items() if kind in kinds]
+
+
 def _kinds(runs: pd.DataFrame) -> NDArray[np.str_]:
     request = np.broadcast_to(np.asarray(runs.get("request", "square"), dtype=str), len(runs))
     if unknown := set(np.unique(request).tolist()) - set(_TITLES):

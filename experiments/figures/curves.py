@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from experiments.figures.cells import FACTORS, axis_of, runs_varying, varying
-from experiments.figures.style import legend_below, line_styles, printable, short, styled
+from experiments.figures.style import legend_below, line_styles, printable, styled, wrapped
 from experiments.store.statistics import CONFIDENCE, events, interval, pooled_rates
 from models.errors import ResultsError
 
@@ -226,5 +226,5 @@ def _draw_curves(
 
 
 def _legend(figure: Figure, styles: Mapping[str, Any], note: str) -> None:
-    entries = [(short(name), Line2D([], [], **style)) for name, style in styles.items()]
+    entries = [(wrapped(name), Line2D([], [], **style)) for name, style in styles.items()]
     legend_below(figure, entries, 4 if max(map(len, styles)) < 20 else 2, note)

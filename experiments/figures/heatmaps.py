@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, to_rgba
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from experiments.figures import style
 from experiments.figures.cells import MEASURES, SHARES, Cells, lay_out
-from experiments.figures.style import legend_below, short, styled
+from experiments.figures.style import legend_below, styled, wrapped
 from experiments.text.messages import unknown_name
 from models.errors import ConfigError, ResultsError
 
@@ -37,7 +37,7 @@ def heatmaps(
     """Draw a sweep as heatmaps, with a column for each planner and a row for each measure.
 
     The axes are the request's duration and magnitude, or else whatever the sweep varies. A cell
-    with no run or no value is grey.
+    is yellow only at exactly 100%, and grey if it has no run or no value.
 
     Args:
         runs: Rows of `runs.csv`, such as `load_results(folder).runs` or a part of it.
@@ -64,8 +64,7 @@ def heatmaps(
         raise ConfigError(unknown_name("measure", unknown[0], MEASURES))
     kinds = dict.fromkeys("the request" if name in SHARES else "runs" for name in measures)
     label = f"Share of {', or of '.join(kinds)}"
-    scale = ScalarMappable(Normalize(0, 1), style.SCALE)
-    return _panels(runs, single_support, measures, Cells.measure, scale, label)
+    return _panels(runs, single_support, measures, Cells.measure, style.share_scale(), label)
 
 
 @styled
@@ -92,8 +91,7 @@ def difference_heatmaps(
         before = replace(cells, runs=old.loc[cells.runs.index])
         return cells.measure(planner, measure) - before.measure(planner, measure)
 
-    scale = ScalarMappable(Normalize(-1, 1), style.DIFFERENCE_SCALE)
-    label = "New minus old (red is worse)"
+    scale, label = style.difference_scale(), "New minus old (red is worse)"
     return _panels(new, single_support, ("success", "safe"), change, scale, label)
 
 
@@ -117,7 +115,8 @@ def _panels(
         for measure in measures
     ]
     heights = [_PANEL if len(cells.y) > 1 else _PANEL / 4 for cells, _, _ in rows]
-    size = (max(_PANEL * columns + 1.2, 5.5), sum(heights) + 0.5 * len(rows) + 0.4)
+    title = 0.5 + 0.17 * max(wrapped(name).count("\n") for name in planners)  # inches
+    size = (max(_PANEL * columns + 1.2, 5.5), sum(heights) + title * len(rows) + 0.4)
     figure = Figure(figsize=size, layout="constrained")
     grid = figure.add_gridspec(len(rows), columns, height_ratios=heights)
     legend: dict[str, Artist] = {}
@@ -126,7 +125,7 @@ def _panels(
             axes = figure.add_subplot(grid[row, column])
             legend |= _draw(axes, cells, planner, values_of(cells, planner, measure), scale)
             kind = f"\n{cells.title}" if len(maps) > 1 or not cells.y.label else ""
-            axes.set_title(f"{short(planner)}\n{MEASURES[measure]}{kind}")
+            axes.set_title(f"{wrapped(planner)}\n{MEASURES[measure]}{kind}")
             axes.set_ylabel(cells.y.label if column == 0 else "")
     shrink = min(1.0, 5 / size[1])
     figure.colorbar(

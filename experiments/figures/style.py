@@ -9,8 +9,11 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from matplotlib import rc_context
+import numpy as np
+from matplotlib import colormaps, rc_context
 from matplotlib.artist import Artist
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import FuncNorm, ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from experiments.text.messages import one_line
@@ -20,6 +23,7 @@ SCALE = "viridis"  # dark is bad
 DIFFERENCE_SCALE = "RdBu"  # red is worse
 NO_VALUE = "#d9d9d9"
 ERROR_MARK = "#e8175d"
+ALL = 1 - 1e-11  # the least share that counts as 100%
 FORMATS = ("png", "pdf", "svg")
 
 _RC: dict[Any, Any] = {
@@ -47,7 +51,9 @@ _BUILT_IN = {
 }
 _OTHER_COLOURS = ("#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _OTHER_MARKERS = "DvP<>"
-_LONGEST_NAME = 36
+_LONGEST_NAME = 36  # characters on a line
+_NAME_LINES = 3
+_SHORT_OF_ALL = 0.75  # of `SCALE`, where the colours of shares under 100% end
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -63,6 +69,27 @@ def styled(draw: Callable[_P, _T]) -> Callable[_P, _T]:
             return draw(*args, **kwargs)
 
     return wrapper
+
+
+def share_scale() -> ScalarMappable:
+    """Colours for shares from 0 to 1. All of it has its own, so that a single fall shows."""
+    colours = colormaps[SCALE]
+    most = ListedColormap(colours(np.linspace(0, _SHORT_OF_ALL, 256)))
+    most.colorbar_extend = "max"  # type: ignore[assignment]  # its stub allows only a bool
+    return ScalarMappable(Normalize(0, ALL), most.with_extremes(over=colours(1.0)))
+
+
+def difference_scale() -> ScalarMappable:
+    """Colours for changes from -1 to 1, stretched about 0 so that a single fall shows."""
+    return ScalarMappable(FuncNorm((_signed_root, _signed_square), -1, 1), DIFFERENCE_SCALE)
+
+
+def _signed_root(value: Any) -> Any:
+    return np.sign(value) * np.sqrt(abs(value))
+
+
+def _signed_square(value: Any) -> Any:
+    return value * abs(value)
 
 
 def line_styles(planners: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -97,10 +124,15 @@ def with_note(figure: Figure, note: str) -> Figure:
     return figure
 
 
-def short(name: str) -> str:
+def short(name: str, most: int = _LONGEST_NAME) -> str:
     """A name that fits above a panel. A plug-in's class is at its end, so the end is kept."""
     name = printable(name)
-    return name if len(name) <= _LONGEST_NAME else "…" + name[1 - _LONGEST_NAME :]
+    return name if len(name) <= most else "…" + name[1 - most :]
+
+
+def wrapped(name: str) -> str:
+    """A name on a few lines that fit above a panel, since two long ones may differ anywhere."""
+    return textwrap.fill(short(name, _NAME_LINES * _LONGEST_NAME), _LONGEST_NAME)
 
 
 def format_of(path: str | Path) -> str:

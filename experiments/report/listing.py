@@ -1,5 +1,8 @@
-"""The data behind the page's heatmaps: each cell's values and a bounded list of its runs."""
+"""The data behind the page: each heatmap cell's values and some of its runs, and every fall."""
 
+import base64
+import gzip
+import json
 import re
 from collections.abc import Sequence
 from math import isfinite
@@ -8,12 +11,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.figures.cells import MEASURES, SHARES, Cells, varying
-from experiments.store.statistics import states
+from experiments.figures.cells import FACTORS, MEASURES, SHARES, Cells, varying
+from experiments.figures.style import ALL
+from experiments.store.statistics import events, states
 
 _MOST_PER_CELL = 200
 _LONGEST_CAUSE = 300  # characters
-_CHARACTERS_PER_VALUE = 5
+CHARACTERS_PER_VALUE = 5
+_BALANCE = {"peak_dcm_error": "Peak DCM error (m)", "cop_edge_share": "CoP at the edge (share)"}
+HEADINGS = (
+    FACTORS | MEASURES | _BALANCE | {"planner": "Planner", "outcome": "Outcome", "row": "Replay"}
+)
+HEADINGS |= {"fall_time": "Fell at (s)", "trouble_time": "First trouble (s)", "cause": "Cause"}
+HEADINGS |= {"request": "Request", "seed": "Seed"}
 _FOLDERS = re.compile(r"""(?:^|(?<=[\s'"(=]))(?:[A-Za-z]:)?[/\\](?:[^/\\\n'":,]+[/\\])+""")
 
 
@@ -30,7 +40,7 @@ def map_data(cells: Cells, planners: Sequence[str], budget: int) -> dict[str, An
     listed = _listed(cells, factors, budget)
     causes = {cause: number for number, cause in enumerate(listed["cause"].unique())}
     listed["cause"] = listed["cause"].map(causes)
-    numbers = ["fall_time", *SHARES, *factors]
+    numbers = ["fall_time", *SHARES, *_BALANCE, *factors]
     rows: dict[str, dict[int, list[list[Any]]]] = {planner: {} for planner in planners}
     columns = listed[["planner", "cell", "state", "cause", *numbers]]
     for row, planner, cell, state, cause, *values in columns.itertuples(name=None):
@@ -55,10 +65,30 @@ def map_data(cells: Cells, planners: Sequence[str], budget: int) -> dict[str, An
     }
 
 
+def packed_falls(runs: pd.DataFrame) -> str:
+    """Every run that fell or stalled, as JSON columns that are gzipped and in base64.
+
+    The list has no bound, and this way a fall costs the page a few bytes for each varying column.
+    """
+    falls = runs[events(runs)["fall"]].reset_index(names="row")
+    names = ["planner", "outcome", "fall_time", "trouble_time", "row", "cause"]
+    names += [*["request"] * (runs["request"].nunique() > 1), *varying(runs)]
+    columns = {name: _plain(falls[name]) for name in names}
+    packed = gzip.compress(json.dumps(columns, separators=(",", ":")).encode(), mtime=0)
+    return base64.b64encode(packed).decode()
+
+
+def _plain(column: pd.Series) -> list[Any]:
+    if pd.api.types.is_numeric_dtype(column):
+        return list(map(_compact, column))
+    texts = column.fillna("").astype(str).str[:_LONGEST_CAUSE]
+    return texts.map({text: without_local_paths(text) for text in texts.unique()}).tolist()
+
+
 def _listed(cells: Cells, factors: Sequence[str], budget: int) -> pd.DataFrame:
     """The runs to list, worst first. Every cell gets one before any gets a second, and so on."""
     runs = cells.runs
-    table = runs[["planner", *SHARES, "fall_time", "cause", *factors]].assign(
+    table = runs[["planner", *SHARES, *_BALANCE, "fall_time", "cause", *factors]].assign(
         cell=cells.cell, state=states(runs)
     )
     table = table.sort_values("state", kind="stable")
@@ -66,11 +96,13 @@ def _listed(cells: Cells, factors: Sequence[str], budget: int) -> pd.DataFrame:
     table = table[table["rank"] < _MOST_PER_CELL].sort_values(["rank", "state"], kind="stable")
     table["cause"] = table["cause"].fillna("").astype(str).str[:_LONGEST_CAUSE]
     new_text = table["cause"].str.len().mask(table["cause"].duplicated(), 0)
-    cost = 6 + len(factors) + new_text / _CHARACTERS_PER_VALUE
+    cost = 8 + len(factors) + new_text / CHARACTERS_PER_VALUE
     return table[cost.cumsum() <= budget].copy()
 
 
 def _compact(value: float) -> float | None:
     if not isfinite(value):
         return None
+    if 0.9999 < value < ALL:  # rounded up, a cell with a fall would get the colour of none
+        return 0.9999
     return int(value) if value == int(value) else float(f"{value:.4g}")

@@ -1,7 +1,8 @@
-// Draws the heatmaps and lists a cell's runs. Data only ever enters the page as text nodes.
+// Draws the heatmaps, and lists a cell's runs and the falls. Data only ever enters the page as text nodes.
 "use strict";
 
 const MOST_WRITTEN = 8; // on a map with no more cells along an axis, each cell shows its value
+const FALLS_AT_ONCE = 200; // rows; a browser takes seconds to lay out many thousands
 const data = JSON.parse(document.getElementById("data").textContent);
 const drawer = document.getElementById("runs");
 
@@ -12,10 +13,10 @@ function element(tag, className, ...children) {
   return made;
 }
 
-// Rounded towards the middle, so that one fall in a thousand does not read as 100%.
+// Rounded towards the middle, so that one fall in a thousand has neither the text nor the colour of 100%.
 function percent(value) {
   const rounded = Math.round(100 * value);
-  return `${value > 0 && value < 1 ? Math.min(Math.max(rounded, 1), 99) : rounded}%`;
+  return value > 0 && value < 1 ? Math.min(Math.max(rounded, 1), 99) : rounded;
 }
 
 function describe(map, planner, cell) {
@@ -31,16 +32,49 @@ function close() {
   document.querySelector(".chosen")?.classList.remove("chosen");
 }
 
-function runRow(map, [row, state, cause, ...values]) {
-  const number = (value) => element("td", "", value ?? "-");
-  return element(
-    "tr",
-    "",
-    element("td", data.states[state], data.states[state]),
-    element("td", "", element("code", "", `${data.command} ${row}`)),
-    element("td", "cause", map.causes[cause]),
-    ...values.map(number),
-  );
+// One run's row of a table, from the names of its columns and their values.
+function runRow(names, values) {
+  const cells = names.map((name, place) => {
+    const value = values[place] ?? "-";
+    if (name === "row") return element("td", "", element("code", "", `${data.command} ${value}`));
+    return element("td", name === "outcome" ? value : name, value);
+  });
+  return element("tr", "", ...cells);
+}
+
+function table(headings, body) {
+  return element("table", "lined", element("thead", "", element("tr", "", ...headings)), body);
+}
+
+async function listFalls(box) {
+  const bytes = Uint8Array.from(atob(data.falls), (letter) => letter.charCodeAt(0));
+  const columns = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+  const names = Object.keys(columns);
+  const order = [...columns.row.keys()];
+  const [body, more] = [element("tbody", ""), element("button", "more")];
+  more.onclick = () => {
+    const next = order.slice(body.rows.length, body.rows.length + FALLS_AT_ONCE);
+    body.append(...next.map((fall) => runRow(names, names.map((name) => columns[name][fall]))));
+    more.textContent = `Show more of the other ${(order.length - body.rows.length).toLocaleString("en")}`;
+    more.hidden = body.rows.length === order.length;
+  };
+  const headings = names.map((name) => {
+    const button = element("button", "", data.headings[name]);
+    const heading = element("th", "", button);
+    button.onclick = () => {
+      const [values, sign] = [columns[name], heading.getAttribute("aria-sort") === "ascending" ? -1 : 1];
+      // Empty values come last either way, and ties keep the order of the sort before.
+      order.sort((a, b) => (values[a] === null) - (values[b] === null) || sign * ((values[a] > values[b]) - (values[a] < values[b])));
+      box.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
+      heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+      body.replaceChildren();
+      more.onclick();
+      box.scrollTop = 0;
+    };
+    return heading;
+  });
+  box.append(table(headings, body), more);
+  more.onclick();
 }
 
 function listRuns(map, planner, cell) {
@@ -50,19 +84,15 @@ function listRuns(map, planner, cell) {
     rows.length < count
       ? `The gravest ${rows.length} of ${count} runs; runs.csv has them all.`
       : `${count} ${count === 1 ? "run" : "runs, gravest first"}.`;
-  const headings = ["outcome", "replay", "cause", ...map.columns];
+  const names = ["outcome", "row", "cause", ...map.columns];
+  const listed = rows.map(([row, state, cause, ...values]) => runRow(names, [data.states[state], row, map.causes[cause], ...values]));
   const closer = element("button", "", "Close");
   closer.onclick = close;
   drawer.replaceChildren(
     closer,
     element("h3", "", describe(map, planner, cell)),
     element("p", "note", note),
-    element(
-      "table",
-      "lined",
-      element("thead", "", element("tr", "", ...headings.map((name) => element("th", "", name)))),
-      element("tbody", "", ...rows.map((row) => runRow(map, row))),
-    ),
+    table(names.map((name) => element("th", "", data.headings[name])), element("tbody", "", ...listed)),
   );
   drawer.hidden = false;
   drawer.scrollTop = 0;
@@ -74,13 +104,13 @@ function cellElement(map, planner, measure, cell) {
   const value = values[cell];
   const button = element("button", value === null ? "none" : "");
   if (value !== null) {
-    button.style.background = data.scale[Math.round(100 * Math.max(value, 0))];
-    button.style.color = value > 0.6 ? "black" : "white";
+    button.style.background = data.scale[Math.max(percent(value), 0)];
+    button.style.color = value > 0.7 ? "black" : "white";
     const longest = Math.max(map.x.ticks.length, map.y.ticks.length);
-    if (longest <= MOST_WRITTEN) button.append(percent(value));
+    if (longest <= MOST_WRITTEN) button.append(`${percent(value)}%`);
   }
   if (errors[cell]) button.append(element("b", "error", "×"));
-  const shown = value === null ? "no value" : percent(value);
+  const shown = value === null ? "no value" : `${percent(value)}%`;
   button.title = button.ariaLabel = `${describe(map, planner, cell)}: ${shown}`;
   button.onclick = () => {
     close();
@@ -117,4 +147,6 @@ for (const map of data.maps) {
     document.getElementById("maps").append(element("section", measure, title, element("div", "panels", ...panels)));
   }
 }
+const falls = document.getElementById("falls");
+if (falls) listFalls(falls);
 document.addEventListener("keydown", (event) => event.key === "Escape" && close());

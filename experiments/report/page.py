@@ -3,26 +3,39 @@
 import base64
 from collections.abc import Iterable, Mapping
 from importlib.resources import files
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import jinja2
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from experiments.figures import held_curves, rate_curves
-from experiments.figures.cells import FACTORS, MEASURES, is_drawn, lay_out, varying
-from experiments.figures.style import ERROR_MARK, NO_VALUE, SCALE, render
-from experiments.report.listing import map_data, without_local_paths
+from experiments.figures.cells import (
+    FACTORS,
+    MEASURES,
+    is_drawn,
+    kinds_of_request,
+    lay_out,
+    varying,
+)
+from experiments.figures.style import ERROR_MARK, NO_VALUE, render, share_scale
+from experiments.report.listing import (
+    CHARACTERS_PER_VALUE,
+    HEADINGS,
+    map_data,
+    packed_falls,
+    without_local_paths,
+)
 from experiments.store.drivers import drivers, strongest
 from experiments.store.statistics import STATES, rates
 from experiments.text import wording
 
 PAPER_FALL_RATES = {"naive": "over 30%", "replan": "under 8%"}
-_LISTED_VALUES = 140_000  # in all the cells' lists together; keeps a page near 1 MB
+_LISTED_VALUES = 140_000  # in the cells' lists and the falls together; keeps a page near 1 MB
+_LEAST_LISTED = 30_000  # in the cells' lists, however many falls there are
 _MOST_DRIVERS = 3  # for each planner and kind of failure
 _MOST_CURVES = 5  # factors; each costs about 0.1 s to draw
 
@@ -37,14 +50,17 @@ def report_page(
     """The page for a folder's rows, which are in the order of its `runs.csv`."""
     runs = runs.reset_index(drop=True)
     planners = list(runs["planner"].unique())
-    maps = lay_out(runs, single_support)
+    maps, falls = lay_out(runs, single_support), packed_falls(runs)
+    listed = max(_LISTED_VALUES - len(falls) // CHARACTERS_PER_VALUE, _LEAST_LISTED)
     data = {
         "planners": [without_local_paths(name) for name in planners],
         "measures": list(MEASURES.items()),
         "states": STATES,
-        "scale": [to_hex(colour) for colour in colormaps[SCALE](np.linspace(0, 1, 101))],
+        "scale": [to_hex(colour) for colour in share_scale().to_rgba(np.linspace(0, 1, 101))],
         "command": wording.command("replay", Path(folder), "--row"),
-        "maps": [map_data(cells, planners, _LISTED_VALUES // len(maps)) for cells in maps],
+        "maps": [map_data(cells, planners, listed // len(maps)) for cells in maps],
+        "headings": HEADINGS,
+        "falls": falls,
     }
     factors = sorted(varying(runs), key=lambda name: name != "start")
     drawn, found = is_drawn(runs), None
@@ -60,6 +76,8 @@ def report_page(
     return _template().render(
         title=Path(folder).resolve().name,
         runs=len(runs),
+        machine=_machine(summary["settings"]),
+        requests=kinds_of_request(runs),
         gaits=list(runs["gait"].unique()),
         rates=by_planner,
         unfitted=any(own["unfitted"] for own in by_planner.values()),
@@ -77,6 +95,12 @@ def report_page(
         colours={"none": NO_VALUE, "error": ERROR_MARK},
         data=data,
     )
+
+
+def _machine(settings: Mapping[str, Any]) -> str:
+    if robot := settings.get("robot"):
+        return f"the robot in {PureWindowsPath(robot['mjcf']).name}"  # splits at either slash
+    return f"the {settings.get('machine', 'simple')} machine"  # the first release had only that
 
 
 def _with_portable_names(runs: pd.DataFrame) -> pd.DataFrame:
@@ -103,7 +127,7 @@ def _template() -> jinja2.Template:
         percent=wording.percent,
         brief=wording.brief,
         decimal=wording.decimal,
-        rate=wording.rate_with_interval,
+        rate=lambda *of: wording.rate_with_interval(*of).replace(" to ", "\xa0to\xa0"),  # unbroken
         portable=without_local_paths,
     )
     return environment.get_template("page.html")

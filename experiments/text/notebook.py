@@ -5,7 +5,7 @@ from html import escape
 
 # A notebook typesets what stands between two $ signs, except inside these classes.
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"
-_AS_WRITTEN = 'style="text-align: left; white-space: pre-wrap; overflow-wrap: break-word"'
+_AS_WRITTEN = "text-align: left; white-space: pre-wrap; overflow-wrap: break-word"
 
 
 def as_html(*blocks: str | Sequence[Sequence[str]]) -> str:
@@ -27,4 +27,5 @@ def _row(tag: str, cells: Sequence[str]) -> str:
 
 
 def _tag(tag: str, text: str) -> str:
-    return f"<{tag} {_AS_WRITTEN}>{escape(text)}</{tag}>"
+    style = _AS_WRITTEN if tag == "p" else f"{_AS_WRITTEN}; max-width: 30em"
+    return f'<{tag} style="{style}">{escape(text)}</{tag}>'

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 from matplotlib import colormaps
 from matplotlib.colors import to_rgba
@@ -29,7 +30,28 @@ def test_each_cell_has_the_colour_of_its_rate(runs):
         up = cell["outcome"] == "success"
         for title, good in ("Success", up), ("Success without a stumble", up & (cell.stumble == 0)):
             found = colour(drawn[f"{planner}\n{title}"], f"{x:g}", f"{y:g}")
-            assert found == colormaps["viridis"](good.mean())
+            expected = colormaps["viridis"](1.0 if good.all() else 0.75 * good.mean())
+            assert found == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("count", [39, 5000])
+def test_one_fall_in_a_cell_changes_its_colour_plainly(count):
+    clean = pd.DataFrame({"duration": [0.2, 0.4] * count, "planner": "mine", "stumble": 0})
+    clean["outcome"] = "success"
+    fallen = clean.assign(outcome=clean["outcome"].mask(clean.index == 0, "fall"))
+    drawn = [(heatmaps(fallen, measures=["success"]), 0.5)]
+    if count == 39:
+        drawn.append((difference_heatmaps(clean, fallen), 0.1))
+    for figure, least in drawn:
+        one, none = figure.axes[0].collections[0].get_array()[0]
+        assert abs(one - none).max() > least
+
+
+def test_long_names_wrap_and_stay_apart(runs):
+    names = {name: f"{name}/{'folder/' * 8}mine.py:Mine" for name in runs["planner"].unique()}
+    titles = panels(heatmaps(runs.replace({"planner": names}), measures=["success"]))
+    assert [t.replace("\n", "") for t in titles] == [f"{name}Success" for name in names.values()]
+    assert max(len(line) for title in titles for line in title.split("\n")) <= 36
 
 
 def test_impossible_cells_are_white_and_those_not_run_grey(runs):

@@ -8,7 +8,9 @@ from experiments.cli import main
 from experiments.commands.console import print_rates
 from experiments.comparison import compare
 from experiments.comparison.text import comparison_text
+from experiments.figures.cells import lay_out
 from experiments.report import write_report
+from experiments.report.listing import map_data
 from experiments.report.page import report_page
 
 
@@ -47,6 +49,22 @@ def test_the_page_stays_small_for_a_huge_sweep(made_up_sweep, tmp_path):
     runs["cause"] = [f"a long cause, different each time, number {n}" for n in range(len(runs))]
     page = report_page(runs, {"settings": {"trace": [0.5] * 10**5}, "versions": {}}, "out", 0.8)
     assert "116,160 simulated runs" in page and len(page.encode()) < 1.1e6
+
+
+def test_one_fall_in_a_huge_cell_is_not_rounded_away(made_up_sweep, tmp_path):
+    runs = made_up_sweep(tmp_path, grid="none", planners=["naive"]).iloc[[0] * 30_000]
+    runs = runs.reset_index(drop=True).assign(outcome=["fall"] + ["success"] * 29_999)
+    (success,) = map_data(*lay_out(runs), ["naive"], 100)["planners"][0]["success"]
+    assert 0.999 < success < 1
+
+
+def test_the_page_names_a_users_robot_and_each_kind_of_request(made_up_sweep, tmp_path):
+    runs = made_up_sweep(tmp_path, planners=["naive"], grid="none")
+    runs = runs.assign(request="stop", duration=0.5, push_force=100.0)
+    summary = {"settings": {"robot": {"mjcf": "/home/ann/biped.xml"}}, "versions": {}}
+    page = report_page(runs, summary, "out", 0.8)
+    assert "of the robot in biped.xml, on the gait standard: full stops, pushes." in page
+    assert "No run fell or stalled." in page
 
 
 def test_a_folder_whose_name_is_not_utf_8_gets_its_page(made_up_sweep, tmp_path):
