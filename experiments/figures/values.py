@@ -110,9 +110,9 @@ def cost_figure(trials: pd.DataFrame, keys: Sequence[str], log: Collection[str] 
         axes = figure.add_subplot(rows, columns, number + 1, sharey=next(iter(figure.axes), None))
         known = trials[key].notna()  # the start's value of an option may be the plug-in's own
         places, names = _places(trials[key][known])
-        for chosen, (label, look) in zip(marked, _TRIALS.items(), strict=True):
+        for chosen, look in zip(marked, _TRIALS.values(), strict=True):
             costs = trials["cost"][known & chosen]
-            axes.plot(places[chosen[known]], costs, **{"ms": 5} * (label != "best") | look, ls="")
+            axes.plot(places[chosen[known]], costs, **{"markersize": 5} | look, ls="")
         if trials["cost"].min() > 0 and trials["cost"].max() > 10 * trials["cost"].min():
             axes.set_yscale("log")
             axes.yaxis.set_major_formatter("{x:g}")
