@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from experiments.run.walk import run_walk
     from experiments.store.statistics import rates
     from experiments.store.storage import Results, load_results
+    from experiments.tuning import tune
 
 __all__ = [
     "Clip",
@@ -42,6 +43,7 @@ __all__ = [
     "run_scenarios",
     "run_sweep",
     "run_walk",
+    "tune",
     "update_baseline",
     "write_report",
 ]
@@ -62,6 +64,7 @@ _MODULES = {
     "run.walk": ("run_walk",),
     "store.statistics": ("rates",),
     "store.storage": ("Results", "load_results"),
+    "tuning": ("tune",),
 }
 
 

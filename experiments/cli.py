@@ -19,7 +19,7 @@ from experiments.version import __version__
 
 # Each is the function of that name in `experiments/commands/<name>.py`; `--help` keeps this order.
 COMMANDS = [
-    *("sweep", "walk", "limits", "gait", "init", "export", "header"),  # running
+    *("sweep", "walk", "tune", "limits", "gait", "init", "export", "header"),  # running
     *("report", "compare", "replay", "check"),  # reading results
     *("step", "portrait", "bench"),  # the replanner alone, and timings
 ]

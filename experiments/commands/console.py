@@ -36,8 +36,9 @@ def progress_bar(resumable: bool = False) -> Iterator[Callable[[int, int], None]
             bar.start()
             return
         task = bar.tasks[0]
+        before = task.completed
         bar.update(task.id, completed=done, total=total)
-        if quiet and 10 * done // total > 10 * (done - 1) // total:
+        if quiet and 10 * done // total > 10 * before // total:
             left = task.time_remaining
             console.print(f"{done:,}/{total:,}" + (f", {timedelta(0, left)} left" if left else ""))
 

@@ -22,6 +22,7 @@ from experiments.config.assignments import (
 )
 from experiments.config.axes import Draws, Grid
 from experiments.config.config_file import ConfigFile, has_key
+from experiments.config.cost import Cost
 from experiments.config.gait_files import GaitFile, gait_of_section
 from experiments.config.merging import long_form, merged, set_keys, warn_of_dropped
 from experiments.config.presets import preset_of, with_preset
@@ -78,6 +79,7 @@ class Config(_SharedSettings):
     )
     grid: Grid = Field(Grid(), description="the scenarios, as every combination of some axes")
     random: Draws | None = Field(None, description="seeded random scenarios")
+    cost: Cost | None = Field(None, description="the weights of the cost that `tune` lowers")
     folder: Path = Field(
         default_factory=Path.cwd, exclude=True, description="where relative paths start"
     )

@@ -1,6 +1,5 @@
 """The commented config that `exowalk init` writes, made from the settings' own fields."""
 
-import json
 from collections.abc import Iterator
 from typing import Any, Literal, get_args, get_origin
 
@@ -12,6 +11,7 @@ from experiments.config.config import Config
 from experiments.config.config_file import sections
 from experiments.config.gait_files import GaitFile
 from experiments.config.traces import TraceFile
+from experiments.text.documents import toml_value
 from models.settings import Mismatch
 from sim.scenario import Scenario
 
@@ -98,7 +98,8 @@ def _keys(model: type[BaseModel], keys: list[str], prefix: str) -> Iterator[str]
         default = key if field.is_required() else field.default
         value = (_EXAMPLES | _ACTIVE).get(path, default)
         note = _NOTES.get(path) or _explain(field)
-        yield f"{'# ' * (path not in _ACTIVE)}{key} = {_toml(value)}{f'  # {note}' * bool(note)}"
+        line = f"{'# ' * (path not in _ACTIVE)}{key} = {toml_value(value)}"
+        yield f"{line}  # {note}" if note else line
 
 
 def _explain(field: FieldInfo) -> str:
@@ -111,9 +112,3 @@ def _explain(field: FieldInfo) -> str:
     if get_origin(field.annotation) is Literal:
         allowed = list(get_args(field.annotation))
     return " ".join(filter(None, [field.description, f"({', '.join(allowed)})" * bool(allowed)]))
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {_toml(inner)}' for key, inner in value.items())} }}"
-    return json.dumps(value)

@@ -98,9 +98,13 @@ def value_heatmaps(runs: pd.DataFrame, across: str, up: str) -> Figure:
 def cost_figure(trials: pd.DataFrame, keys: Sequence[str], log: Collection[str] = ()) -> Figure:
     """Draw the cost of `Tuning.trials` against each key, and against the trial's number.
 
-    The keys among `log` get a logarithmic axis.
+    The keys among `log` get a logarithmic axis. So does the cost, counted from the best trial's:
+    one fall costs a thousand times what tells two safe trials apart.
     """
     trials = trials[trials["cost"].notna()]
+    least = trials["cost"][trials["best"]].item()
+    excess = trials["cost"] - least
+    linear = 10 ** np.ceil(np.log10(excess[excess > 0].quantile(0.1))) if excess.max() > 0 else 1.0
     stopped = trials["state"] == "stopped"
     marked = [~stopped, stopped, trials["trial"] == 0, trials["best"]]
     rows = ceil((len(keys) + 1) / _MOST_COLUMNS)
@@ -111,17 +115,17 @@ def cost_figure(trials: pd.DataFrame, keys: Sequence[str], log: Collection[str] 
         known = trials[key].notna()  # the start's value of an option may be the plug-in's own
         places, names = _places(trials[key][known])
         for chosen, look in zip(marked, _TRIALS.values(), strict=True):
-            costs = trials["cost"][known & chosen]
+            costs = excess[known & chosen]
             axes.plot(places[chosen[known]], costs, **{"markersize": 5} | look, ls="")
-        if trials["cost"].min() > 0 and trials["cost"].max() > 10 * trials["cost"].min():
-            axes.set_yscale("log")
-            axes.yaxis.set_major_formatter("{x:g}")
+        axes.set_yscale("symlog", linthresh=linear)
+        axes.set_ylim(-0.2 * linear, 2 * max(excess.max(), linear))
+        axes.yaxis.set_major_formatter("{x:g}")
         if key in log and places.min() > 0:
             axes.set_xscale("log")
             axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             axes.xaxis.set_major_formatter("{x:g}")
             axes.xaxis.set_minor_formatter(NullFormatter())
-        axes.set_ylabel("" if number % columns else "Cost on the search's draws")
+        axes.set_ylabel("" if number % columns else f"Cost above the best trial's {least:.3g}")
         _label(axes, key, names)
     axes.locator_params(axis="x", integer=True)
     legend_below(figure, zip(_TRIALS, axes.lines, strict=True))

@@ -1,8 +1,9 @@
-"""Reading TOML and JSON within limits, so that no file can exhaust the stack or the screen."""
+"""Writing TOML, and reading TOML and JSON within limits that spare the stack and the screen."""
 
 import json
 import re
 import tomllib
+from collections.abc import Mapping
 from typing import Any
 
 from models.errors import InputError
@@ -47,6 +48,43 @@ def refuse_outsized(document: Any) -> None:
             {id(v): v for one in lists for v in one if isinstance(v, dict | list | tuple)}.values()
         )
     raise InputError(_TOO_DEEP)
+
+
+def toml_text(table: Mapping[str, Any], section: str = "") -> str:
+    """A document of JSON's types, with a section for each table. Raises InputError for a None."""
+    inner = {
+        k: v for k, v in table.items() if isinstance(v, dict) and v and not _is_inline(section, v)
+    }
+    lines = [f"{_toml_key(k)} = {toml_value(v)}\n" for k, v in table.items() if k not in inner]
+    heading = f"\n[{section}]\n" if section and lines else ""
+    paths = {key: f"{section}.{_toml_key(key)}".removeprefix(".") for key in inner}
+    return "".join([heading, *lines, *(toml_text(inner[key], paths[key]) for key in inner)])
+
+
+def toml_value(value: Any) -> str:
+    """One of JSON's values, on one line of TOML. Raises InputError for a None."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{_toml_key(k)} = {toml_value(v)}' for k, v in value.items())} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if value is None:
+        raise InputError("TOML has no value for None")
+    if isinstance(value, float):
+        return repr(value)
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
+
+
+def _is_inline(section: str, table: Mapping[str, Any]) -> bool:
+    """Within a section, a table of plain values, such as a range, is written on one line."""
+    return (
+        bool(section)
+        and len(table) <= 3
+        and all(isinstance(v, int | float) for v in table.values())
+    )
 
 
 def _within_limits(parse: Any, text: str) -> Any:

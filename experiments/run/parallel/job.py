@@ -65,6 +65,7 @@ class Task(NamedTuple):
     row: int
     setup: int  # index into the job's set-ups
     scenario: Scenario
+    trial: Setup | None = None  # takes the place of that set-up, whose plug-ins it must share
 
     @property
     def runs(self) -> int:

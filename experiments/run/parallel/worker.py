@@ -36,6 +36,8 @@ def serve() -> None:
         event.register("numba:compiler_lock", watchdog)
         while True:
             task = pickle.load(requests)
+            if task.trial and task.trial != simulators[task.setup].setup:
+                simulators[task.setup] = job.simulator(task.trial)
             watchdog.timeout = job.timeout * task.runs
             watchdog.start()
             result = simulators[task.setup].run(task.scenario)

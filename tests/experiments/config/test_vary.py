@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from exowalk import Config, ConfigError, load_config, load_results, replay, run_sweep
+from exowalk import Config, ConfigError, Simulator, load_config, load_results, replay, run_sweep
 from experiments.config.config import settings_of, with_combinations
 from experiments.config.unused import warn_of_unused
 from experiments.report.values import value_figures
@@ -109,7 +109,11 @@ def test_values_that_no_run_would_read_get_a_warning():
         warn_of_unused(config, ["v"])
 
 
-def test_a_sweep_runs_a_plug_in_with_each_option_and_its_rows_replay(tmp_path):
+def test_a_sweep_runs_a_plug_in_with_each_option_and_its_rows_replay(tmp_path, monkeypatch):
+    def here(job, tasks, jobs):  # starting workers would take longer than the rest
+        return ((task, Simulator(job.setups[task.setup]).run(task.scenario)) for task in tasks)
+
+    monkeypatch.setattr("experiments.run.sweep.run_locally", here)
     for name, text in {"mine.py": MINE, "a.txt": "0.25", "b.txt": "0.5"}.items():
         (tmp_path / name).write_text(text)
     own = {"planner": "mine.py:Mine", "vary": {"options.table": ["a.txt", "b.txt"]}}
