@@ -100,7 +100,8 @@ def _against_soles(axis: str, axes: Axes, signals: pd.DataFrame, log: Log) -> No
         ("cop", "CoP", _COP, "-"),
         ("dcm_reference", "DCM, planned", _DCM, ":"),
     ):
-        axes.plot(time, signals[f"{signal}_{axis}"], style, color=colour, lw=0.8, label=label)
+        if (values := signals[f"{signal}_{axis}"]).notna().any():  # a controller may have none
+            axes.plot(time, values, style, color=colour, lw=0.8, label=label)
     axes.plot(time, signals[f"dcm_{axis}"], color=_DCM, linewidth=1.5, label="DCM")
 
 

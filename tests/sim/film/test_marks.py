@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from PIL import ImageColor
 
+from experiments.figures.run import run_figure
 from sim import Scenario, Setup, Simulator
 from sim.film import marks
 from sim.film.camera import pictures
+from sim.film.clip import Clip
 from sim.film.marks import geoms, marks_at
 from sim.film.overhead import overhead
 
@@ -98,3 +100,5 @@ def test_what_a_whole_controller_lacks_is_named_as_absent(robot, tmp_path):
     drawn = by_label(robot, log, 100)
     absent = [label for label, paths in drawn.items() if not paths]
     assert absent == ["no push", "no planned foothold", "no DCM reference"] and len(drawn) == 6
+    legend = run_figure([("still", log)], Clip()).axes[1].get_legend_handles_labels()[1]
+    assert legend[2:] == ["CoP", "DCM"]
