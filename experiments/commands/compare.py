@@ -24,6 +24,7 @@ def compare(
     max_compliance_loss: Annotated[
         float | None, option("X", "Also fail if compliance or delivered falls by more than X.")
     ] = None,
+    markdown: Annotated[Path | None, option("FILE", "Also write it for a pull request.")] = None,
 ) -> None:
     """Compare two sweeps, paired by scenario.
 
@@ -31,12 +32,15 @@ def compare(
     the sweeps cannot be compared, or if a threshold cannot be judged because nothing was measured.
     """
     from experiments import comparison
-    from experiments.comparison.text import comparison_text
+    from experiments.commands.evidence import make_room, write_evidence
+    from experiments.comparison.text import comparison_markdown, comparison_text
     from experiments.figures.style import format_of, save_or_warn
     from experiments.store.storage import results_folder
 
     format_of(plot := plot or results_folder(new) / _PLOT)
+    make_room(markdown)
     found = comparison.compare(old, new, old_planner, new_planner, max_compliance_loss)
+    write_evidence(markdown, comparison_markdown(found, flips))
     saved = save_or_warn(found.figure(), plot)
     if as_json:
         everything = found.as_dict() | {"heatmap": saved and str(saved)}

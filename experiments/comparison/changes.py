@@ -22,11 +22,12 @@ from experiments.store.statistics import (
 from experiments.store.storage import RUNS, Results, load_results
 from experiments.text.differences import Differences, differences, refuse_another_task, within
 from experiments.text.messages import unknown_name
+from experiments.text.notebook import as_html
 from experiments.text.wording import replay_command
 from models.errors import ConfigError, ResultsError
 from sim.scenario import Scenario
 
-FORMAT = 2  # of `as_dict`; format 1 had no `delivered`, no `needs` and no null p-value
+FORMAT = 2  # of `as_dict`; format 1 had no `delivered`, `measures`, `needs` or null p-value
 
 _ROUNDED = "If a spreadsheet saved runs.csv, it may have rounded it: keep six digits or more"
 _SHARE_ROUNDING = 5e-4  # a larger change shows in the three printed decimals
@@ -40,7 +41,9 @@ class Comparison:
         planners: For each planner or pair of planners: the number of `pairs`, the `old` and `new`
             rates, the `compliance_loss` and `delivered_loss`, the paired `tests`, its
             `regressions`, and what each side `needs` that no real sensor gives. A loss or a
-            `p_value` is None where nothing was measured.
+            `p_value` is None where nothing was measured. Its `measures` are the continuous ones,
+            over the pairs that stayed up: each has its `pairs`, its `old` and `new` value, the 95%
+            `interval` of the change, and the `worst_row` of the new sweep.
         flips: A row for each scenario whose outcome changed, worst first, with the commands that
             replay it.
         settings: For each setting that differs, its old and new value as text. If planners were
@@ -77,6 +80,12 @@ class Comparison:
             The heatmaps of `difference_heatmaps`.
         """
         return difference_heatmaps(self.old, self.new, self.single_support)
+
+    def _repr_html_(self) -> str:
+        """The tables that a notebook shows."""
+        from experiments.comparison.text import comparison_blocks  # which imports this module
+
+        return as_html(*comparison_blocks(self, most_flips=10))
 
     def as_dict(self) -> dict[str, Any]:
         """Convert to plain values, as `exowalk compare --json` prints them.

@@ -1,10 +1,12 @@
 """Whether a planner got worse, from its old and new runs of the same scenarios."""
 
+from math import isnan
 from typing import Any
 
 import pandas as pd
 
-from experiments.store.statistics import CONFIDENCE, delivered, events, paired_test, pooled_rates
+from experiments.comparison.measures import Paired, paired_measures
+from experiments.store.statistics import CONFIDENCE, events, paired_test, pooled_rates
 
 TESTED = ("fall", "stumble", "unsafe")
 # Stumbles alone do not decide: a fall that becomes a stumble is an improvement.
@@ -26,14 +28,16 @@ def judge(old: pd.DataFrame, new: pd.DataFrame, max_loss: float | None) -> dict[
         regressions.append("error")
     rates = {"old": pooled_rates(old), "new": pooled_rates(new)}
     was, now = (side["compliance"] for side in rates.values())
+    measures = {name: _plain(found, new) for name, found in paired_measures(old, new)}
     # A run that fell has no delivered share, so only the pairs that both have one are compared.
-    both = old["delivered"].notna().to_numpy() & new["delivered"].notna().to_numpy()
+    carried = measures.get("delivered", {})
     losses = {"compliance": _loss(was, now)}
-    losses["delivered"] = _loss(delivered(old[both]), delivered(new[both]))
+    losses["delivered"] = _loss(carried.get("old"), carried.get("new"))
     if max_loss is not None:
         regressions += [share for share, loss in losses.items() if loss and loss > max_loss]
     verdict = {f"{share}_loss": loss for share, loss in losses.items()}
-    return {"pairs": len(old), **rates, **verdict, "tests": tests, "regressions": regressions}
+    evidence = {"tests": tests, "measures": measures}
+    return {"pairs": len(old), **rates, **verdict, **evidence, "regressions": regressions}
 
 
 def why_unjudged(change: dict[str, Any], needed_share: str | None) -> str:
@@ -43,6 +47,12 @@ def why_unjudged(change: dict[str, Any], needed_share: str | None) -> str:
     if needed_share and change[f"{needed_share}_loss"] is None:
         return f"the loss cannot be judged, since `{needed_share}` is not measured on both sides"
     return ""
+
+
+def _plain(found: Paired, new: pd.DataFrame) -> dict[str, Any]:
+    interval = None if isnan(found.low) else [found.low, found.high]
+    values = {"pairs": found.pairs, "old": found.old, "new": found.new}
+    return values | {"interval": interval, "worst_row": int(new.index[found.worst])}
 
 
 def _loss(was: float | None, now: float | None) -> float | None:
