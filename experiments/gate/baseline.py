@@ -2,35 +2,43 @@
 
 import json
 import re
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, TypeAdapter, ValidationError, field_validator
 
+from experiments.comparison.measures import MEASURES
 from experiments.gate.runner import Case
+from experiments.store.frames import scenario_of
 from experiments.store.storage import read_stored, replacing
 from experiments.text.messages import one_line
 from models.errors import ResultsError
 from models.settings import Settings
 from sim import Scenario
 
-FORMAT = 3  # 2 let `stumble` be null; 3 added `needs`, and the last two columns
+FORMAT = 3  # 2 let `stumble` be null; 3 added `needs`, `severities` and the later columns
+RAYS = ("requests", "pushes")  # the groups of the runs that are not conditions
 SCENARIO = ("magnitude", "duration", "start", "push_force", "push_direction", "push_start")
-_MEASURED = ("stumble", "refused", "requested", "peak_dcm_error", "undelivered", "asked")
-COLUMNS = (*SCENARIO, "outcome", *_MEASURED)
+_FIRST_COLUMNS = (*SCENARIO, "outcome", "stumble", "refused", "requested", "peak_dcm_error")
+_LATER = [c for own in MEASURES.values() for c in own.columns if c not in _FIRST_COLUMNS]
+_OF_THE_RUN = (*_FIRST_COLUMNS, *_LATER)
+COLUMNS = (*_OF_THE_RUN, "group", "condition", "other_keys")  # the last: the rest of the scenario
 
-_FORMAT_2_COLUMNS = COLUMNS.index("undelivered")
-
-_Outcome = Literal["success", "fall", "stalled"]
-_Metric = float | None
-_Row = tuple[
-    float, float, float, float, float, float,
-    _Outcome, int | None, _Metric, _Metric, _Metric, _Metric, _Metric,
-]  # fmt: skip
-# In indented JSON: a list, or an object inside a list, that holds no further list or object.
-_RECORD = re.compile(r"\[\n[^\[\]{}]*\n *\]|(?<=  )\{\n[^\[\]{}]*\n *\}")
+_MEASURED = _OF_THE_RUN[_OF_THE_RUN.index("stumble") :]
+_LACKING: tuple[Any, ...] = (*[None] * len(_LATER), "", "", {})  # in formats 1 and 2
+_TYPES = (
+    *[float] * len(SCENARIO),
+    *(Literal["success", "fall", "stalled"], int | None, *[float | None] * (len(_MEASURED) - 1)),
+    *(str, str, dict[str, float | int | str]),
+)
+_ROWS: TypeAdapter[list[tuple[Any, ...]]] = TypeAdapter(list[tuple[*_TYPES]])  # type: ignore[valid-type]
+# In indented JSON: a list that holds no list and at most a last flat object, or a flat object
+# inside a list.
+_FLAT = r"[^\[\]{}]*"
+_RECORD = re.compile(rf"\[\n{_FLAT}(?:,\s*\{{{_FLAT}\}})?\n *\]|(?<=  )\{{\n{_FLAT}\n *\}}")
 
 
 class PlannerBaseline(Settings):
@@ -38,21 +46,41 @@ class PlannerBaseline(Settings):
 
     allowed: dict[str, float] = Field(min_length=1, description="the largest loss that passes")
     noise: dict[str, list[float]] = Field(description="flips or loss in each repeat under noise")
-    runs: list[_Row] = Field(min_length=1, description="in the order of COLUMNS")
+    severities: dict[str, float] = Field({}, description="of its conditions; 1 is in full")
+    runs: list[tuple[Any, ...]] = Field(min_length=1, description="in the order of the columns")
 
-    @field_validator("runs", mode="before")
+    @field_validator("runs")
     @classmethod
-    def _add_later_columns(cls, runs: Any) -> Any:
-        """The runs of formats 1 and 2 end before `undelivered` and `asked`, which are empty."""
-        if not isinstance(runs, list):
-            return runs
-        short = (isinstance(run, list | tuple) and len(run) == _FORMAT_2_COLUMNS for run in runs)
-        return [(*run, None, None) if old else run for run, old in zip(runs, short, strict=True)]
+    def _check_runs(cls, runs: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+        checked = _ROWS.validate_python(_completed(runs))
+        for row in checked:
+            _scenario(row)
+        return [row[: len(run)] for row, run in zip(checked, runs, strict=True)]
 
     def frame(self) -> pd.DataFrame:
-        """The runs as a data frame."""
-        runs = pd.DataFrame(self.runs, columns=list(COLUMNS))
+        """The runs as a data frame, with every column of today's format."""
+        runs = pd.DataFrame(_completed(self.runs), columns=list(COLUMNS))
+        ray = [RAYS[pushed] for pushed in runs["push_force"] > 0]
+        runs["group"] = runs["group"].where(runs["group"] != "", ray)
         return runs.astype(dict.fromkeys(_MEASURED, float))
+
+
+def _completed(runs: Sequence[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    return [(*run, *_LACKING) if len(run) == len(_FIRST_COLUMNS) else run for run in runs]
+
+
+def _scenario(run: tuple[Any, ...]) -> Scenario:
+    row = dict(zip(COLUMNS, run, strict=True))
+    return Scenario(**{key: row[key] for key in SCENARIO} | row["other_keys"])
+
+
+def stored_runs(runs: pd.DataFrame, names: Sequence[tuple[str, str]]) -> list[tuple[Any, ...]]:
+    """Rows as a baseline holds them. `names` are each one's group and condition; none for a ray."""
+    stored = []
+    for row, named in zip(runs.to_dict("records"), names, strict=True):
+        others = scenario_of(row).model_dump(exclude=set(SCENARIO), exclude_defaults=True)
+        stored.append((*(six_digits(row[key]) for key in _OF_THE_RUN), *named, others))
+    return stored
 
 
 class Baseline(Settings):
@@ -74,11 +102,8 @@ class Baseline(Settings):
         Returns:
             A planner and a scenario for each stored run, in the stored order.
         """
-        return [
-            Case(name, Scenario.model_validate(row))
-            for name in planners
-            for row in self.planners[name].frame()[list(SCENARIO)].to_dict("records")
-        ]
+        runs = {name: _completed(self.planners[name].runs) for name in planners}
+        return [Case(name, _scenario(run)) for name in planners for run in runs[name]]
 
 
 def read_baseline(path: Path) -> Baseline:
@@ -89,10 +114,10 @@ def read_baseline(path: Path) -> Baseline:
     if "planners" not in stored:
         raise ResultsError(f"{path} is not a baseline of `exowalk check`")
     named = stored.get("columns", list(COLUMNS))
-    if named not in (list(COLUMNS), list(COLUMNS[:_FORMAT_2_COLUMNS])):
+    if named not in (list(COLUMNS), list(_FIRST_COLUMNS)):
         raise ResultsError(f"{path} is damaged: its columns should be {', '.join(COLUMNS)}")
     try:
-        return Baseline(**stored | {"columns": COLUMNS})
+        return Baseline(**stored)
     except ValidationError as error:
         raise ResultsError(f"{path} is damaged: {one_line(error)}") from None
 

@@ -54,7 +54,7 @@ def check(
             gait or length of run.
 
     Examples:
-        This takes about a minute, in a clone:
+        This takes some seconds, in a clone:
 
         >>> from experiments import Config, check
         >>> check(Config(gains={"foot_damping": 0})).passed  # doctest: +SKIP
@@ -82,7 +82,7 @@ def update_baseline(
     *,
     progress: Progress | None = None,
 ) -> Baseline:
-    """Find each planner's edges, measure the noise there, and write a baseline for `check`.
+    """Find each planner's edges, fit its conditions, measure the noise, and write a baseline.
 
     A file that is not a baseline is never overwritten. After an interruption, the same call
     resumes from the runs that were finished.
@@ -108,14 +108,23 @@ def update_baseline(
     planners = planners_or(config, renewed)
     setups = search_setups(config, planners)
     made_with, settings = versions(list(setups.values())), config.stored(without=_UNUSED)
-    total, journal = len(planners) * runs_to_calibrate(), path.with_name(f".{path.name}.journal")
-    begun_with = settings | {"planners": planners}
+    due, most = (len(planners) * runs for runs in runs_to_calibrate())
+    journal, begun_with = path.with_name(f".{path.name}.journal"), settings | {"planners": planners}
+
+    def extra(runs: int) -> None:
+        nonlocal due
+        due += runs
+
+    def report(done: int, _: int) -> None:
+        if progress:
+            progress(done, max(done, due))
+
     with (
         claim.locked(path.parent, f".{path.name}.lock", f"update of {path.name}"),
         _discarding_if_refused(journal),
-        simulating(setups, jobs, config.timeout, total, progress, journal, begun_with) as run,
+        simulating(setups, jobs, config.timeout, most, report, journal, begun_with) as run,
     ):
-        parts = calibrate(planners, config.gait.single_support, run, say)
+        parts = calibrate(planners, config, run, say, extra)
         made_with = confirmed(made_with, list(setups.values()))
         about: Any = {"versions": made_with, "settings": settings, "needs": needs_of(setups)}
         made = Baseline(format=FORMAT, planners=parts, **about)

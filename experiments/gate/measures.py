@@ -1,38 +1,52 @@
-"""What the gate measures, and how much of a change noise can explain."""
+"""What the gate measures, and how much of a change it lets pass."""
 
 from collections.abc import Iterator, Sequence
-from math import floor, sqrt
+from math import floor, nan, sqrt
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from experiments.store.statistics import compliance, delivered, events
+from experiments.comparison.measures import MEASURES, Size, loss, paired_measures
+from experiments.gate.baseline import RAYS
+from experiments.store.statistics import events, states
 
-MEASURES = {  # each with its label
-    "falls": "falls",
-    "unsafe": "unsafe",
-    "compliance": "compliance",
-    "delivered": "delivered",
-    "dcm_error": "DCM error",
-}
 COUNTS = {"falls": "fall", "unsafe": "unsafe"}  # measure: the event that it counts
-_SHARES = ("compliance", "delivered")  # of the request, where more is better
+LABELS = {name: name for name in COUNTS} | {name: own.label for name, own in MEASURES.items()}
 
-# The losses that pass even if no noise was seen, since a few repeats cannot rule noise out.
-_LEAST_FLIPS = 2
-_LEAST_SHARE = 0.01
-_LEAST_DCM_SHARE = 0.05
+# The losses that pass even if no noise was seen. A ray's runs lie at an edge, where any change
+# flips a few; a condition's have room to spare.
+_LEAST_FLIPS_ON_RAYS = 2
+_LEAST_FLIPS = {"falls": 0, "unsafe": 1}
+_LEAST_LOSS = {
+    "compliance": 0.02,  # these two are differences, and the rest are shares of the value and floor
+    "delivered": 0.03,
+    "dcm_error": 0.07,
+    "excess_tilt": 0.1,
+    "foot_force": 0.05,
+    "joint_speed": 0.08,
+    "saturated_time": 0.25,
+    "torque_roughness": 0.1,
+    "speed_jump": 0.25,
+}
+# With real sensors the weight wavers between the feet, which can add a footfall or move one.
+_LEAST_LOSS_OF_KEY = {"mixed.delivered": 0.25}
+_NEEDS_TWIN = ("delivered", "excess_tilt")  # so one run may lack them because its twin fell
+# Noise is slight if it raises no more than this share of the thresholds by over a quarter.
+_MOST_RAISED = 0.1
 
 
 class Change(NamedTuple):
-    """One measure, on one planner's requests or pushes."""
+    """One measure, on one group of a planner's runs."""
 
-    group: str  # requests or pushes
-    measure: str  # one of MEASURES
+    group: str
+    measure: str  # one of LABELS
     old: float
-    new: float
+    new: float  # NaN if the new runs lack it
     flips: int = 0  # for a count, the number of scenarios that changed in either direction
+    worst: int = -1  # the index of the new run that lost most, if there is one
+    worst_old: float = nan  # that run's own values, but for a count
+    worst_new: float = nan
 
     @property
     def key(self) -> str:
@@ -41,40 +55,35 @@ class Change(NamedTuple):
     @property
     def loss(self) -> float:
         """Positive if the new value is worse."""
-        return self.old - self.new if self.measure in _SHARES else self.new - self.old
+        return loss(self.measure, self.old, self.new)
 
 
 def changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Change]:
-    """The measures of two frames that hold one planner's same scenarios, row by row.
+    """The measures of a baseline's runs of one planner, and of the same scenarios run again.
 
-    The shares and the DCM error are taken on the scenarios that are safe in both, so that they do
-    not move merely because an outcome flipped.
+    The continuous ones are taken on the runs that were safe in the baseline and stay up now.
     """
-    old, new = old.reset_index(drop=True), new.reset_index(drop=True)
+    old = old.set_axis(new.index)
     before, after = events(old), events(new)
-    if before["unjudged"].any():  # it never reported a phase, so there are only falls to count
-        counts = {"falls": "fall"}
-    else:  # a run whose stumbles can no longer be detected counts as unsafe
-        counts, after["unsafe"] = COUNTS, after["unsafe"] | after["unjudged"]
-    pushed = old["push_force"] > 0
-    for group, rows in ("requests", ~pushed), ("pushes", pushed):
+    counts = {"falls": "fall"} if before["unjudged"].any() else COUNTS  # if it has no phase
+    after["unsafe"] |= after["unjudged"]  # its stumbles can no longer be detected
+    drop = pd.Series(states(old) - states(new), new.index)
+    for group in old["group"].unique():
+        rows = old["group"] == group
         for measure, event in counts.items():
-            was, now = before[event][rows], after[event][rows]
-            yield Change(group, measure, int(was.sum()), int(now.sum()), int((was != now).sum()))
-        safe = rows & before["safe"] & after["safe"]
-        granted, now_granted = compliance(old[safe]), compliance(new[safe])
-        if granted is not None and now_granted is not None:
-            yield Change(group, "compliance", granted, now_granted)
-        # The feet show this also for a controller whose stumbles cannot be detected.
-        both = rows & ~(before["unsafe"] | after["unsafe"])
-        both &= old["undelivered"].notna() & new["undelivered"].notna()
-        carried, now_carried = delivered(old[both]), delivered(new[both])
-        if carried is not None and now_carried is not None:
-            yield Change(group, "delivered", carried, now_carried)
-        was = old["peak_dcm_error"][safe].dropna()
-        now = new["peak_dcm_error"][was.index]
-        if len(was) and now.notna().all():
-            yield Change(group, "dcm_error", float(was.mean()), float(now.mean()))
+            had, has = before[event] & rows, after[event] & rows
+            place = int(drop[has & ~had].idxmax()) if (has & ~had).any() else -1
+            yield Change(group, measure, had.sum(), has.sum(), int((had != has).sum()), place)
+        rows &= ~before["unsafe"] & after["success"]
+        was, now = old[rows], new[rows]
+        found = dict(paired_measures(was, now))
+        for name, due in paired_measures(was, was):
+            own = found.get(name)
+            if own is None or (own.pairs < due.pairs and name not in _NEEDS_TWIN):
+                yield Change(group, name, due.old, nan)
+            else:
+                worst = int(now.index[own.worst]), own.worst_old, own.worst_new
+                yield Change(group, name, own.old, own.new, 0, *worst)
 
 
 def noise_of(repeats: Sequence[Change]) -> list[float]:
@@ -87,8 +96,21 @@ def allowance(repeats: Sequence[Change]) -> float:
 
     If n scenarios flip, each as likely one way as the other, their net has a spread of √n.
     """
-    noise, first = noise_of(repeats), repeats[0]
-    if first.measure in COUNTS:
-        return floor(_LEAST_FLIPS + 3 * sqrt(np.mean(noise)))
-    least = _LEAST_SHARE if first.measure in _SHARES else _LEAST_DCM_SHARE * first.old
+    noise, least = noise_of(repeats), _least(repeats[0])
+    if repeats[0].measure in COUNTS:
+        return floor(least + 3 * sqrt(np.mean(noise)))
     return least + 4 * sqrt(np.mean(np.square(noise)))
+
+
+def is_slight(noise: Sequence[Change]) -> bool:
+    """Whether noise flipped no run and moved few measures. More repeats would then add little."""
+    raised = [allowance([change]) > 1.25 * _least(change) for change in noise]
+    return not any(change.flips for change in noise) and sum(raised) <= _MOST_RAISED * len(raised)
+
+
+def _least(change: Change) -> float:
+    if change.measure in COUNTS:
+        return _LEAST_FLIPS_ON_RAYS if change.group in RAYS else _LEAST_FLIPS[change.measure]
+    measure = MEASURES[change.measure]
+    size = change.old + measure.floor if isinstance(measure, Size) else 1.0
+    return _LEAST_LOSS_OF_KEY.get(change.key, _LEAST_LOSS[change.measure]) * size

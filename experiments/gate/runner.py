@@ -111,7 +111,11 @@ def run_once(
         return run(cases)
 
 
-def with_noise(cases: Sequence[Case], seed: int) -> list[Case]:
-    """The same cases with noise as small as the rounding errors of another processor."""
-    noise = {"jitter": NOISE, "seed": seed}
+def with_noise(cases: Sequence[Case], repeat: int) -> list[Case]:
+    """The same cases with noise as small as the rounding errors of another processor.
+
+    Only `jitter` differs: a scenario's own `seed` also draws its sensors' errors, so another one
+    would be another test.
+    """
+    noise = {"jitter": NOISE * repeat}
     return [Case(name, scenario.model_copy(update=noise)) for name, scenario in cases]

@@ -18,7 +18,7 @@ class Ray(NamedTuple):
     event: str  # whose edge is sought: unsafe or fall
 
 
-def _failing(searches: Sequence[tuple[str, Ray]], at: NDArray, run: Run) -> NDArray[np.bool_]:
+def failing(searches: Sequence[tuple[str, Ray]], at: NDArray, run: Run) -> NDArray[np.bool_]:
     """Whether each planner meets its ray's event, or an error, at these severities."""
     cases = [Case(name, ray.at(float(s))) for (name, ray), s in zip(searches, at, strict=True)]
     happened = events(run(cases))
@@ -31,6 +31,6 @@ def bisect(searches: Sequence[tuple[str, Ray]], halvings: int, run: Run) -> tupl
     low, high = np.zeros(len(searches)), np.ones(len(searches))
     for _ in range(halvings):
         middle = (low + high) / 2
-        failed = _failing(searches, middle, run)
+        failed = failing(searches, middle, run)
         low, high = np.where(failed, low, middle), np.where(failed, middle, high)
     return low, high

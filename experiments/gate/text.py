@@ -1,99 +1,113 @@
 """The gate's findings for the terminal."""
 
-from collections import defaultdict
+from collections.abc import Callable, Mapping
 from math import isnan
-from pathlib import Path
 from typing import Any
 
-from experiments.config.setup_paths import with_file
-from experiments.gate.baseline import SCENARIO, Baseline
-from experiments.gate.measures import COUNTS, MEASURES
+from experiments.comparison.measures import MEASURES, Size
+from experiments.gate.baseline import Baseline
+from experiments.gate.conditions import CONDITIONS
+from experiments.gate.findings import Finding, Source, failures, findings, notes
+from experiments.gate.measures import COUNTS, LABELS, changes
 from experiments.gate.verdict import Verdict
 from experiments.text.differences import describe
-from experiments.text.wording import NO_VALUE, aligned, command, decimal, marked, needs_note
-from sim import Scenario
+from experiments.text.wording import NO_VALUE, aligned, marked, needs_note
 
-_MOST_RUNS = 5
+LEGEND = (
+    "Changes from the baseline. A ! marks a loss past its threshold, and a ? a missing measure."
+)
+NO_VERDICT = "No verdict: these runs give no value for a measure that has a threshold."
+ADVICE = "If the change is meant, renew the baseline with --update."
+HEADINGS = {"worse": "Worse", "not measured": "Not measured", "better": "Better"}
+
+_MOST_LISTED = 8  # under each heading
 
 
-def verdict_text(verdict: Verdict, config: Path | None) -> str:
-    """What differs, every measure, the runs that got worse, and pass or fail."""
-    rows = [["planner", "on", "measure", "baseline", "now", "may lose", ""]]
+def verdict_text(verdict: Verdict, source: Source) -> str:
+    """What differs, every measure's change, what got better and worse, and pass or fail."""
+    blocks = filter(None, verdict_blocks(verdict, source))
+    return "\n\n".join(one if isinstance(one, str) else _in_columns(one) for one in blocks)
+
+
+def verdict_blocks(verdict: Verdict, source: Source) -> list[str | list[list[str]]]:
+    """The paragraphs and the table of `verdict_text`."""
+    noted = [f"{', '.join(planners)}: {note}" for note, planners in notes(verdict).items()]
+    under = "\n".join(filter(None, [LEGEND, needs_note(verdict.needs), *noted]))
+    paragraphs = [under]
+    found = list(findings(verdict, source))
+    for status, heading in reversed(HEADINGS.items()):
+        if own := foremost([one for one in found if one.status == status]):
+            lines = [f"{heading}:", *map(_explained, own[:_MOST_LISTED])]
+            more = f"  and {len(own) - _MOST_LISTED} more; --json or --markdown lists them"
+            paragraphs.append("\n".join(lines + [more] * (len(own) > _MOST_LISTED)))
+    failed = "; ".join(f"{name} on {labels}" for name, labels in failures(verdict).items())
+    passed = f"Passed, on {len(verdict.runs)} runs." if verdict.passed else NO_VERDICT
+    paragraphs.append(f"Failed: {failed}.\n{ADVICE}" if failed else passed)
+    return [describe(verdict.settings, verdict.versions), change_rows(verdict, str), *paragraphs]
+
+
+def foremost(found: list[Finding]) -> list[Finding]:
+    """Errors first, then falls, and so on in the order of the measures."""
+    order = ["errors", *LABELS.values()]
+    return sorted(found, key=lambda one: order.index(one.measure))
+
+
+def change_rows(verdict: Verdict, quoted: Callable[[str], str]) -> list[list[str]]:
+    """A table with a row for each planner and group, and a column for each measure."""
+    cells: dict[tuple[str, str], dict[str, str]] = {}
     for row in verdict.measures.to_dict("records"):
-        values = [_value(row["measure"], row[key]) for key in ("old", "new", "allowed")]
-        mark = "REGRESSION" if row["regressed"] else "NOT MEASURED" * isnan(row["new"])
-        planner = marked(row["planner"], verdict.needs)
-        rows.append([planner, row["group"], _label(row["measure"]), *values, mark])
-    table = "\n".join(filter(None, [aligned(rows), needs_note(verdict.needs), *_notes(verdict)]))
-    paragraphs = [describe(verdict.settings, verdict.versions), table]
-    if verdict.passed:
-        return "\n\n".join([*paragraphs, f"Passed, on {len(verdict.runs)} runs."])
-    if not verdict.regression:
-        reason = "these runs give no value for a measure that the baseline has a threshold on"
-        return "\n\n".join([*paragraphs, f"No verdict: {reason}."])
-    if len(worse := verdict.worse):
-        lines = [f"Runs that got worse: {len(worse)}. The worst:"]
-        for run in worse.head(_MOST_RUNS).to_dict("records"):
-            lines += [
-                f"  {run['was']} -> {run['now']}: {run['cause']}",
-                f"    {_walk(run, config)}",
-            ]
-        paragraphs.append("\n".join(lines))
-    advice = "If the change is meant, renew the baseline with --update."
-    return "\n\n".join([*paragraphs, f"Failed: {'; '.join(failures(verdict))}.\n{advice}"])
+        planner = quoted(marked(row["planner"], verdict.needs))
+        text = "?" if isnan(row["new"]) else _change(row) + "!" * row["regressed"]
+        cells.setdefault((planner, row["group"]), {})[row["measure"]] = text
+    return _rows(cells)
 
 
-def failures(verdict: Verdict) -> list[str]:
-    """For each planner that failed, the measures that it failed on."""
-    failed: dict[str, list[str]] = {}
-    for planner in verdict.runs["planner"][verdict.runs["outcome"] == "error"]:
-        failed[planner] = ["errors"]
-    for row in verdict.measures[verdict.measures["regressed"]].to_dict("records"):
-        failed.setdefault(row["planner"], []).append(_label(row["measure"]))
-    return [f"{name} on {', '.join(dict.fromkeys(labels))}" for name, labels in failed.items()]
-
-
-def noise_rows(baseline: Baseline) -> list[list[str]]:
-    """A table of what noise alone did to each measure, and the loss that is therefore allowed."""
-    rows = [["planner", "on", "measure", "flips or loss in each repeat under noise", "may lose"]]
+def baseline_text(baseline: Baseline) -> str:
+    """What a new baseline lets each measure lose, and the conditions that were scaled down."""
+    lines = ["What each measure may lose:", _in_columns(allowance_rows(baseline, str))]
+    names = [name for group in CONDITIONS.values() for name in group]
     for planner, stored in baseline.planners.items():
-        for key, noise in stored.noise.items():
-            group, measure = key.split(".")
-            seen = ", ".join(_value(measure, value) for value in noise)
-            allowed = _value(measure, stored.allowed[key])
-            rows.append([marked(planner, baseline.needs), group, _label(measure), seen, allowed])
-    return rows
+        severities = {name: stored.severities.get(name, 0.0) for name in names}
+        if milder := {name: share for name, share in severities.items() if share < 1}:
+            lines.append(f"Conditions that were scaled down for {planner}:")
+            lines += [f"  {n}: {f'{s:.0%}' if s else 'left out'}" for n, s in milder.items()]
+    return "\n".join(filter(None, [*lines, needs_note(baseline.needs)]))
 
 
-def _notes(verdict: Verdict) -> list[str]:
-    """A line for each set of measures that some planners' baseline has no values of."""
-    planners = defaultdict(list)
-    for planner, own in verdict.measures.groupby("planner", sort=False)["measure"]:
-        if lacking := [label for name, label in MEASURES.items() if name not in set(own)]:
-            planners[", ".join(lacking)].append(str(planner))
-    return [
-        f"Not judged for {', '.join(names)}, since the baseline has no values: {lacking}."
-        for lacking, names in planners.items()
-    ]
+def allowance_rows(baseline: Baseline, quoted: Callable[[str], str]) -> list[list[str]]:
+    """The same table as `change_rows`, of the losses that pass."""
+    cells: dict[tuple[str, str], dict[str, str]] = {}
+    for planner, stored in baseline.planners.items():
+        for change in changes(runs := stored.frame(), runs):
+            if (allowed := stored.allowed.get(change.key)) is not None:
+                text = _change(change._asdict() | {"new": change.old + allowed}).removeprefix("+")
+                name = quoted(marked(planner, baseline.needs))
+                cells.setdefault((name, change.group), {})[change.measure] = text
+    return _rows(cells)
 
 
-def _label(measure: str) -> str:
-    return MEASURES.get(measure, measure)
+def _rows(cells: Mapping[tuple[str, str], Mapping[str, str]]) -> list[list[str]]:
+    shown = [name for name in LABELS if any(name in own for own in cells.values())]
+    body = ([*key, *(own.get(name, NO_VALUE) for name in shown)] for key, own in cells.items())
+    return [["planner", "on", *(LABELS[name] for name in shown)], *body]
 
 
-def _value(measure: str, value: float) -> str:
-    if isnan(value):
-        return NO_VALUE
-    if measure in COUNTS:
-        return f"{value:.0f}"
-    return f"{decimal(value * 1000, 2)} mm" if measure == "dcm_error" else decimal(value)
+def _in_columns(rows: list[list[str]]) -> str:
+    """With the header on two lines, which keeps the table narrow."""
+    header = [label.rpartition(" ")[::2] for label in rows[0]]
+    return aligned([*zip(*header, strict=True), *rows[1:]])
 
 
-def _walk(run: dict[Any, Any], config: Path | None) -> str:
-    """The command that runs this scenario alone."""
-    planner = with_file(run["planner"], lambda file: config.parent / file if config else file)
-    words: list[str | Path] = ["walk", *([config] if config else []), "--planner", planner]
-    for name in SCENARIO:
-        if run[name] != Scenario.model_fields[name].default:
-            words += [f"--{name.replace('_', '-')}", f"{run[name]:g}"]
-    return command(*words)
+def _change(row: Mapping[Any, Any]) -> str:
+    """A count's or a share's difference, or a size's as a percentage of its value and floor."""
+    change, measure = row["new"] - row["old"], MEASURES.get(row["measure"])
+    if isinstance(measure, Size):
+        text = f"{measure.rise(row['old'], row['new']):+.0%}"
+    else:
+        text = f"{change:+.{0 if row['measure'] in COUNTS else 3}f}"
+    return text if text.strip("+-0.%") else "0"
+
+
+def _explained(one: Finding) -> str:
+    lines = [f"  {one.planner}, {one.group}, {one.measure}: {one.change}"]
+    return "\n".join(lines + [f"    Worst run: {one.worst}", f"    {one.replay}"] * bool(one.worst))

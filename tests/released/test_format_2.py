@@ -94,11 +94,6 @@ def test_a_comparison_keeps_its_keys():
 def test_a_baseline_with_no_stumbles_judges_todays_code(stored):
     written = json.loads((stored / "baseline.json").read_text())
     opened = read_baseline(stored / "baseline.json").model_dump(mode="json")
-    width = len(written["columns"])  # later columns are added at the end, and are empty
-    opened["columns"] = opened["columns"][:width]
-    for own in opened["planners"].values():
-        assert {value for run in own["runs"] for value in run[width:]} == {None}
-        own["runs"] = [run[:width] for run in own["runs"]]
     assert flatten(written).items() <= flatten(opened).items()
     part = written["planners"]["mute.so"]
     part["runs"] = part["runs"][::9]  # running them all would show no more

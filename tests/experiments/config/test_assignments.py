@@ -95,7 +95,7 @@ def takes_a_config(name):
     return "config" in inspect.signature(command).parameters
 
 
-@pytest.mark.parametrize("name", [n for n in COMMANDS if takes_a_config(n) and n != "check"])
+@pytest.mark.parametrize("name", [n for n in COMMANDS if takes_a_config(n)])
 def test_every_command_that_takes_a_config_has_it(name, capsys):
     assert main([name, "--set", "gains.foot_lek=1"]) == 2
     assert "did you mean 'gains.foot_leak'" in capsys.readouterr().err

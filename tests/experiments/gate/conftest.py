@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from experiments import Config
 from experiments.gate.baseline import FORMAT, Baseline
 from experiments.gate.calibration import calibrate
 from experiments.store.frames import to_frame
@@ -12,7 +13,8 @@ from sim.result import Result
 def toy():
     """A stand-in for the simulator with known edges: it stumbles at a load of 1 and falls at 2.
 
-    A load of 1 is a push of 300 N or a request of 0.1 s. `chaos` is what any jitter does to it.
+    A load of 1 is a push of 300 N, a request of 0.1 s or a delay of `lag` s. `chaos` is what any
+    jitter does to it. `flexed` multiplies the DCM error on a flexible frame.
     """
 
     def make(
@@ -21,13 +23,17 @@ def toy():
         granted=0.8,
         carried=0.7,
         dcm_error=0.01,
-        chaos=0.06,
+        chaos=0.12,
         errs_at=None,
+        flexed=1.0,
+        lag=1.0,
+        roughness=0.002,
     ):
         def result(scenario):
             asked = abs(scenario.magnitude - 1) * scenario.duration
             load = (asked / 0.1 + scenario.push_force / 300) / strength
-            peak = dcm_error * (1 + load)
+            load += scenario.sensor_delay / lag
+            peak = dcm_error * (1 + load) * (flexed if scenario.flexibility else 1)
             if scenario.jitter:
                 generator = np.random.default_rng(list(repr(scenario).encode()))
                 load *= 1 + chaos * generator.normal()
@@ -41,6 +47,7 @@ def toy():
                 undelivered=(1 - carried) * asked if load <= fall_load and asked else np.nan,
                 asked=asked if load <= fall_load and asked else np.nan,
                 peak_dcm_error=peak,
+                torque_roughness=roughness,
             )
 
         return lambda cases: to_frame(
@@ -52,5 +59,5 @@ def toy():
 
 @pytest.fixture(scope="session")
 def baseline(toy):
-    planners = calibrate(["toy"], 0.8, toy(), lambda stage: None)
+    planners = calibrate(["toy"], Config(), toy())
     return Baseline(format=FORMAT, versions={"code": "abc"}, settings={}, planners=planners)

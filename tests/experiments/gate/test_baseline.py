@@ -7,7 +7,10 @@ from experiments.gate.baseline import read_baseline, write_records
 def test_a_baseline_reads_back_the_same(baseline, tmp_path, encoding):
     path = tmp_path / "baseline.json"
     write_records(path, baseline.model_dump(mode="json"))
-    assert path.stat().st_size < 17_000
+    lines = [
+        line for line in path.read_text().splitlines() if '"success"' in line or '"fall"' in line
+    ]
+    assert len(lines) == len(baseline.planners["toy"].runs) and all("]" in line for line in lines)
     path.write_text(path.read_text("utf-8"), encoding, newline="\r\n")
     assert read_baseline(path) == baseline
 
@@ -19,6 +22,7 @@ def test_a_baseline_reads_back_the_same(baseline, tmp_path, encoding):
         ('"duration", "start"', '"start", "duration"', "its columns should be"),
         ('"planners"', '"rates"', "not a baseline"),
         ('"fall"', '"fell"', "damaged: planners.toy.runs = 'fell'"),
+        ('"sensor_noise"', '"sensor_nose"', "damaged: .*sensor_nose"),
         ("{", "<<<<<<< HEAD", "not valid JSON"),
     ],
 )

@@ -1,5 +1,7 @@
 """The command on the real simulator, with a few short runs."""
 
+import json
+import re
 import shlex
 from pathlib import Path
 
@@ -7,7 +9,7 @@ import pytest
 
 from experiments import Config, gate
 from experiments.cli import main
-from experiments.gate import calibration
+from experiments.gate import calibration, conditions
 from experiments.gate.runner import Case
 from sim import Scenario
 
@@ -15,6 +17,7 @@ EXAMPLES = Path(__file__).parents[3] / "examples"
 CONFIG = 'planners = ["replan"]\nseconds = 4\n'
 PUSHES = [Scenario(push_force=force, push_direction=90) for force in (60.0, 120.0, 180.0)]
 SCENARIOS = [Scenario(magnitude=1.3, duration=0.3), *PUSHES]
+NOISY = {"sensing": {"noise": conditions.CONDITIONS["sensing"]["noise"]}}
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +27,7 @@ def baseline_file(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(calibration, "edge_cases", lambda *_: [Case("replan", s) for s in SCENARIOS])
         patch.setattr(calibration, "NOISE_SEEDS", [1])
+        patch.setattr(conditions, "CONDITIONS", NOISY)
         patch.chdir(folder)
         assert main(["check", "own.toml", "--update", "--jobs", "1"]) == 0
     return folder / "results" / "baseline.json"
@@ -36,19 +40,25 @@ def check(tmp_path, baseline_file, config, *options):
 
 
 def test_unchanged_settings_pass_for_the_baselines_planners(tmp_path, baseline_file, capsys):
-    assert check(tmp_path, baseline_file, "seconds = 4") == 0
-    assert "Passed, on 4 runs" in capsys.readouterr().out
+    assert check(tmp_path, baseline_file, "seconds = 4", "--json") == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["passed"], found["runs"]) == (True, 5)
 
 
 def test_a_broken_stabilizer_fails_and_the_printed_command_shows_why(
     tmp_path, baseline_file, capsys
 ):
-    assert check(tmp_path, baseline_file, CONFIG + 'stabilizer = "off"') == 1
+    files = "--markdown", str(tmp_path / "new/gate.md"), "--junit", str(tmp_path / "gate.xml")
+    assert check(tmp_path, baseline_file, CONFIG, "--set", "stabilizer=off", *files) == 1
+    assert (tmp_path / "new/gate.md").read_text().startswith("## exowalk check: failed")
+    assert "<failure " in (tmp_path / "gate.xml").read_text()
     lines = capsys.readouterr().out.splitlines()
-    assert "  stabilizer: dcm -> off" in lines and any("REGRESSION" in line for line in lines)
-    at = next(number for number, line in enumerate(lines) if "exowalk walk" in line)
+    assert "  stabilizer: dcm -> off" in lines and "Worse:" in lines
+    at = next(number for number, line in enumerate(lines) if "DCM error: from" in line) + 2
     assert main(shlex.split(lines[at])[1:]) == 0
-    assert lines[at - 1].partition(": ")[2] in capsys.readouterr().out
+    was, now = re.search(r"from (.*) mm to (.*) mm", lines[at - 1]).groups()
+    assert f"peak DCM error  {float(now) / 1000:.4f} m" in capsys.readouterr().out
+    assert float(now) > float(was)
 
 
 @pytest.mark.parametrize(
@@ -61,6 +71,18 @@ def test_a_broken_stabilizer_fails_and_the_printed_command_shows_why(
 def test_a_config_for_another_baseline_is_refused(tmp_path, baseline_file, capsys, config, message):
     assert check(tmp_path, baseline_file, config) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["--update --json", "--markdown old.json", "--markdown a.md --junit ./a.md", "--junit ."],
+)
+def test_evidence_that_cannot_be_given_is_refused_first(tmp_path, monkeypatch, options):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(gate, "check", None)
+    monkeypatch.setattr(gate, "update_baseline", None)
+    Path("old.json").write_text("{}")
+    assert main(["check", *options.split()]) == 2 and Path("old.json").read_text() == "{}"
 
 
 def test_a_missing_baseline_says_how_to_make_one(tmp_path, capsys):
@@ -82,6 +104,7 @@ def test_an_update_goes_on_after_a_stop_and_a_harmed_whole_controller_fails(
     planner = build_library(source.read_text()) if native else f"{EXAMPLES}/controller.py:Ankles"
     monkeypatch.setattr(calibration, "edge_cases", lambda *_: [Case("ours", s) for s in SCENARIOS])
     monkeypatch.setattr(calibration, "NOISE_SEEDS", [1])
+    monkeypatch.setattr(conditions, "CONDITIONS", {})
     config, path = Config(seconds=5, variants={"ours": {"planner": planner}}), tmp_path / "b.json"
     counts = []
 
@@ -93,7 +116,7 @@ def test_an_update_goes_on_after_a_stop_and_a_harmed_whole_controller_fails(
     with pytest.raises(KeyboardInterrupt):
         gate.update_baseline(config, path, 1, progress=stop_once)
     gate.update_baseline(config, path, 1, progress=stop_once)
-    assert counts == [0, 1, 2, 3, 3, 4, 5, 6, 7, 8, 9] and list(tmp_path.iterdir()) == [path]
+    assert counts == [0, 1, 2, 3, 3, 4, 5, 6, 7, 8, 9, 10] and list(tmp_path.iterdir()) == [path]
     assert gate.check(config, path, 1).passed
     harmed = {"ours": {"planner": planner, "options": {"damping": 50}}}
     assert not gate.check(config.replace(variants=harmed), path, 1).passed

@@ -58,6 +58,7 @@ def made_up(monkeypatch, tmp_path):
     monkeypatch.setattr(runner, "Journal", opening)
     monkeypatch.setattr(Path, "unlink", as_on_windows)
     monkeypatch.setattr(calibration, "edge_cases", lambda *_: [Case("naive", Scenario())])
+    monkeypatch.setattr(calibration, "fit_conditions", lambda *_: [])
     monkeypatch.setattr(search, "disturbances", lambda: list(disturbances())[23:25])
     monkeypatch.setattr("experiments.limits.edges.save_or_warn", lambda *_: None)
 

@@ -1,0 +1,1 @@
+"""The suite of seeded faults and harmless changes by which the gate itself is measured."""
