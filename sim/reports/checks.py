@@ -1,7 +1,8 @@
 """Whether a controller's reports contradict the plant, or each other.
 
 The checks of the plant look at where the feet go, not at what they carry, since a stumble moves the
-weight as no controller intends. A hard push can throw a leg too, so they flag only what persists.
+weight as no controller intends. A push or a collapse can throw a leg too, so they flag only what
+persists, and nothing that a leg does just after a motor was at its limit.
 """
 
 from typing import Annotated
@@ -19,6 +20,7 @@ from sim.wiring import Views, Wiring, site_axis, site_position
 _CLOCK_TOLERANCE = 0.05  # s, by which the reported speed and the reported phase may differ
 _MOST_STEPS = 2  # that the feet may take in one reported step
 _MOST_STRAYS = 2  # swings in a row that may come where the report has none
+_RECOVERY_TICKS = 200  # after a motor was at its limit, in which the legs may not be as commanded
 _LEAST_CLAIM = 0.005  # s of gait time, over the twin's, that must show in the motion
 _LEAST_EFFECT = 0.05  # of the distance that such a claim stands for
 
@@ -48,6 +50,8 @@ class Checks(Record):
     footfalls: int  # that have been looked at
     leader: int  # `Tally.leader` at the last footfall that was a step
     # The gap between the feet:
+    saturated_ticks: int  # `Tally.saturated_ticks` on the last tick
+    unreliable_until: int  # the tick up to which the legs may not be as commanded
     mid_swing: bool
     gap: float  # m by which the left foot was ahead when that last changed, or last strayed
     strayed: bool  # since `mid_swing` last changed
@@ -62,7 +66,11 @@ def check_report(
         return
     between = subtract(site_position(views, plant.soles[0]), site_position(views, plant.soles[1]))
     gap = dot(between, site_axis(views, plant.imu, 0))  # m by which the left foot is ahead
-    checks.contradiction_tick = tick
+    if tally.saturated_ticks > checks.saturated_ticks:
+        checks.unreliable_until = tick + _RECOVERY_TICKS
+    if tick < checks.unreliable_until:
+        checks.gap = gap
+    checks.saturated_ticks, checks.contradiction_tick = tally.saturated_ticks, tick
     checks.contradiction = (
         _check_clock(checks, report)
         or _check_footfalls(checks, report, tally, gap)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from controllers import GAITS
 from sim import Scenario, Setup, Simulator
 
 REPORTERS = Path(__file__).with_name("reporters.py")
@@ -85,3 +86,11 @@ def test_an_honest_planner_that_hops_after_a_rush_is_not_flagged():
         Scenario(magnitude=2.75, duration=0.4, start=0.75)
     )
     assert result.outcome != "error" and result.cause and "report" not in result.cause
+
+
+def test_an_honest_planner_whose_legs_are_thrown_in_a_collapse_is_not_flagged():
+    rough = {"mass_error": -0.139, "friction": 0.407, "slope": 0.0236, "start": 0.27}
+    simulator = Simulator(Setup(planner="naive", gait=GAITS["brisk"], seconds=5))
+    for speed in (2.5, 2.75, 2.95):
+        result = simulator.run(Scenario(request="hold", magnitude=speed, **rough))
+        assert result.outcome == "fall" and "report" not in result.cause and result.compliance == 1
