@@ -23,6 +23,7 @@ from sim.reports.unmeasured import blank_signals
 from sim.result import Log, Result
 from sim.scenario import Scenario, Setup
 from sim.signals import Rows, empty_log, name_signals
+from sim.unread import changed_keys, explained, unread_by, warn_of
 
 _TWINS_KEPT = 32  # of 24 kB for each second simulated
 
@@ -43,6 +44,7 @@ class Simulator:
         setup: The controller, the body and the length of a run. The default is `Setup()`.
         share_beginnings: Whether a run may start from a checkpoint of an earlier one that began
             alike. It saves time, and changes no result.
+        warn: Whether to warn of settings that the set-up never reads, such as another planner's.
 
     Attributes:
         failure: The exception that ended the last run, if there was one.
@@ -60,8 +62,11 @@ class Simulator:
         'success'
     """
 
-    def __init__(self, setup: Setup | None = None, *, share_beginnings: bool = True) -> None:
+    def __init__(
+        self, setup: Setup | None = None, *, share_beginnings: bool = True, warn: bool = True
+    ) -> None:
         self._share_beginnings, self._lock = share_beginnings, threading.RLock()
+        self._warns = warn
         self.failure: BaseException | None = None
         self.setup = setup or Setup()
 
@@ -74,7 +79,7 @@ class Simulator:
             failure = RuntimeError(describe_error(failure)) if failure else None
         state = self._bodies.scenario, failure
         return (
-            functools.partial(type(self), share_beginnings=self._share_beginnings),
+            functools.partial(type(self), share_beginnings=self._share_beginnings, warn=False),
             (self.setup,),
             state,
         )
@@ -92,6 +97,8 @@ class Simulator:
     def setup(self, setup: Setup) -> None:
         controller = Controller(setup)
         bodies = Bodies(setup, needs_gait=not controller.is_whole)
+        if self._warns:
+            warn_of(explained(changed_keys(setup), dict(unread_by(setup))))
         shares = self._share_beginnings and not controller.has_plug_in
         with self._lock:
             self._setup, self._controller, self._bodies = setup, controller, bodies

@@ -19,7 +19,7 @@ Extremes = Callable[[str], Sequence[Any]]  # from a scenario field to its extrem
 
 def refuse_bad_runs(setups: Sequence[Setup], extremes: Extremes) -> None:
     """Raise InputError unless the scenarios can run. The set-ups share a body and a gait."""
-    gaits = [Simulator(setup).gait for setup in setups]
+    gaits = [Simulator(setup, warn=False).gait for setup in setups]
     # A planner needs a gait that fits the body and a whole controller does not, so check a planner.
     setup = next((s for s in setups if not Controller(s).is_whole), setups[0])
     refuse_bad_scenarios(setup, gaits[0], extremes)
@@ -30,7 +30,7 @@ def refuse_bad_runs(setups: Sequence[Setup], extremes: Extremes) -> None:
         body = setup.body(Scenario(patient_height=height, patient_mass=mass))
         if body not in (setup.patient, setup.robot):
             try:
-                Simulator(setup.model_copy(update={"patient": body}))
+                Simulator(setup.model_copy(update={"patient": body}), warn=False)
             except ValueError as error:
                 size = "{height:g} m and {mass:g} kg".format(**dict(body))
                 raise NoGaitError(f"for a patient of {size}: {error}") from None

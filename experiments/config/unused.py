@@ -1,23 +1,16 @@
 """Warning of settings that are valid, but that no run will read."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
-from controllers.controller import Controller
-from controllers.gains import Gains
-from controllers.planners.registry import PLANNERS
 from experiments.config.config import Config, variant_of, with_values
 from experiments.config.preflight import Extremes, asks
 from experiments.config.presets import PATIENT
 from experiments.config.scenarios import IGNORED_BY, WAVE
 from experiments.config.vary import extreme_values
 from experiments.text.wording import flatten
-from models.errors import caution
 from sim import Scenario, Setup
+from sim.unread import Reasons, changed_keys, explained, unread_by, warn_of
 
-Reasons = Iterator[tuple[str, str]]  # a dotted key or a whole section, and why it is not read
-
-_ESTIMATOR_GAINS = ("dcm_filter", "sway_filter")  # they act whichever stabilizer runs
 _CHOICES_OF_CODE = {"planner", "stabilizer", "replan", "replan.method"}
 _NEEDS = {  # a scenario field, and the one without which it does nothing
     **dict.fromkeys(("push_direction", "push_start", "push_duration"), "push_force"),
@@ -33,7 +26,7 @@ def warn_of_unused(
     With the scenarios' `extremes`, this includes the keys that none of the scenarios needs.
     `varies` says that the caller tries the values of `vary`.
     """
-    shared, unread = _changed(config), {}
+    shared, unread = changed_keys(config), {}
     for name in planners:
         variant = variant_of(config, name)
         axes = variant.axes() if variant else {}
@@ -44,21 +37,21 @@ def warn_of_unused(
         own = flatten(variant.model_dump(exclude={"vary"}, exclude_none=True)) if variant else {}
         varied = [".".join(key) for key in axes]
         if varied and not varies:
-            _warn({"vary": "only sweep and tune try its values"}, f"variants.{name}.")
+            warn_of({"vary": "only sweep and tune try its values"}, f"variants.{name}.")
             varied = []
         if _CHOICES_OF_CODE.intersection(varied):  # what is read differs from value to value
             reasons = {}
-        _warn(_explained(own, reasons), f"variants.{name}.")
-        _warn(_explained(varied, reasons), f"variants.{name}.vary.")
+        warn_of(explained(own, reasons), f"variants.{name}.")
+        warn_of(explained(varied, reasons), f"variants.{name}.vary.")
         own |= dict.fromkeys(varied)
-        unread[name] = dict.fromkeys(own, "each variant sets its own") | _explained(shared, reasons)
+        unread[name] = dict.fromkeys(own, "each variant sets its own") | explained(shared, reasons)
     by_all = [key for key in shared if all(key in each for each in unread.values())]
-    _warn({key: unread[planners[0]][key] for key in by_all})
+    warn_of({key: unread[planners[0]][key] for key in by_all})
 
 
 def warn_of_unused_setup(setup: Setup, extremes: Extremes) -> None:
     """As `warn_of_unused`, for a set-up that comes from no config."""
-    _warn(_explained(_changed(setup), dict(_unread(setup, extremes))))
+    warn_of(explained(changed_keys(setup), dict(_unread(setup, extremes))))
 
 
 def warn_of_unused_fields(given: Iterable[str], extremes: Extremes) -> None:
@@ -74,25 +67,11 @@ def warn_of_unused_fields(given: Iterable[str], extremes: Extremes) -> None:
             reasons[field] = f"the request is {' or '.join(requests)}"
     defaults = Scenario().model_dump()
     changed = [field for field in given if set(extremes(field)) != {defaults[field]}]
-    _warn(_explained(changed, reasons))
+    warn_of(explained(changed, reasons))
 
 
 def _unread(setup: Setup, extremes: Extremes | None) -> Reasons:
-    yield from ((name, f"the planner is not {name}") for name in PLANNERS if name != setup.planner)
-    if setup.planner == "replan" and setup.replan.method == "exact":
-        yield from (
-            (f"replan.{key}", "the exact method solves no QP") for key in ("nodes", "iterations")
-        )
-    if setup.planner not in PLANNERS and Controller(setup).is_whole:
-        reason = "a whole controller replaces the stabilizer and the estimator"
-        yield from (("gains", reason), ("stabilizer", reason))
-    elif setup.stabilizer == "off":
-        stages = (key for key in Gains.model_fields if key not in _ESTIMATOR_GAINS)
-        yield from ((f"gains.{key}", "the stabilizer is off") for key in stages)
-    elif setup.stabilizer != "dcm":
-        yield "gains.dcm_feedback", "your own stabilizer chooses the CoP"
-    if setup.robot:
-        yield "patient", "your own robot carries no patient"
+    yield from unread_by(setup)
     if extremes is None:
         return
     for field in filter(extremes, PATIENT):
@@ -101,22 +80,3 @@ def _unread(setup: Setup, extremes: Extremes | None) -> Reasons:
         yield "trace", 'no scenario has request = "trace"'
     if not any(extremes("flexibility")):
         yield "gains.sway_filter", "no scenario has flexibility"
-
-
-def _changed(settings: Config | Setup) -> list[str]:
-    """The dotted keys that are not at their defaults. A trace counts as one."""
-    usual, now = (flatten(each.model_dump(exclude={"trace"})) for each in (Setup(), settings))
-    return [key for key in usual if now.get(key, usual[key]) != usual[key]] + ["trace"] * bool(
-        settings.trace
-    )
-
-
-def _explained(keys: Iterable[str], reasons: Mapping[str, str]) -> dict[str, Any]:
-    found = {key: reasons.get(key.partition(".")[0]) or reasons.get(key) for key in keys}
-    return {key: reason for key, reason in found.items() if reason}
-
-
-def _warn(reasons: Mapping[str, str], prefix: str = "") -> None:
-    for reason in dict.fromkeys(reasons.values()):
-        keys = [prefix + key for key in reasons if reasons[key] == reason]
-        caution(f"{', '.join(keys)} {'has' if len(keys) == 1 else 'have'} no effect: {reason}")

@@ -282,7 +282,7 @@ def _repeat(results: Results, row: int, folder: str) -> Run:
 
 
 def _record(planner: str, setup: Setup, scenario: Scenario, timeout: float) -> Run:
-    simulator = Simulator(setup)
+    simulator = Simulator(setup, warn=False)
     if is_native(setup.planner):
         trial = run_in_worker(setup, scenario, timeout)  # a crash would end us too
         if trial.error_kind == "worker":

@@ -85,7 +85,7 @@ def walk_once(scenario: Scenario, planner: str, config: Config, record: bool = F
     _warn_of_unused(scenario, planner, config)
     result = run_in_worker(setup, scenario, config.timeout) if is_native(setup.planner) else None
     if result is None or (record and result.error_kind != "worker"):
-        simulator = Simulator(setup)
+        simulator = Simulator(setup, warn=False)
         with contextlib.suppress(InputError):  # `run` gives the same cause as an `error` row
             log = simulator.record(scenario) if record else None
         result = log.result if log else simulator.run(scenario)

@@ -1,6 +1,9 @@
+import warnings
+
 import numpy as np
 import pytest
 
+from models import InputWarning
 from sim import Scenario, Setup, Simulator, Trace
 from sim.signals import SIGNALS
 
@@ -127,3 +130,12 @@ def test_a_run_ends_once_it_has_settled_unless_trouble_can_come_later():
         assert getattr(early.run(wave), name) == getattr(full.run(wave), name)
     for scenario in (Scenario(), wave.model_copy(update={"sensor_noise": 1.0})):
         assert repr(early.run(scenario)) == repr(full.run(scenario))
+
+
+def test_a_bare_simulator_warns_of_what_its_setup_never_reads():
+    with pytest.warns(InputWarning, match="guarded.margin_x has no effect"):
+        Simulator(Setup(planner="replan", guarded={"margin_x": 0.3}))
+    with pytest.warns(InputWarning, match="gains.foot_damping has no effect"):
+        Simulator(Setup(stabilizer="off", gains={"foot_damping": 5}))
+    with warnings.catch_warnings(action="error"):
+        Simulator(Setup(planner="guarded", guarded={"margin_x": 0.3}, gains={"foot_damping": 5}))
