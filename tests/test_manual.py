@@ -14,7 +14,7 @@ import pytest
 
 from experiments.cli import main
 from experiments.config.axes import GRIDS
-from experiments.gate import calibration, edges
+from experiments.gate import calibration, conditions, edges
 
 TOP = Path(__file__).parents[1]
 PAGES = [TOP / "README.md", *sorted((TOP / "docs").glob("*.md"))]
@@ -87,6 +87,7 @@ def clone(tmp_path_factory):
         for name, value in SMALL_GATE.items():
             patch.setattr(edges, name, value)
         patch.setattr(calibration, "NOISE_SEEDS", [1])
+        patch.setattr(conditions, "CONDITIONS", {"sensing": {"noise": {"sensor_noise": 1}}})
         assert main(["sweep", "--grid", "quick"]) == 0
         yield folder
 

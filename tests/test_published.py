@@ -154,7 +154,8 @@ def test_ending_runs_early_was_checked_on_all_that_is_published():
 
 
 def test_all_that_is_published_comes_from_one_version_of_the_code():
-    stored = [folder / "summary.json" for folder in SWEEPS] + [TOP / "results/baseline.json"]
+    """The gate's baseline is no published figure. It follows the working tree."""
+    stored = [folder / "summary.json" for folder in SWEEPS]
     stored += [TOP / f"results/limits/{machine}/limits.json" for machine in MACHINES]
     codes = {json.loads(path.read_text(encoding="utf-8"))["versions"]["code"] for path in stored}
     for name in ("margins", "ablation", "numerics", "settled"):
