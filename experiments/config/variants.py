@@ -41,7 +41,7 @@ def _undotted(vary: Any) -> Any:
     if not isinstance(vary, dict):
         return vary
     tables = (nested(str(key).split("."), own) for key, own in _plain(vary).items())
-    return functools.reduce(merged, tables, {})
+    return functools.reduce(merged, tables, dict[str, Any]())
 
 
 class _Parts(Settings):

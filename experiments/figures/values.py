@@ -116,7 +116,7 @@ def cost_figure(trials: pd.DataFrame, keys: Sequence[str], log: Collection[str] 
         places, names = _places(trials[key][known])
         for chosen, look in zip(marked, _TRIALS.values(), strict=True):
             costs = excess[known & chosen]
-            axes.plot(places[chosen[known]], costs, **{"markersize": 5} | look, ls="")
+            axes.plot(places[chosen[known]], costs, linestyle="", **look)
         axes.set_yscale("symlog", linthresh=linear)
         axes.set_ylim(-0.2 * linear, 2 * max(excess.max(), linear))
         axes.yaxis.set_major_formatter("{x:g}")
