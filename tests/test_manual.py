@@ -35,6 +35,7 @@ SMALL_GATE = {
     "_PUSH_DIRECTIONS": (90,),
     "_HALVINGS": 2,
 }
+ONE_WORKER = ["--jobs", "1"]  # each takes longer to start than its share of these few runs
 TERMS = {
     "CoM": "centre of mass",
     "CoP": "centre of pressure",
@@ -88,7 +89,7 @@ def clone(tmp_path_factory):
             patch.setattr(edges, name, value)
         patch.setattr(calibration, "NOISE_SEEDS", [1])
         patch.setattr(conditions, "CONDITIONS", {"sensing": {"noise": {"sensor_noise": 1}}})
-        assert main(["sweep", "--grid", "quick"]) == 0
+        assert main(["sweep", "--grid", "quick", *ONE_WORKER]) == 0
         yield folder
 
 
@@ -111,6 +112,7 @@ def test_examples(page, clone):
             exec(example, names)
         elif example.startswith("exowalk "):
             arguments = shlex.split(example.partition(" > ")[0], comments=True)[1:]
+            arguments += ONE_WORKER * (arguments[0] in ("sweep", "check", "tune"))
             status = int(example.partition("# exits with ")[2] or 0)
             with contextlib.redirect_stdout(io.StringIO()) as printed:
                 assert main(arguments) == status, f"{example}\n{printed.getvalue()}"
