@@ -53,7 +53,7 @@ def _finding(row: dict[Any, Any], verdict: Verdict, source: Source) -> Finding:
     name = row["measure"]
     old, new, allowed = (value_text(name, row[key]) for key in ("old", "new", "allowed"))
     status: Status = "better" if row["improved"] else "same"
-    change = f"from {old} to {new}, and may lose {allowed}"
+    change = f"from {old} to {new}" + f", and may lose {allowed}" * (status == "same")
     if isnan(row["new"]):
         status, change = "not measured", f"was {old}, and these runs give no value"
     found = Finding(row["planner"], row["group"], LABELS[name], status, change)
