@@ -18,9 +18,11 @@ from experiments.gate import calibration, conditions, edges
 
 TOP = Path(__file__).parents[1]
 PAGES = [TOP / "README.md", *sorted((TOP / "docs").glob("*.md"))]
-# These take minutes, install things, or need a screen or a cluster.
+# These take minutes, as the worked case of tuning does, install things, or need a screen or a
+# cluster.
 NOT_QUICK = re.compile(
-    r"exowalk (bench|limits)|--film|pip |venv|mkdocs|dask|viewer|--scheduler|results/remake"
+    r"exowalk (bench|limits|tune)|planners=guarded|--film|pip |venv|mkdocs|dask|viewer"
+    r"|--scheduler|results/remake"
 )
 SMALL = {"magnitude": (0.4, 0.7, 1.0, 1.3), "duration": (0.2,), "start": (0.0, 0.3)}
 FEW_PUSHES = {"push_force": (100.0, 200.0, 300.0), "push_direction": (0.0, 90.0, 180.0, 270.0)}
@@ -112,7 +114,7 @@ def test_examples(page, clone):
             exec(example, names)
         elif example.startswith("exowalk "):
             arguments = shlex.split(example.partition(" > ")[0], comments=True)[1:]
-            arguments += ONE_WORKER * (arguments[0] in ("sweep", "check", "tune"))
+            arguments += ONE_WORKER * (arguments[0] in ("sweep", "check"))
             status = int(example.partition("# exits with ")[2] or 0)
             with contextlib.redirect_stdout(io.StringIO()) as printed:
                 assert main(arguments) == status, f"{example}\n{printed.getvalue()}"

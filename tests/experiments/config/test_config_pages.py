@@ -10,10 +10,11 @@ from experiments.config.axes import GRIDS
 from experiments.store.rows import COLUMNS
 
 DOCS = Path(__file__).resolve().parents[3] / "docs"
-PAGE = (DOCS / "config.md").read_text(encoding="utf-8")
+PAGE, TUNING = ((DOCS / name).read_text(encoding="utf-8") for name in ("config.md", "tuning.md"))
+EXAMPLES = re.findall(r"(?s)```toml\n(.*?)```", PAGE + TUNING)
 
 
-@pytest.mark.parametrize("example", re.findall(r"(?s)```toml\n(.*?)```", PAGE), ids=len)
+@pytest.mark.parametrize("example", EXAMPLES, ids=len)
 def test_each_example_has_as_many_scenarios_as_it_says(example, tmp_path):
     (tmp_path / "example.toml").write_text(example)
     assert len(load_config(tmp_path / "example.toml").scenarios()) == int(example.split()[1])
