@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from experiments.comparison.verdict import SHARES, judge, why_unjudged
 from experiments.config.config import settings_of
-from experiments.figures import difference_heatmaps
 from experiments.store.migrations import columns_of
 from experiments.store.pairing import FIELDS, contradicts_itself, pair
 from experiments.store.statistics import (
@@ -26,6 +24,9 @@ from experiments.text.notebook import as_html
 from experiments.text.wording import replay_command
 from models.errors import ConfigError, ResultsError
 from sim.scenario import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT = 2  # of `as_dict`; format 1 had no `delivered`, `measures`, `needs` or null p-value
 
@@ -73,12 +74,14 @@ class Comparison:
         """
         return any(planner["regressions"] for planner in self.planners.values())
 
-    def figure(self) -> Figure:
+    def figure(self) -> "Figure":
         """Draw the change in success, and in success without a stumble.
 
         Returns:
             The heatmaps of `difference_heatmaps`.
         """
+        from experiments.figures import difference_heatmaps  # slow, and the gate draws nothing
+
         return difference_heatmaps(self.old, self.new, self.single_support)
 
     def _repr_html_(self) -> str:

@@ -10,6 +10,8 @@ from experiments.config.config import Config
 
 PLANNER = "replan"  # that a change to the code which all planners share is tried on
 
+BY_CHANCE = "delivered (within chance)"  # a loss past the limit whose 95% interval includes none
+
 _DRAWS, _SEED = 40, 977
 _PATIENTS = {"patient_height": [1.62, 1.82], "patient_mass": [55.0, 85.0]}  # m, kg
 _MOST_LOSS = 0.05  # of a share of the request
@@ -37,6 +39,8 @@ def harms(old: pd.DataFrame, new: pd.DataFrame) -> tuple[list[str], str]:
     """The parts of the rule that the new rows break, and their counts beside the old rows'."""
     found = judge(old, new, _MOST_LOSS)
     broken = [name if name in (*SHARES, "unsafe") else f"{name}s" for name in found["regressions"]]
+    if "delivered" in broken and (found["measures"]["delivered"]["interval"] or [0, 0])[1] >= 0:
+        broken[broken.index("delivered")] = BY_CHANCE
     for name in _FELT:
         own, measure = found["measures"].get(name), MEASURES[name]
         assert isinstance(measure, Size)

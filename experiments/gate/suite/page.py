@@ -6,7 +6,7 @@ from typing import NamedTuple
 from experiments.gate.baseline import Baseline
 from experiments.gate.runner import NOISE
 from experiments.gate.suite.changes import Change
-from experiments.gate.suite.harm import RULE
+from experiments.gate.suite.harm import BY_CHANCE, RULE
 from experiments.gate.text import allowance_rows
 from experiments.store.statistics import interval
 from experiments.text import markdown
@@ -23,6 +23,12 @@ So few draws show only gross harm. A seeded fault that does none there is counte
 nor as missed, though it may still be a fault.
 
 The gate is run on each planner that a change can reach, until one fails."""
+
+_AFTERWARDS = f"""\
+**A second reading, which was added after both halves had been run.** With realistic sensors, one
+draw's `delivered` can jump by enough to break the rule alone, even for a change of a few percent in
+a gain. A loss whose 95% interval includes zero is marked "{BY_CHANCE}" below. This
+table does not count it as harm. It was chosen with the results in view, so it is no blind test."""
 
 
 class Trial(NamedTuple):
@@ -44,20 +50,18 @@ def page(
     halves: Mapping[str, Sequence[Trial]], noise: Mapping[int, str], baseline: Baseline
 ) -> str:
     """`noise` is what the gate fails unchanged code on, for each fresh repeat under noise."""
-    rates = [["half", "harmful changes caught", "false alarms", "seeded faults that did no harm"]]
-    tables = []
+    tables, clear = [], {}
     for half, trials in halves.items():
-        harmful = [trial for trial in trials if trial.harms]
-        meant, idle = ([t for t in trials if not t.harms and t.seeded == s] for s in (False, True))
-        idle_text = f"{len(idle)}, of which the gate fails {_failed(idle)}"
-        rates.append([half, _rate(harmful), _rate(meant), idle_text])
+        clear[half] = [t._replace(harms=[h for h in t.harms if h != BY_CHANCE]) for t in trials]
         header = ["change", "part", "meant as", "realistic draws", "harm", "gate"]
         tables += [f"## The {half} half", markdown.table([header, *map(_row, trials)])]
     controls = [[f"{NOISE * n:g}", _verdict(failure)] for n, failure in noise.items()]
     return markdown.document(
         "# What the gate catches",
         _INTRODUCTION,
-        markdown.table(rates),
+        _rates(halves),
+        _AFTERWARDS,
+        _rates(clear),
         *tables,
         "## Unchanged code",
         "Noise in the first posture stands in for another processor's rounding. The thresholds "
@@ -67,6 +71,16 @@ def page(
         "What each measure may lose, as `exowalk check --update` set it.",
         markdown.table(allowance_rows(baseline, markdown.code)),
     )
+
+
+def _rates(halves: Mapping[str, Sequence[Trial]]) -> str:
+    rows = [["half", "harmful changes caught", "false alarms", "seeded faults that did no harm"]]
+    for half, trials in halves.items():
+        harmful = [trial for trial in trials if trial.harms]
+        meant, idle = ([t for t in trials if not t.harms and t.seeded == s] for s in (False, True))
+        idle_text = f"{len(idle)}, of which the gate fails {_failed(idle)}"
+        rows.append([half, _rate(harmful), _rate(meant), idle_text])
+    return markdown.table(rows)
 
 
 def _failed(trials: Sequence[Trial]) -> int:

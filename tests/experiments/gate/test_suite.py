@@ -62,6 +62,14 @@ def test_the_rule_of_harm(toy, change, harms):
     assert harm.harms(toy()(cases), toy(**change)(cases))[0] == harms
 
 
+def test_a_loss_that_rests_on_one_draw_is_marked_and_left_out_of_the_second_reading(toy, baseline):
+    old = toy()([Case("toy", Scenario(magnitude=1.1, duration=n / 40)) for n in range(40)])
+    harms, _ = harm.harms(old, old.assign(undelivered=old["undelivered"] + (old.index == 9)))
+    text = page({"first": [Trial(Change(name="x", part="y"), False, harms, "", "")]}, {}, baseline)
+    assert harms == [harm.BY_CHANCE]
+    assert text.index("| first | 0 of 1: 0%") < text.index("| first | none to judge | 0 of 1")
+
+
 def test_the_draws_are_realistic_and_not_the_published_ones():
     ours, published = harm.realistic(Config()), Config(grid="realistic")
     assert ours.machine == "faithful" and ours.random.seed != published.random.seed
