@@ -15,7 +15,7 @@ _INTRODUCTION = f"""\
 Written by `python -m experiments.gate.sensitivity`, from the changes in `experiments/gate/suite/`.
 A language model wrote the changes and their labels. The gate's conditions and thresholds were
 chosen with the first half in view, so its rates flatter the gate. The second half was written after
-they were fixed, by another author, and nothing was tuned on it.
+they were fixed, without sight of them, and nothing was tuned on it.
 
 **Harm is settled apart from the gate**, by a rule that was fixed before it was first applied.
 {RULE}
