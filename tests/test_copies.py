@@ -107,6 +107,13 @@ def verdict(folder):
     return e.check(e.Config(seconds=6), folder / "baseline.json", jobs=1)
 
 
+def tuning(folder):
+    variants = {"v": {"planner": "naive", "vary": {"gains": {"foot_leak": {"low": 1, "high": 3}}}}}
+    draws = {"count": 1, "seed": 1, "sensor_noise": 1.0}
+    searched = e.Config(seconds=1, random=draws, variants=variants)
+    return e.tune(searched, trials=2, out=folder / "tune", jobs=1, unseen=6)
+
+
 def config(folder):
     variants = {"v": {"planner": "a.py:A", "options": {"a": [{"b": 1}]}, "gains": {"foot_leak": 1}}}
     return e.Config(grid={"name": "realistic", "friction": [0.5, 0.7]}, variants=variants)
@@ -148,6 +155,7 @@ SAMPLES = {
     "WalkEnv": env_in_mid_run,
     "Clip": lambda _: e.Clip(1.0, 2.0, 0.5),
     "Config": config,
+    "Tuning": tuning,
     "Results": lambda _: e.load_results(STORED / "waves"),
     "Replay": lambda _: e.replay(STORED / "waves", 0),
     "Comparison": lambda _: e.compare(STORED / "waves", STORED / "waves", "naive", "soft"),

@@ -63,7 +63,7 @@ def test_help_and_version_load_nothing_heavy():
 def test_bad_input_gets_one_line_and_status_2(line, message, capsys):
     assert main(line.split()) == 2
     output = capsys.readouterr()
-    robot = load_config(TOP / "examples/biped/biped.toml").robot if "biped" in line else None
+    robot = load_config(line.split()[1]).setup("naive").robot if "biped" in line else None
     refusal = output.err.removeprefix(f"{found_parts_text(robot)}\n" if robot else "")
     assert message in refusal
     assert (output.out, refusal.count("\n")) == ("", 1)
