@@ -20,6 +20,7 @@ from experiments.published.searches import Search, Settled
 from experiments.published.studies import Study
 from experiments.published.sweeps import Sweep
 from experiments.published.witnessed import Catches, Timings
+from experiments.studies.breakdown import GROUPINGS
 from experiments.studies.designs import STUDIES
 from experiments.studies.single_step import run_step
 from experiments.text.messages import unknown_name
@@ -30,7 +31,6 @@ _MACHINES = ("simple", "faithful")
 _GAITS = ("standard", "gentle", "brisk")
 # The sweeps that pictures are taken from, and that are run again to end early. Both need all rows.
 _MAIN = (*_GAITS, "faithful/standard", "realistic")
-_GROUPS = ("request", "ending")
 # Rows that a check replays of a sweep with four planners. Three of each can be a calm run, a
 # stumble and a fall.
 _MANY, _FEW = 12, 8
@@ -98,8 +98,8 @@ def _sweeps(configs: Path, equal: Config) -> Iterator[Sweep]:
             name = gait if machine == "simple" else f"{machine}/{gait}"
             config = equal.replace(grid="paper", machine=machine, gait=gait)
             kept, figures = name in _MAIN, maps if gait == "standard" else {}
-            yield Sweep(name, config, _MANY if kept else _FEW, kept, figures, _GROUPS)
-    yield Sweep("realistic", equal.replace(grid="realistic"), _MANY, True, maps, _GROUPS)
+            yield Sweep(name, config, _MANY if kept else _FEW, kept, figures, GROUPINGS)
+    yield Sweep("realistic", equal.replace(grid="realistic"), _MANY, True, maps, GROUPINGS)
     for machine in _MACHINES:
         for gait in _GAITS:
             config = equal.replace(grid="held", machine=machine, gait=gait)
@@ -112,7 +112,7 @@ def _sweeps(configs: Path, equal: Config) -> Iterator[Sweep]:
     for path in sorted(configs.glob("effort-*.toml")):
         name = path.stem.replace("-", "/", 1)
         yield Sweep(name, load_config(path), _FEW, True, {"effort.png": _effort})
-    yield Sweep("mismatch", own("mismatch"), _FEW, groups=_GROUPS)
+    yield Sweep("mismatch", own("mismatch"), _FEW, groups=GROUPINGS)
     yield Sweep("mismatch-kinds", own("mismatch-kinds"), _MANY, figures={"falls.png": _by_axis})
 
 

@@ -29,7 +29,9 @@ from sim import Setup
 
 _RELATIVE, _ABSOLUTE = 0.005, 1e-4  # the tolerance of a measure; the second is in its own unit
 _COMPARED = ("outcome", *(name for name in RESULT if name in NUMBERS))
-_NOISY_REPEATS = 6
+# rad in the first posture. The soles start exactly on the floor, so rounding decides which corners
+# touch it on the first tick. A tick of free fall is worth far more noise than the rounding itself.
+_JITTERS = (NOISE, 1e-8, 1e-5, 3e-5, 1e-4, 3e-4)
 _NOISE_SHARE = 0.25  # of a replay's distance from its row, by which noise must move it
 _TIMEOUT = 60.0  # s
 
@@ -97,7 +99,7 @@ def not_replaying(replays: Mapping[str, list[Replay]], run: _Run) -> dict[str, s
             compared = {key: now[key] for key in _COMPARED if key in replay.stored}
             if _farthest(compared, moved)[0] >= _NOISE_SHARE * gap:
                 continue
-            if repeat < _NOISY_REPEATS:
+            if repeat < len(_JITTERS):
                 doubts[name].insert(0, (replay, now, repeat + 1))
             else:
                 stale[name] = _in_words(replay, column, now)
@@ -111,8 +113,7 @@ def _farthest(old: _Row, new: _Row) -> tuple[float, str]:
 
 
 def _with_noise(replay: Replay, repeat: int) -> Replay:
-    """From 1e-12 to 1e-7 rad in the first posture: a fitted gait magnifies rounding errors."""
-    jitter = replay.scenario.jitter + NOISE * 10 ** (repeat - 1)
+    jitter = replay.scenario.jitter + _JITTERS[repeat - 1]
     return replay._replace(scenario=replay.scenario.model_copy(update={"jitter": jitter}))
 
 

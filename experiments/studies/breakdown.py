@@ -12,6 +12,8 @@ from experiments.store.statistics import STATES, pooled_rates, states
 from experiments.store.storage import RUNS, load_results
 from experiments.studies.tabulate import main_rates, write_table
 
+GROUPINGS = ("request", "ending")  # those that are published
+
 
 def breakdown(runs: pd.DataFrame, groupings: Iterable[str]) -> Iterator[dict[str, Any]]:
     """Each planner's rates by each grouping: `request`, `ending`, or the values of a column."""
@@ -37,7 +39,7 @@ def main(results: Path = Path("results")) -> None:
     rows = (
         {"sweep": path.parent.relative_to(results).as_posix(), **row}
         for path in sorted(results.rglob(RUNS))
-        for row in breakdown(load_results(path.parent).runs, ("request", "ending"))
+        for row in breakdown(load_results(path.parent).runs, GROUPINGS)
     )
     write_table(results / "breakdown.csv", rows)
 

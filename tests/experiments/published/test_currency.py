@@ -72,3 +72,14 @@ def test_a_row_that_differs_is_excused_only_if_noise_moves_it_as_far(now, under_
 
     found = not_replaying({"part": [Replay("naive", Setup(), Scenario(), stored)]}, run)
     assert list(found) == ["part"] * stale
+
+
+def test_a_row_is_excused_if_a_sole_touching_one_tick_later_moves_it_as_far():
+    stored = {"outcome": "success", "stumble": 0, "distance": 1.0}
+    a_tick_of_falling = 0.5 * 9.81 * 0.001**2  # m, and so about as many rad of a leg
+
+    def run(replays):
+        moved = (replay.scenario.jitter > a_tick_of_falling for replay in replays)
+        return [stored | {"distance": 1.0 if own else 1.2} for own in moved]
+
+    assert not not_replaying({"part": [Replay("naive", Setup(), Scenario(), stored)]}, run)
