@@ -70,7 +70,7 @@ def _tick_tables(timings: dict[str, Any]) -> list[Table]:
 def _tables(title: str, timings: dict[str, Any]) -> list[Table]:
     """A column for each set of figures, a row for each measure, and any "note" as the caption."""
     columns = {name: figures for name, figures in timings.items() if name != "note"}
-    headings = (name.replace("_", " ").capitalize() for name in columns)
+    headings = (name[0].upper() + name[1:].replace("_", " ") for name in columns)
     table = Table("Measure", *headings, title=title, caption=timings.get("note"))
     for key in next(iter(columns.values())):
         table.add_row(key.replace("_", " "), *(rounded(each[key]) for each in columns.values()))
