@@ -29,6 +29,15 @@ def test_it_stops_and_walks_on(start):
     assert result.compliance > 0.75
 
 
+@pytest.mark.parametrize("period", [1.3, 1.5])
+def test_a_wait_in_double_support_ends_though_the_request_falls_meanwhile(period):
+    """The foot lands at a high speed, and the DCM's edge then moves away as the sine goes down."""
+    sine = Scenario(request="sine", magnitude=0.2, duration=period)
+    log = Simulator(Setup(planner="guarded", seconds=6)).record(sine)
+    assert (log.result.outcome, log.result.stumble) == ("success", 0)
+    assert np.count_nonzero(log.signals["granted_speed"] < 0.1) < 20  # ticks
+
+
 def test_it_grants_a_heavy_patient_less_speed():
     fast = Scenario(magnitude=1.8, duration=0.3)
     light, heavy = (run("guarded", fast, patient={"mass": mass}) for mass in (55, 100))
