@@ -74,7 +74,7 @@ def report_page(
     waves = (runs["request"] == "square") & (runs["duration"] > 0)  # what the paper measured
     by_planner = rates(runs)
     shown = _with_portable_names(runs)
-    return _template().render(
+    return _TEMPLATE.render(
         title=Path(folder).resolve().name,
         runs=len(runs),
         machine=_machine(summary["settings"]),
@@ -133,3 +133,6 @@ def _template() -> jinja2.Template:
         portable=without_local_paths,
     )
     return environment.get_template("page.html")
+
+
+_TEMPLATE = _template()  # compiled on import, which a sweep does beside its runs

@@ -6,7 +6,6 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import bdtr, betaincinv
 
 from experiments.store.migrations import migrated
 from models.errors import ResultsError
@@ -146,6 +145,8 @@ def _pooled_share(missed: pd.Series, wanted: pd.Series) -> float | None:
 
 def interval(count: ArrayLike, runs: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The exact (Clopper–Pearson) 95% interval of the rate `count / runs`."""
+    from scipy.special import betaincinv  # slow to load, and a sweep can begin without it
+
     hits = np.asarray(count, dtype=float)
     misses = np.asarray(runs, dtype=float) - hits
     tail = (1 - CONFIDENCE) / 2
@@ -156,6 +157,8 @@ def interval(count: ArrayLike, runs: ArrayLike) -> tuple[NDArray[np.float64], ND
 
 def paired_test(worse: int, better: int) -> float:
     """McNemar's exact two-sided p-value, from the pairs that flipped each way."""
+    from scipy.special import bdtr
+
     if worse == better:
         return 1.0
     return min(1.0, 2 * float(bdtr(min(worse, better), worse + better, 0.5)))
