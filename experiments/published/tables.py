@@ -173,8 +173,6 @@ def _of_sweeps(results: Path, heading: str, sweeps: Mapping[str, str], shown: _C
 
 
 def _table(records: Sequence[_Record], shown: _Columns) -> _Rows:
-    """A column that no record has is left out, as `delivered` is for the results of 0.2.0."""
-    shown = {head: own for head, own in shown.items() if any(own[0] in r for r in records)}
     named = ({**record, "planner": markdown.code(record["planner"])} for record in records)
     return [list(shown), *([_cell(r.get(k), form) for k, form in shown.values()] for r in named)]
 
