@@ -115,6 +115,7 @@ def test_examples(page, clone):
         elif example.startswith("exowalk "):
             arguments = shlex.split(example.partition(" > ")[0], comments=True)[1:]
             arguments += ONE_WORKER * (arguments[0] in ("sweep", "check"))
+            arguments += ["--no-report"] * ("pushes" in arguments)  # `pushes.toml` draws that grid
             status = int(example.partition("# exits with ")[2] or 0)
             with contextlib.redirect_stdout(io.StringIO()) as printed:
                 assert main(arguments) == status, f"{example}\n{printed.getvalue()}"
