@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from controllers.planners.registry import PLANNERS
 from experiments.cli import run_script
 from experiments.commands import options
 from experiments.commands.console import progress_bar
@@ -13,6 +14,7 @@ from experiments.published.catalogue import catalogue, select
 from experiments.published.currency import find_stale
 from experiments.published.part import Part, Workshop
 from experiments.published.remake import remake, with_needs
+from experiments.text.messages import unknown_name
 from experiments.text.wording import aligned
 
 _TOP, _RESULTS, _WORK = Path(), Path("results"), Path("runs/remake")
@@ -25,6 +27,9 @@ def main(
     only_tables: Annotated[
         bool, typer.Option("--tables", help="Only write the manual's tables.")
     ] = False,
+    planner: Annotated[
+        str | None, typer.Option(help="Keep the rows of all other planners, if they replay.")
+    ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Another one replays other rows.")] = 0,
     jobs: options.JobsOption = None,
     results: Annotated[Path, typer.Option(help="The folder of the published results.")] = _RESULTS,
@@ -35,7 +40,10 @@ def main(
     """
     if check + force + only_tables > 1:
         raise typer.BadParameter("give only one of --check, --force and --tables")
-    left = {} if only_tables else _parts(names or [], results, check, force, seed, jobs)
+    if planner is not None and planner not in PLANNERS:
+        raise typer.BadParameter(unknown_name("planner", planner, PLANNERS))
+    shop = Workshop(results, _WORK, jobs, planner=planner)
+    left = {} if only_tables else _parts(names or [], shop, check, force, seed)
     if results.resolve() != _RESULTS.resolve():  # the manual quotes only the clone's own
         raise typer.Exit(int(bool(left)))
     if not check:
@@ -48,10 +56,9 @@ def main(
     raise typer.Exit(int(bool(left)))
 
 
-def _parts(
-    names: list[str], results: Path, check: bool, force: bool, seed: int, jobs: int | None
-) -> dict[str, str]:
+def _parts(names: list[str], shop: Workshop, check: bool, force: bool, seed: int) -> dict[str, str]:
     """Check these parts, and make them unless told not to. Returns what is left stale, and why."""
+    results, jobs = shop.results, shop.jobs
     every = catalogue(results / "configs")
     parts = with_needs(every, named := select(every, names))
     forced = {part.name: "it is made in any case" for part in named if force}
@@ -62,7 +69,7 @@ def _parts(
 
     def make(part: Part) -> None:
         with progress_bar(resumable=True) as progress:
-            part.make(Workshop(results, _WORK, jobs, progress))
+            part.make(shop._replace(progress=progress))
 
     failed = remake(parts, stale, make, typer.echo)
     if failed:

@@ -58,6 +58,12 @@ def find_stale(
     return {part.name: stale[part.name] for part in parts if part.name in stale}
 
 
+def all_replay(replays: list[Replay], jobs: int | None) -> bool:
+    """Whether today's code gives these runs as they are stored."""
+    with _simulating(jobs) as run:
+        return not not_replaying({"": replays}, run)
+
+
 def refuse_other_settings(stored: Mapping[str, Any], today: Config) -> None:
     """Raise StaleError if a setting differs that the runs read, whether or not a sample shows it.
 

@@ -42,6 +42,7 @@ class Workshop(NamedTuple):
     work: Path  # whole and unfinished sweeps, which a later remake of the same code goes on from
     jobs: int | None = None
     progress: Progress | None = None
+    planner: str | None = None  # the only built-in one that a change has reached, if that is known
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A published sweep, with all of its rows or a sample of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.config.config import Config, with_combinations
-from experiments.published.currency import distance, refuse_other_settings
+from experiments.published.currency import all_replay, distance, refuse_other_settings
 from experiments.published.part import (
     Part,
     Replay,
@@ -70,25 +70,57 @@ class Sweep(Part):
         return replays
 
     def make(self, shop: Workshop) -> None:
-        config, work = with_combinations(self.config), shop.work / self.name
-        clear_if_other(work, (SUMMARY, JOURNAL), config)
-        runs = run_sweep(self.config, work, shop.jobs, progress=shop.progress, report=False)
+        config, old = with_combinations(self.config), shop.results / self.name
+        kept = self._planners_kept(config, shop)
+        runs, summary = self._run(_without(config, kept) if kept else self.config, shop)
+        rows = runs if self.keeps_rows else draw(runs, SAMPLE_ROWS, self.name)
+        groups = pd.DataFrame(breakdown(runs, self.groups))
+        file = RUNS if self.keeps_rows else SAMPLE
+        if kept:
+            was, stored = read_summary(old), read_published(old / file)
+            if not self.keeps_rows:
+                rows = draw(runs, int((~stored["planner"].isin(kept)).sum()), self.name)
+            runs = rows = _joined(stored, rows, config.planners)
+            if self.groups:
+                groups = _joined(pd.read_csv(old / BREAKDOWN), groups, sorted(config.planners))
+                groups = groups.sort_values(
+                    "by", key=lambda by: by.map(self.groups.index), kind="stable"
+                )
+            summary = was | {
+                "rates": was["rates"] | summary["rates"],
+                "versions": summary["versions"],
+            }
+        with replacing_folder(old) as folder:
+            write_rounded(folder / file, rows)
+            if self.keeps_rows:
+                summary["rates"] = rates(read_published(folder / RUNS))  # as a reader finds them
+            form = {"format": FORMAT, "sampled": not self.keeps_rows, "digits": DIGITS}
+            write_json(folder / SUMMARY, form | summary)
+            if self.groups:
+                write_table(folder / BREAKDOWN, groups.to_dict("records"))
+            for name, drawing in self.figures.items():
+                save_png(drawing(runs, config), folder / name)
+
+    def _planners_kept(self, config: Config, shop: Workshop) -> list[str]:
+        """Those that a change to `shop.planner` leaves alone, provided that their rows replay."""
+        others = [name for name in config.planners if config.setup(name).planner != shop.planner]
+        if len(others) in (0, len(config.planners)) or (self.figures and not self.keeps_rows):
+            return []
+        try:
+            replays = [own for own in self.replays(shop.results, 0) if own.planner in others]
+        except StaleError:
+            return []
+        return others if all_replay(replays, shop.jobs) else []
+
+    def _run(self, config: Config, shop: Workshop) -> tuple[pd.DataFrame, dict[str, Any]]:
+        work = shop.work / self.name
+        clear_if_other(work, (SUMMARY, JOURNAL), with_combinations(config))
+        runs = run_sweep(config, work, shop.jobs, progress=shop.progress, report=False)
         summary = read_summary(work)
         if errors := sum(own["errors"] for own in summary["rates"].values()):
             raise ResultsError(f"{errors:,} runs ended in an error: see {work}, and then delete it")
         summary.pop("files_from", None)  # no published sweep has files of its own
-        with replacing_folder(shop.results / self.name) as folder:
-            if self.keeps_rows:
-                write_rounded(folder / RUNS, runs)
-                summary["rates"] = rates(read_published(folder / RUNS))  # as a reader finds them
-            else:
-                write_rounded(folder / SAMPLE, draw(runs, SAMPLE_ROWS, self.name))
-            kept = {"sampled": not self.keeps_rows, "digits": DIGITS}
-            write_json(folder / SUMMARY, {"format": FORMAT, **kept, **summary})
-            if self.groups:
-                write_table(folder / BREAKDOWN, breakdown(runs, self.groups))
-            for name, drawing in self.figures.items():
-                save_png(drawing(runs, config), folder / name)
+        return runs, summary
 
     def _refuse_other_rates(self, stored: dict[str, Any], now: dict[str, Any], runs: int) -> None:
         """`now` is taken from the stored rows. Of a sample, it tells only which rates there are."""
@@ -101,3 +133,16 @@ class Sweep(Part):
             numbers = (key for key in own if self.keeps_rows and not isinstance(own[key], list))
             for key in (key for key in numbers if distance(was[key], own[key]) > 0.01):
                 raise StaleError(f"{key} of {planner} is {was[key]}, but its rows give {own[key]}")
+
+
+def _without(config: Config, planners: Sequence[str]) -> Config:
+    variants = {name: own for name, own in config.variants.items() if name not in planners}
+    left = tuple(name for name in config.planners if name not in planners)
+    return config.model_copy(update={"planners": left, "variants": variants})
+
+
+def _joined(old: pd.DataFrame, new: pd.DataFrame, planners: Sequence[str]) -> pd.DataFrame:
+    """The new rows, and the old ones of the other planners, in the order of `planners`."""
+    rows = pd.concat([old[~old["planner"].isin(new["planner"])], new])
+    order = rows["planner"].map(planners.index).to_numpy().argsort(kind="stable")
+    return rows.iloc[order].reset_index(drop=True)

@@ -1,10 +1,12 @@
 import json
+import re
 import shutil
 from dataclasses import replace
 
 import pytest
 
-from experiments import Config, replay
+from experiments import Config, load_results, replay
+from experiments.published import sweeps
 from experiments.published.currency import find_stale, not_replaying, refuse_other_settings
 from experiments.published.part import Replay, StaleError, Workshop
 from experiments.published.sweeps import Sweep
@@ -36,6 +38,23 @@ def test_a_result_is_current_until_a_gain_is_changed(results):
     assert list(stale) == ["in-a-config", "in-the-source"]
     assert stale["in-a-config"].startswith("gains.dcm_feedback was ")
     assert stale["in-the-source"].startswith("a run of replan does not replay: ")
+
+
+def test_remaking_one_planner_runs_only_that_one_and_gives_the_same_files(tmp_path, monkeypatch):
+    config = SMALL.config.replace(planners=["replan", "guarded", "naive"])
+    for keeps_rows in True, False:
+        part = Sweep("part", config, 3, keeps_rows, groups=("request", "ending"))
+        part.make(Workshop(tmp_path, tmp_path / "all", jobs=1))
+        files = {path: path.read_text() for path in (tmp_path / "part").iterdir()}
+        for path in (tmp_path / "part").glob("[bs]*.csv"):  # as if `guarded` had changed since
+            path.write_text(re.sub(r"(?m)^(guarded,.*,0\.\d{4})\d", r"\g<1>0", files[path]))
+            assert path.read_text() != files[path]
+        part.make(shop := Workshop(tmp_path, tmp_path / "one", jobs=1, planner="guarded"))
+        assert {path: path.read_text() for path in files} == files
+        assert list(load_results(shop.work / "part").config.planners) == ["guarded"]
+    monkeypatch.setattr(sweeps, "all_replay", lambda replays, jobs: False)
+    part.make(shop._replace(work=tmp_path / "all"))
+    assert load_results(tmp_path / "all/part").config.planners == config.planners
 
 
 def test_a_rounded_row_is_replayed_as_the_stored_run(results):
