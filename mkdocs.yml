@@ -7,6 +7,7 @@ theme:
   font: false # the site needs no network
   features: [navigation.sections, navigation.footer, content.code.copy]
 
+extra_css: [tables.css]
 hooks: [docs/site/pages.py]
 exclude_docs: /site/
 not_in_nav: /results/
