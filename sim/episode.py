@@ -27,7 +27,7 @@ from sim.reports.checks import contradiction
 from sim.reports.measures import explain
 from sim.reports.unmeasured import blank_result
 from sim.result import ErrorKind, Result
-from sim.scenario import Scenario, Setup
+from sim.scenario import NudgedSetup, Scenario, Setup
 from sim.script import posture_jitter, write_script
 from sim.signals import Rows, empty_log
 from sim.state import NOT_YET
@@ -58,6 +58,7 @@ class Episode:
     def __init__(self, setup: Setup, bodies: Bodies, scenario: Scenario) -> None:
         bodies.build(scenario)
         self.scenario, self.plant, self._nominal = scenario, bodies.plant, bodies.nominal
+        self._nudge = setup.nudge if isinstance(setup, NudgedSetup) else (0.0, 0.0)
         self._ticks = round(setup.seconds / TICK)
         trace = setup.trace if scenario.request == "trace" else None
         trace = trace and trace.played(self._nominal.gait.speed, setup.seconds)
@@ -94,7 +95,7 @@ class Episode:
             patient.strength = scenario.patient_strength if by_effort else 0.0
             patient.spasticity, patient.spasm = scenario.spasticity, scenario.spasm
         with controller.attached(plant.controller, gait, self.robot_info) as self.hooks:
-            plant.stand(gait, self.hooks.posture, posture_jitter(scenario))
+            plant.stand(gait, self.hooks.posture, posture_jitter(scenario), self._nudge)
             run, longest = plant.run, gait.constants.stances["foothold"].real.max()
             run.plant.delay = round(scenario.sensor_delay / TICK)
             run.plant.command_delay = round(scenario.command_delay / TICK)

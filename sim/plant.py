@@ -71,11 +71,18 @@ class Plant:
         """Make the run's record blank, but for its wiring."""
         self._memory[:] = self._blank
 
-    def stand(self, gait: NominalGait, posture: Array | None, jitter: Array) -> None:
-        """At rest on both feet, in this posture or else the gait's first, plus `jitter` (rad)."""
+    def stand(
+        self, gait: NominalGait, posture: Array | None, jitter: Array, nudge: tuple[float, float]
+    ) -> None:
+        """At rest on both feet, in this posture or else the gait's first, plus `jitter` (rad).
+
+        `nudge` is a minute lift (m) and roll (rad) of the pelvis.
+        """
         robot, model, data = self.robot, self.robot.model, self.data
         angles = gait.body["legs"]["links"]["angle"] if posture is None else posture
         pelvis, orientation = _first_pose(gait) if posture is None else self._flat_pose(posture)
+        lift, roll = nudge
+        pelvis, orientation = np.add(pelvis, (0, 0, lift)), np.add(orientation, (roll / 2, 0, 0))
         self._reset_data()
         self.first_qpos = configurations(robot, pelvis, orientation, angles + jitter)
         data.qpos, data.ctrl = self.first_qpos, angles.ravel()

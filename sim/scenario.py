@@ -52,6 +52,16 @@ class Setup(ControllerSettings):
         return self.robot
 
 
+class NudgedSetup(Setup):
+    """A set-up whose runs start from a pose that is moved by far less than any sensor could tell.
+
+    The soles start exactly on the floor, so rounding decides which of them touch it on the first
+    tick. A nudge decides that instead, as another processor's rounding might have.
+    """
+
+    nudge: tuple[float, float]  # the pelvis's lift in m, and its roll in rad
+
+
 class Scenario(Mismatch):
     """One run's request, push, patient and mismatch. Its fields are columns of `runs.csv`.
 

@@ -25,13 +25,13 @@ from experiments.text.differences import differences
 from experiments.text.messages import one_line
 from experiments.text.wording import scenario_text
 from models.errors import InputError
-from sim import Setup
+from sim.scenario import NudgedSetup, Setup
 
 _RELATIVE, _ABSOLUTE = 0.005, 1e-4  # the tolerance of a measure; the second is in its own unit
 _COMPARED = ("outcome", *(name for name in RESULT if name in NUMBERS))
-# rad in the first posture. The soles start exactly on the floor, so rounding decides which corners
-# touch it on the first tick. A tick of free fall is worth far more noise than the rounding itself.
-_JITTERS = (NOISE, 1e-8, 1e-5, 3e-5, 1e-4, 3e-4)
+# Both soles, each one alone, or neither touches the floor on the first tick: see `NudgedSetup`.
+_NUDGES = ((-1e-12, 0.0), (0.0, 1e-11), (0.0, -1e-11), (1e-12, 0.0))
+_JITTERS = (NOISE, 1e-8)  # rad in the first posture
 _NOISE_SHARE = 0.25  # of a replay's distance from its row, by which noise must move it
 _TIMEOUT = 60.0  # s
 
@@ -90,23 +90,23 @@ def distance(old: Any, new: Any) -> float:
 def not_replaying(replays: Mapping[str, list[Replay]], run: _Run) -> dict[str, str]:
     """For each part with a row that does not replay, one such row in words."""
     named = [(name, replay) for name, own in replays.items() for replay in own]
-    doubts: dict[str, list[tuple[Replay, _Row, int]]] = {}
+    doubts: dict[str, list[tuple[Replay, _Row, list[Replay]]]] = {}
     for (name, replay), now in zip(named, run([replay for _, replay in named]), strict=True):
         if _farthest(replay.stored, now)[0] > 1:
-            doubts.setdefault(name, []).append((replay, now, 1))
+            doubts.setdefault(name, []).append((replay, now, list(_with_noise(replay))))
     for own in doubts.values():  # calm runs first, since noise is least likely to excuse them
         own.sort(key=lambda doubt: (doubt[1]["outcome"] != "success", bool(doubt[1]["stumble"])))
 
     stale = {}
     while turn := {name: own.pop(0) for name, own in doubts.items() if own and name not in stale}:
-        noisy = run([_with_noise(replay, repeat) for replay, _, repeat in turn.values()])
-        for (name, (replay, now, repeat)), moved in zip(turn.items(), noisy, strict=True):
+        noisy = run([untried.pop(0) for _, _, untried in turn.values()])
+        for (name, (replay, now, untried)), moved in zip(turn.items(), noisy, strict=True):
             gap, column = _farthest(replay.stored, now)
             compared = {key: now[key] for key in _COMPARED if key in replay.stored}
             if _farthest(compared, moved)[0] >= _NOISE_SHARE * gap:
                 continue
-            if repeat < len(_JITTERS):
-                doubts[name].insert(0, (replay, now, repeat + 1))
+            if untried:
+                doubts[name].insert(0, (replay, now, untried))
             else:
                 stale[name] = _in_words(replay, column, now)
     return stale
@@ -118,9 +118,13 @@ def _farthest(old: _Row, new: _Row) -> tuple[float, str]:
     return max(distances, key=lambda pair: pair[0])
 
 
-def _with_noise(replay: Replay, repeat: int) -> Replay:
-    jitter = replay.scenario.jitter + _JITTERS[repeat - 1]
-    return replay._replace(scenario=replay.scenario.model_copy(update={"jitter": jitter}))
+def _with_noise(replay: Replay) -> Iterator[Replay]:
+    """The same run, with each difference that another processor's rounding could have made."""
+    for nudge in _NUDGES:
+        yield replay._replace(setup=NudgedSetup.model_construct(**dict(replay.setup), nudge=nudge))
+    for jitter in _JITTERS:
+        more = {"jitter": replay.scenario.jitter + jitter}
+        yield replay._replace(scenario=replay.scenario.model_copy(update=more))
 
 
 def _in_words(replay: Replay, column: str, now: _Row) -> str:

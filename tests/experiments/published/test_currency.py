@@ -3,6 +3,8 @@ import re
 import shutil
 from dataclasses import replace
 
+import mujoco
+import numpy as np
 import pytest
 
 from experiments import Config, load_results, replay
@@ -10,7 +12,8 @@ from experiments.published import sweeps
 from experiments.published.currency import find_stale, not_replaying, refuse_other_settings
 from experiments.published.part import Replay, StaleError, Workshop
 from experiments.published.sweeps import Sweep
-from sim import Scenario, Setup
+from sim import Scenario, Setup, Simulator
+from sim.scenario import NudgedSetup
 
 # The push puts the stabilizer to work. Without it, 5% of a gain is within the tolerance.
 GRID = {"magnitude": [0.7, 1.3], "duration": 0.2, "start": 0.1, "push_force": 100.0}
@@ -93,12 +96,18 @@ def test_a_row_that_differs_is_excused_only_if_noise_moves_it_as_far(now, under_
     assert list(found) == ["part"] * stale
 
 
-def test_a_row_is_excused_if_a_sole_touching_one_tick_later_moves_it_as_far():
-    stored = {"outcome": "success", "stumble": 0, "distance": 1.0}
-    a_tick_of_falling = 0.5 * 9.81 * 0.001**2  # m, and so about as many rad of a leg
+def test_the_check_tries_each_way_that_the_soles_can_meet_the_floor():
+    stored, touching = {"outcome": "success", "stumble": 0, "distance": 1.0}, set()
 
     def run(replays):
-        moved = (replay.scenario.jitter > a_tick_of_falling for replay in replays)
-        return [stored | {"distance": 1.0 if own else 1.2} for own in moved]
+        (own,) = replays
+        if isinstance(own.setup, NudgedSetup):
+            log = Simulator(own.setup).record(own.scenario)
+            data = mujoco.MjData(log.model)
+            data.qpos = log.first_qpos
+            mujoco.mj_forward(log.model, data)
+            touching.add(frozenset(np.sign(data.contact.pos[:, 1])))
+        return [stored | {"distance": 1.2}]
 
-    assert not not_replaying({"part": [Replay("naive", Setup(), Scenario(), stored)]}, run)
+    assert not_replaying({"part": [Replay("naive", Setup(seconds=1), Scenario(), stored)]}, run)
+    assert touching == set(map(frozenset, [(), (1,), (-1,), (1, -1)]))
