@@ -6,6 +6,7 @@ safe is safe early too, and an early run that fails also fails in full. The othe
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import typer
 
@@ -26,8 +27,12 @@ def check_sweep(
     results = load_results(folder)
     unsafe = results.runs[events(results.runs)["unsafe"]]
     cases = [Case(row["planner"], results.scenario(row)) for _, row in unsafe.iterrows()]
-    again = _run(results.config.replace(until_settled=True), cases, jobs, progress)
-    changed = int((states(again) != states(unsafe)).sum())
+    early = states(_run(results.config.replace(until_settled=True), cases, jobs, progress))
+    # Another processor may have made the stored rows, so one that differs is run in full here.
+    doubted, changed = np.flatnonzero(early != states(unsafe)), 0
+    if len(doubted):
+        full = _run(results.config, [cases[row] for row in doubted], jobs, None)
+        changed = int((early[doubted] != states(full)).sum())
     return {"rows": len(results.runs), "run_again": len(cases), "changed": changed}
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from experiments.studies import settled
 from experiments.studies.breakdown import breakdown
 from experiments.studies.designs import STUDIES
 from experiments.studies.settled import check_limits, check_sweep
@@ -31,10 +32,14 @@ def test_each_grouping_accounts_for_every_run_and_fall(made_up_sweep, tmp_path):
     assert faster == len(runs.query("planner == 'naive' and magnitude > 1"))
 
 
-def test_an_unsafe_row_that_comes_out_safe_when_it_ends_early_is_counted(made_up_sweep, tmp_path):
+def test_a_row_counts_if_ending_early_changes_it_here(made_up_sweep, tmp_path, monkeypatch):
+    def too_soon(config, *rest, run=settled._run):
+        return run(config.replace(seconds=2.7) if config.until_settled else config, *rest)
+
     grid = {"magnitude": [0.1, 1.0], "duration": 1.0, "start": 0.0, "within_step": False}
     runs = made_up_sweep(tmp_path, planners=["naive", "ignore"], grid=grid)
     assert list(runs["outcome"]) == ["fall", "success"] * 2  # but `ignore` does not truly fall
+    monkeypatch.setattr(settled, "_run", too_soon)
     found = check_sweep(tmp_path, jobs=1)
     assert (found["rows"], found["run_again"], found["changed"]) == (4, 2, 1)
 
