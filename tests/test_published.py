@@ -81,7 +81,15 @@ def test_the_readmes_cautions_are_true():
 
 
 def test_the_speeds_are_quoted_truly():
-    loop, speed = json.loads(page("results/bench.json"))["loop"], page("docs/speed.md")
+    timings, speed = json.loads(page("results/bench.json")), page("docs/speed.md")
+    loop, commands = timings["loop"], timings["commands"]["ratio"]
+    for name in ("two_runs", "realistic_new_patients", "realistic_known_patients"):
+        wall, processor = (commands[f"{name}_{clock}_s"] for clock in ("wall", "processor"))
+        assert f"| {wall:.2f} | {processor:.2f} |" in speed
+    for ratio in timings["reuse"].values():
+        assert f" | {ratio:.2f} |\n" in speed
+    for name, own in timings["plugins"]["spread"].items():
+        assert f"| {name} | {own['median']:.2f} |" in speed
     for planner, own in loop["ticks"].items():
         calm = "{tick_us:.1f} | {mj_step_us:.1f} | {ratio:.2f}".format_map(own["undisturbed"])
         assert f"| {planner} | {calm} | {own['varying request']['ratio']:.2f} |" in speed

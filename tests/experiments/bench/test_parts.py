@@ -20,8 +20,8 @@ def test_the_published_figures_can_be_shown():
         console.print(*parts()[name].tabulate(timings[name]))
     text = " ".join(console.export_text().split())
     assert "runs │ 2,904 │ 29,040 │ 10 │" in text
-    assert "first start s │ 16.7 │ 26.3 │ 0.635" in text
-    assert "speedup │ 1.74" in text
+    assert "first start s │ 42.1 │ 37.6 │ 1.12" in text
+    assert "speedup │ 2.12" in text
 
 
 def test_the_timed_edit_makes_the_stabilizer_compile_again_and_keeps_what_it_does(tmp_path):
