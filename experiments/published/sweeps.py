@@ -62,7 +62,7 @@ class Sweep(Part):
         for name in (*self.figures, *[BREAKDOWN] * bool(self.groups)):
             if not (folder / name).exists():
                 raise StaleError(f"there is no {folder / name}")
-        runs = read_published(folder / (RUNS if self.keeps_rows else SAMPLE))
+        runs = read_published(folder / self._file)
         self._refuse_other_rates(summary["rates"], rates(runs), len(config.scenarios()))
         replays = replays_of(draw(runs, self.replayed, self.name, seed), config)
         if not {replay.scenario for replay in replays} <= set(config.scenarios()):
@@ -73,25 +73,21 @@ class Sweep(Part):
         config, old = with_combinations(self.config), shop.results / self.name
         kept = self._planners_kept(config, shop)
         runs, summary = self._run(_without(config, kept) if kept else self.config, shop)
-        rows = runs if self.keeps_rows else draw(runs, SAMPLE_ROWS, self.name)
         groups = pd.DataFrame(breakdown(runs, self.groups))
-        file = RUNS if self.keeps_rows else SAMPLE
+        stored = _of(read_published(old / self._file), kept) if kept else runs.iloc[:0]
+        rows = runs if self.keeps_rows else draw(runs, SAMPLE_ROWS - len(stored), self.name)
         if kept:
-            was, stored = read_summary(old), read_published(old / file)
-            if not self.keeps_rows:
-                rows = draw(runs, int((~stored["planner"].isin(kept)).sum()), self.name)
-            runs = rows = _joined(stored, rows, config.planners)
-            if self.groups:
-                groups = _joined(pd.read_csv(old / BREAKDOWN), groups, sorted(config.planners))
-                groups = groups.sort_values(
-                    "by", key=lambda by: by.map(self.groups.index), kind="stable"
-                )
+            rows = _in_order(pd.concat([stored, rows]), "planner", config.planners)
+            was = read_summary(old)
             summary = was | {
                 "rates": was["rates"] | summary["rates"],
                 "versions": summary["versions"],
             }
+        if kept and self.groups:
+            groups = pd.concat([_of(pd.read_csv(old / BREAKDOWN), kept), groups])
+            groups = _in_order(groups.sort_values("planner", kind="stable"), "by", self.groups)
         with replacing_folder(old) as folder:
-            write_rounded(folder / file, rows)
+            write_rounded(folder / self._file, rows)
             if self.keeps_rows:
                 summary["rates"] = rates(read_published(folder / RUNS))  # as a reader finds them
             form = {"format": FORMAT, "sampled": not self.keeps_rows, "digits": DIGITS}
@@ -99,7 +95,11 @@ class Sweep(Part):
             if self.groups:
                 write_table(folder / BREAKDOWN, groups.to_dict("records"))
             for name, drawing in self.figures.items():
-                save_png(drawing(runs, config), folder / name)
+                save_png(drawing(rows if self.keeps_rows else runs, config), folder / name)
+
+    @property
+    def _file(self) -> str:
+        return RUNS if self.keeps_rows else SAMPLE
 
     def _planners_kept(self, config: Config, shop: Workshop) -> list[str]:
         """Those that a change to `shop.planner` leaves alone, provided that their rows replay."""
@@ -141,8 +141,11 @@ def _without(config: Config, planners: Sequence[str]) -> Config:
     return config.model_copy(update={"planners": left, "variants": variants})
 
 
-def _joined(old: pd.DataFrame, new: pd.DataFrame, planners: Sequence[str]) -> pd.DataFrame:
-    """The new rows, and the old ones of the other planners, in the order of `planners`."""
-    rows = pd.concat([old[~old["planner"].isin(new["planner"])], new])
-    order = rows["planner"].map(planners.index).to_numpy().argsort(kind="stable")
-    return rows.iloc[order].reset_index(drop=True)
+def _of(table: pd.DataFrame, planners: Sequence[str]) -> pd.DataFrame:
+    return table[table["planner"].isin(planners)]
+
+
+def _in_order(table: pd.DataFrame, column: str, order: Sequence[str]) -> pd.DataFrame:
+    return table.sort_values(
+        column, key=lambda names: names.map(order.index), kind="stable", ignore_index=True
+    )
